@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <functional>
+#include <initializer_list>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "vhi/core/error.hpp"
+#include "vhi/core/types.hpp"
+
+namespace vhi {
+namespace detail {
+
+inline std::string describe(const Point& x) {
+  return x.z() == 0 ? text("(", x.x(), ", ", x.y(), ")")
+                    : text("(", x.x(), ", ", x.y(), ", ", x.z(), ")");
+}
+
+template <class F>
+auto call_field(const F& f, const Point& x, [[maybe_unused]] double t) {
+  if constexpr (std::invocable<const F&, const Point&, double>) {
+    return f(x, t);
+  } else {
+    return f(x);
+  }
+}
+
+/// Eigen's vectors have a call operator too, but are data.
+template <class F>
+concept NotEigen = !requires { F::RowsAtCompileTime; };
+
+}  // namespace detail
+
+/// A callable `f(x)` or `f(x, t)` of the position and the load time, with a result like `R`.
+template <class F, class R>
+concept FieldFunction =
+    detail::NotEigen<F> && (std::is_invocable_r_v<R, const F&, const Point&> ||
+                            std::is_invocable_r_v<R, const F&, const Point&, double>);
+
+/// A number, or a function of the position and the load time.
+class Field {
+ public:
+  /// No field: zero where a value is needed, and `false` as a condition.
+  Field() = default;
+  Field(double value) : value_(value), given_(true) {}
+  template <class F>
+    requires(!std::same_as<F, Field> && FieldFunction<F, double>)
+  Field(F f)
+      : function_([f = std::move(f)](const Point& x, double t) -> double {
+          return detail::call_field(f, x, t);
+        }),
+        given_(true) {}
+
+  double operator()(const Point& x, double t = 1) const {
+    return function_ ? function_(x, t) : value_;
+  }
+  explicit operator bool() const { return given_; }
+  bool is_constant() const { return !function_; }
+
+ private:
+  std::function<double(const Point&, double)> function_;
+  double value_ = 0;
+  bool given_ = false;
+};
+
+/// A list of fields such as `{0, -9.81}`, or a function that returns an Eigen vector.
+class VectorField {
+ public:
+  VectorField() = default;
+  VectorField(std::initializer_list<Field> components)
+      : VectorField(std::vector<Field>(components)) {}
+  explicit VectorField(std::vector<Field> components) : components_(std::move(components)) {
+    detail::require(components_.size() <= 3, "a vector has at most 3 components, not ",
+                    components_.size());
+  }
+  VectorField(const Point& value) : components_{value.x(), value.y(), value.z()} {}
+  template <class F>
+    requires(!std::same_as<F, VectorField> && FieldFunction<F, Vector>)
+  VectorField(F f)
+      : function_([f = std::move(f)](const Point& x, double t) {
+          const auto value = detail::call_field(f, x, t);
+          detail::require(value.size() <= 3, "a vector has at most 3 components, not ",
+                          value.size());
+          Point padded = Point::Zero();
+          for (int a = 0; a < value.size(); ++a) padded[a] = value[a];
+          return padded;
+        }) {}
+
+  Point operator()(const Point& x, double t = 1) const {
+    if (function_) return function_(x, t);
+    Point value = Point::Zero();
+    for (int a = 0; a < detail::count(components_); ++a) value[a] = components_[a](x, t);
+    return value;
+  }
+  bool is_constant() const {
+    return !function_ && std::ranges::all_of(components_, &Field::is_constant);
+  }
+
+  /// Whether the field can be a vector in this dimension. In 2D a third component must be zero.
+  bool fits(int dimension) const {
+    const int size = detail::count(components_);
+    return function_ || size == dimension ||
+           (size == 3 && components_[2].is_constant() && components_[2](Point::Zero()) == 0);
+  }
+
+ private:
+  std::function<Point(const Point&, double)> function_;
+  std::vector<Field> components_;
+};
+
+namespace detail {
+
+inline double finite_value(const Field& field, const Point& x, double t, const char* what) {
+  const double value = field(x, t);
+  if (!std::isfinite(value))
+    fail(what, " is ", std::isnan(value) ? "NaN" : "infinite", " at ", describe(x));
+  return value;
+}
+
+inline Point finite_value(const VectorField& field, const Point& x, double t, const char* what) {
+  Point value = field(x, t);
+  if (!std::isfinite(value.sum()))
+    fail(what, " is ", value.hasNaN() ? "NaN" : "infinite", " at ", describe(x));
+  return value;
+}
+
+}  // namespace detail
+}  // namespace vhi

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "vhi/core/types.hpp"
+
+namespace vhi {
+
+enum class Status : std::uint8_t {
+  converged,
+  iteration_limit,
+  no_equilibrium,  ///< The load drives a motion that nothing resists.
+  breakdown,       ///< A linear system had no solution, or a number was not finite.
+};
+
+inline std::string_view to_string(Status status) {
+  switch (status) {
+    case Status::converged:
+      return "converged";
+    case Status::iteration_limit:
+      return "iteration limit";
+    case Status::no_equilibrium:
+      return "no equilibrium";
+    case Status::breakdown:
+      break;
+  }
+  return "breakdown";
+}
+
+/// Three relative errors. Each multiplier λᵢ lies in ∂jᵢ(pᵢ) for a point pᵢ near γᵢu.
+struct Residual {
+  double equilibrium = 0;      ///< The unbalanced force, over the load and the contact force.
+  double complementarity = 0;  ///< The force that would move each γᵢu to pᵢ, over the same.
+  double penetration = 0;      ///< The largest |γᵢu − pᵢ|, over the largest displacement.
+
+  double max() const { return std::max({equilibrium, complementarity, penetration}); }
+};
+
+/// The state after one iteration.
+struct Iteration {
+  int number = 0;  ///< From 1.
+  Residual residual{};
+  double step = 1;            ///< The step length that was taken.
+  int linear_iterations = 0;  ///< Multigrid cycles or direct solves.
+  int active_sites = 0;       ///< Sites on a kink or a bound of their law.
+};
+
+struct Result {
+  Vector u{};
+  /// λᵢ ∈ ∂jᵢ(γᵢu), stacked in the order of the sites; see `Problem::at_site`.
+  Vector multipliers{};
+  /// The element of ∂Φ(u), if the problem has a Φ or K on all of u.
+  Vector global_multiplier{};
+  /// For each site, whether it rests on a kink or a bound of its law.
+  std::vector<bool> active{};
+  Status status = Status::iteration_limit;
+  std::string message{};  ///< Why the solver did not converge.
+  Residual residual{};
+  std::vector<Iteration> history{};
+
+  bool converged() const { return status == Status::converged; }
+  int iterations() const { return detail::count(history); }
+  int linear_iterations() const {
+    int sum = 0;
+    for (const auto& iteration : history) sum += iteration.linear_iterations;
+    return sum;
+  }
+};
+
+}  // namespace vhi
