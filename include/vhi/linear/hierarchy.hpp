@@ -1,0 +1,170 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "vhi/linear/direct.hpp"
+#include "vhi/linear/smoother.hpp"
+
+namespace vhi::detail {
+
+/// y = m x, or y += m x.
+template <int Height, int Width, bool Add>
+void transfer(const Blocks<float>& m, const float* x, float* y) {
+  for_chunks(m.rows(), chunk_count(m.rows(), Add ? 2048 : 256), [&m, x, y](Chunk chunk) {
+    for (int i = chunk.begin; i < chunk.end; ++i) {
+      const auto sum = row_product<Height, Width>(m, i, x);
+      for (int e = 0; e < Height; ++e) y[i * Height + e] = sum[e] + (Add ? y[i * Height + e] : 0);
+    }
+  });
+}
+
+/// The kernels between a level with B unknowns a node and one with C, the number of modes.
+struct Kernels {
+  decltype(&smoothed_prolongator<1, 1>) prolongator;
+  decltype(&galerkin_product<1, 1>) galerkin;
+  decltype(&transfer<1, 1, false>) restrict;
+  decltype(&transfer<1, 1, true>) prolong;
+  std::unique_ptr<Smoother> (*smoother)(const BlockMatrix&, double);
+
+  template <int B, int C>
+  static Kernels of() {
+    return {smoothed_prolongator<B, C>, galerkin_product<B, C>, transfer<C, B, false>,
+            transfer<B, C, true>, make_smoother<B>};
+  }
+
+  static Kernels of(int b, int c) {
+    if (c == 1) return of<1, 1>();
+    if (c == 3) return b == 2 ? of<2, 3>() : of<3, 3>();
+    return b == 3 ? of<3, 6>() : of<6, 6>();
+  }
+};
+
+/// One level of a smoothed-aggregation hierarchy, with all coarser ones.
+class Level {
+ public:
+  struct Setup {
+    int modes = 1;
+    double scale = 1;
+    bool symmetric = true;
+    int depth = 0;
+  };
+
+  /// `modes` holds a block for each node, with a column for each mode. `a` must outlive the level.
+  Level(const BlockMatrix& a, Buffer<double> modes, Setup setup)
+      : a_(a), setup_(setup), kernels_(Kernels::of(a.height, setup.modes)) {
+    // Weak couplings are ignored, unless the level would then hardly shrink.
+    for (const float threshold : {0.15F, 1e-6F}) {
+      if (a.size() <= 400 || next_) break;
+      const Aggregates aggregates = aggregate(a, threshold);
+      if (aggregates.size > 0 && aggregates.size * setup.modes < 0.6 * a.size())
+        coarsen(aggregates, std::move(modes));
+    }
+    if (!next_) factors_ = std::make_unique<Factorisation>();
+  }
+
+  /// From now on, preconditions A + change. Returns false if that is found to be indefinite.
+  bool update(const BlockMatrix& change, bool symmetric) {
+    if (!next_) return factors_->compute(add(a_, 1, change), symmetric && setup_.symmetric);
+    if (!smoother_->update(change)) return false;
+    if (setup_.depth > 0)
+      return next_->update(kernels_.galerkin(r_, change, p_, symmetric), symmetric);
+    return next_->update(kernels_.galerkin(r_, softened(change), p_, symmetric), symmetric);
+  }
+
+  /// x ≈ (scale A)⁻¹ b.
+  void cycle(const float* b, float* x) {
+    const int size = a_.size();
+    if (!next_) {
+      Vector rhs(size);
+      for (int i = 0; i < size; ++i) rhs[i] = b[i] / setup_.scale;
+      rhs = factors_->solve(rhs);
+      for (int i = 0; i < size; ++i) x[i] = static_cast<float>(rhs[i]);
+      return;
+    }
+    descend(b, x);
+    if (setup_.depth < 2) {
+      smoother_->last_sweep(b, x);
+      return;
+    }
+    // Small levels are cheap, and a second cycle on them keeps the rate independent of the depth.
+    float* const scratch = residual_.data() + size;
+    float* const defect = scratch + size;
+    std::copy_n(x, size, scratch);
+    smoother_->last_sweep(b, x);
+    for (int i = 0; i < size; ++i) scratch[i] -= x[i];
+    smoother_->residual_after_sweep(scratch, defect);
+    descend(defect, scratch);
+    smoother_->last_sweep(defect, scratch);
+    for (int i = 0; i < size; ++i) x[i] += scratch[i];
+  }
+
+ private:
+  void coarsen(const Aggregates& aggregates, Buffer<double> modes) {
+    smoother_ = kernels_.smoother(a_, setup_.scale);
+    // The damping is 4/(3ρ(D⁻¹A)). ρ is about 2 for elements of any shape, and less on coarse
+    // levels.
+    p_ = kernels_.prolongator(a_, aggregates,
+                              orthonormal_modes(aggregates, a_.height, setup_.modes, modes),
+                              setup_.depth == 0 ? 0.64 : 0.75);
+    r_ = transposed(p_);
+    coarse_ = kernels_.galerkin(r_, a_, p_, setup_.symmetric);
+    const Vector diagonal = diagonal_of(coarse_);
+    for (int i = 0; i < coarse_.size(); ++i) {
+      if (diagonal[i] == 0) coarse_.entry(i, i) = 1 / setup_.scale;  // a dependent mode
+    }
+    residual_.resize(static_cast<std::size_t>(a_.size()) * (setup_.depth < 2 ? 1 : 3));
+    coarse_b_.resize(coarse_.size());
+    coarse_x_.resize(coarse_.size());
+    Setup below = setup_;
+    ++below.depth;
+    next_ = std::make_unique<Level>(coarse_, std::move(modes), below);
+  }
+
+  /// All of a cycle but its last sweep.
+  void descend(const float* b, float* x) {
+    smoother_->first_sweep(b, x, residual_.data());
+    kernels_.restrict(r_, residual_.data(), coarse_b_.data());
+    next_->cycle(coarse_b_.data(), coarse_x_.data());
+    kernels_.prolong(p_, coarse_x_.data(), x);
+  }
+
+  /// What a coarse function feels of a site. The smoother cuts the function off at a stiff site,
+  /// which costs about K = three times the node's own stiffness, however stiff the site is. So the
+  /// coarse levels get the site's block S in series with K: K (K + S)⁻¹ S.
+  BlockMatrix softened(const BlockMatrix& change) const {
+    BlockMatrix result = change;
+    const int b = a_.height;
+    parallel_for(change.rows(), [&](int i) {
+      if (change.start[i] == change.start[i + 1]) return;
+      std::array<double, 9> lumped{};
+      for (int k = change.start[i]; k < change.start[i + 1]; ++k) {
+        for (int e = 0; e < b * b; ++e) lumped[e] += std::exchange(result.block(k)[e], 0.0);
+      }
+      const double* own = a_.block(a_.find(i, i));
+      std::array<double, 9> inverse{};
+      for (int e = 0; e < b * b; ++e) inverse[e] = own[e] + lumped[e] / 3;
+      if (!invert_block(b, inverse.data())) return;
+      std::array<double, 9> share{};
+      multiply_add(b, b, inverse.data(), lumped.data(), share.data());
+      multiply_add(b, b, own, share.data(), result.block(change.find(i, i)));
+    });
+    return result;
+  }
+
+  const BlockMatrix& a_;
+  Setup setup_;
+  Kernels kernels_;
+  std::unique_ptr<Factorisation> factors_;  ///< On the coarsest level, instead of all that follows.
+  std::unique_ptr<Smoother> smoother_;
+  Blocks<float> p_;
+  Blocks<float> r_;
+  BlockMatrix coarse_;
+  std::unique_ptr<Level> next_;
+  Buffer<float> residual_;
+  Buffer<float> coarse_b_;
+  Buffer<float> coarse_x_;
+};
+
+}  // namespace vhi::detail
