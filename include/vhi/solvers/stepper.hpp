@@ -1,0 +1,144 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+
+#include "vhi/solvers/free_motions.hpp"
+#include "vhi/solvers/iterate.hpp"
+
+namespace vhi::detail {
+
+/// The moves that Newton's method is made of. It knows how to make them, but not when.
+class Stepper {
+ public:
+  Stepper(Backend& backend, const ProblemData& problem, Iterate& iterate)
+      : backend_(backend),
+        load_(problem.load),
+        sites_(problem.sites),
+        at_(iterate),
+        motions_(problem.structure.kernel, sites_),
+        model_(at_.state, count(load_), problem.structure.block_size, motions_.pins()) {}
+
+  /// Linearises the laws at the iterate. Returns the part of the load that drives a free motion.
+  double linearise(Linearisation how) {
+    model_.linearise(how);
+    motions_.find(model_, at_.state, at_.diagonal);
+    if (!motions_.any()) return 0;
+    drive_ = motions_.free_part(load_ - at_.contact());
+    const double force = std::sqrt(at_.squared(drive_));
+    return force > 0.1 * at_.tolerance * at_.scale ? force : 0;
+  }
+
+  /// Solves the linear model for a direction, to a relative accuracy.
+  bool find_direction(double forcing, Iteration& report) {
+    rhs_.resize(load_.size());
+    parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
+    sites_.add_forces(model_.constant(), -1, rhs_);
+    if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
+    const bool symmetric = !sites_.coupled || backend_.total(model_.symmetric ? 0 : 1) == 0;
+    const LinearReport linear = backend_.solve(model_.matrix, symmetric, rhs_, direction_,
+                                               {forcing, 0.3 * at_.tolerance * at_.scale});
+    report.linear_iterations += linear.iterations;
+    if (linear.outcome == Outcome::indefinite) return false;
+    if (motions_.any()) direction_ -= motions_.free_part(direction_);
+    dz_.resize(sites_.rows());
+    parallel_for(sites_.rows(), [&](int r) { dz_[r] = sites_.trace(r, direction_); });
+    return true;
+  }
+
+  /// The multipliers that the linear model expects after a full step.
+  Vector model_multipliers() const { return model_.multipliers(dz_); }
+
+  /// The slope of the augmented Lagrangian along the direction.
+  double descent() const { return backend_.total(dot(at_.unbalanced, direction_)); }
+
+  /// The length of step that minimises it, or infinity.
+  double step_length(double initial) {
+    double curvature = 0;
+    if (backend_.linear) {
+      backend_.apply(direction_, image_);
+      curvature = dot(direction_, image_);
+    }
+    const double base = at_.site_slope(0, dz_).value;
+    const auto slope = [&](double step) {
+      if (!backend_.linear) {
+        backend_.apply(at_.u + step * direction_, image_);
+        image_ -= at_.internal;
+        curvature = dot(direction_, image_) / step;
+      }
+      const Slope sites = at_.site_slope(step, dz_);
+      std::array sums{step * curvature + sites.value - base, curvature + sites.rate};
+      backend_.sum(sums);
+      return Slope{initial + sums[0], sums[1]};
+    };
+    return line_search(slope, initial, 1e12);
+  }
+
+  void move(double step) {
+    add_scaled(at_.u, step, direction_);
+    at_.refresh();
+  }
+
+  /// Follows the load along the free motions until the sites stop the body. Returns false, and
+  /// stays, if they never do.
+  bool slide() {
+    const Vector motion = drive_ / at_.diagonal[0];
+    const auto slope = rigid_slope(motion);
+    const double initial = slope(0).value;
+    const double step = initial < 0 ? line_search(slope, initial, 1e20) : 0;
+    if (step < infinity) {
+      add_scaled(at_.u, step, motion);
+      at_.refresh();
+    }
+    at_.evaluate();
+    return step < infinity;
+  }
+
+  /// Whether the energy falls without end along the direction's rigid part.
+  bool runs_off() {
+    if (!motions_.singular()) return false;
+    const Vector motion = motions_.rigid_part(direction_);
+    if (motion.norm() == 0) return false;
+    const auto slope = rigid_slope(motion);
+    const double unit = std::max(at_.reach / motion.norm(), 1.0);
+    const double noise = 1e-6 * motion.norm() * load_.norm();
+    // Far away to meet any obstacle, and nearer too, because rounding swallows friction out there.
+    const bool falls = slope(1e7 * unit).value < -noise && slope(1e20 * unit).value < -noise;
+    at_.state.respond();
+    return falls;
+  }
+
+  /// The unbalanced force, apart from that on the free motions.
+  double held_imbalance() const {
+    return motions_.any()
+               ? std::sqrt(at_.squared(at_.unbalanced - motions_.free_part(at_.unbalanced)))
+               : at_.unbalanced_norm;
+  }
+
+ private:
+  /// The energy's slope along a rigid motion, which A takes no part in.
+  std::function<Slope(double)> rigid_slope(const Vector& motion) {
+    const double noise = 1e-9 * largest(motion);
+    Vector dz(sites_.rows());
+    for (int r = 0; r < sites_.rows(); ++r) {
+      const double trace = sites_.trace(r, motion);
+      dz[r] = std::abs(trace) > noise * std::sqrt(sites_.squared_norm(r)) ? trace : 0;
+    }
+    return [this, dz, work = dot(motion, load_)](double step) {
+      const Slope sites = at_.site_slope(step, dz);
+      return Slope{sites.value - work, sites.rate};
+    };
+  }
+
+  Backend& backend_;
+  const Vector& load_;
+  const Sites& sites_;
+  Iterate& at_;
+  FreeMotions motions_;
+  SiteModel model_;
+  Vector drive_, rhs_, direction_, dz_, image_;
+};
+
+}  // namespace vhi::detail
