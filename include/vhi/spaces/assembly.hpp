@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "vhi/core/block_matrix.hpp"
+#include "vhi/spaces/space.hpp"
+
+namespace vhi::detail {
+
+/// The prescribed unknowns and their values.
+struct Prescribed {
+  std::vector<char> fixed;
+  Vector values;  ///< Zero where nothing is prescribed.
+};
+
+/// Fills a cell's matrix, as `DiscreteSpace::stiffness` does.
+using CellMatrix = FunctionRef<void(int cell, std::span<double> matrix)>;
+
+inline BlockMatrix zero_stiffness(const AnySpace& space, int components) {
+  const Topology& topology = space.mesh().topology();
+  const bool nodal = space.order() == 1 && space.size() == count(topology.points);
+  const Lists own = nodal ? Lists{} : invert(topology.cells.size(), space.size(), [&](int c) {
+    return space.cell_nodes(c);
+  });
+  const Lists& cells_at = nodal ? topology.cells_at : own;
+  return zero_matrix(space.size(), components, [&](int node, const auto& insert) {
+    insert(node);
+    for (const int cell : cells_at[node]) {
+      for (const int other : nodal ? topology.cells[cell] : space.cell_nodes(cell)) insert(other);
+    }
+  });
+}
+
+/// Adds the cells' matrices straight into the pattern. A thread fills only its own rows, so no two
+/// write to one place and the sums do not depend on the thread count.
+inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix cell_matrix,
+                            bool thread_safe) {
+  BlockMatrix a = zero_stiffness(space, components);
+  const int cells = space.mesh().cell_count();
+  with_block_size(components, [&](auto size) {
+    constexpr int m = decltype(size)::value;
+    for_chunks(a.rows(), thread_safe ? chunk_count(a.rows()) : 1, [&](Chunk chunk) {
+      const auto mine = [&](int node) { return node >= chunk.begin && node < chunk.end; };
+      std::vector<double> local;
+      for (int cell = 0; cell < cells; ++cell) {
+        const auto nodes = space.cell_nodes(cell);
+        if (std::none_of(nodes.begin(), nodes.end(), mine)) continue;
+        const int n = count(nodes) * m;
+        local.resize(static_cast<std::size_t>(n) * n);
+        cell_matrix(cell, local);
+        for (int i = 0; i < count(nodes); ++i) {
+          for (int j = 0; mine(nodes[i]) && j < count(nodes); ++j) {
+            int k = a.start[nodes[i]];
+            while (a.column[k] != nodes[j]) ++k;
+            double* block = a.value.data() + static_cast<std::size_t>(k) * m * m;
+            for (int e = 0; e < m * m; ++e) block[e] += local[(j * m + e / m) * n + i * m + e % m];
+          }
+        }
+      }
+    });
+  });
+  return a;
+}
+
+/// Cuts the prescribed unknowns loose but keeps their diagonal, so that the matrix keeps its size,
+/// its symmetry and its scale. Returns what that adds to the load.
+inline Vector eliminate(BlockMatrix& a, const Prescribed& prescribed) {
+  const int m = a.height;
+  Vector lift = Vector::Zero(a.size());
+  double typical = 0;
+  for (int i = 0; i < a.size() && typical == 0; ++i) typical = a.entry(i, i);
+  for (int i = 0; i < a.size(); ++i) {
+    if (prescribed.fixed[i] == 0) continue;
+    const int node = i / m;
+    const double own = a.entry(i, i);
+    for (const int other : a.row(node)) {
+      for (int j = other * m; j < (other + 1) * m; ++j) {
+        if (prescribed.fixed[j] == 0) lift[j] -= a.entry(j, i) * prescribed.values[i];
+        a.entry(i, j) = a.entry(j, i) = 0;
+      }
+    }
+    a.entry(i, i) = own > 0 ? own : typical;  // a node that no cell uses has none
+    lift[i] = a.entry(i, i) * prescribed.values[i];
+  }
+  return lift;
+}
+
+/// A cell's nodal values.
+inline void gather(std::span<const int> nodes, int components, const Vector& u,
+                   std::vector<Point>& values) {
+  values.assign(nodes.size(), Point::Zero());
+  for (int i = 0; i < count(nodes); ++i) {
+    for (int a = 0; a < components; ++a) values[i][a] = u[nodes[i] * components + a];
+  }
+}
+
+inline void add_at_node(int node, int components, const Point& value, Vector& v) {
+  for (int a = 0; a < components; ++a) v[node * components + a] += value[a];
+}
+
+/// load += ∫ f·φ over one cell.
+inline void add_cell_load(const AnySpace& space, int components, int cell, const VectorField& f,
+                          std::vector<Point>& scratch, Vector& load) {
+  const auto nodes = space.cell_nodes(cell);
+  scratch.resize(nodes.size());
+  space.load(cell, f, scratch);
+  for (int i = 0; i < count(nodes); ++i) add_at_node(nodes[i], components, scratch[i], load);
+}
+
+}  // namespace vhi::detail
