@@ -1,0 +1,26 @@
+# Defines vhi::readers and vhi::petsc where their dependencies are installed. Both the build and the
+# installed package include this file.
+
+find_package(pugixml QUIET)
+find_package(ZLIB QUIET)
+if(TARGET pugixml::pugixml AND TARGET ZLIB::ZLIB AND NOT TARGET vhi::readers)
+  add_library(vhi_readers INTERFACE)
+  target_link_libraries(vhi_readers INTERFACE vhi::vhi pugixml::pugixml ZLIB::ZLIB)
+  add_library(vhi::readers ALIAS vhi_readers)
+endif()
+
+if(VHI_WITH_PETSC AND NOT TARGET vhi::petsc)
+  find_package(PkgConfig QUIET)
+  if(PkgConfig_FOUND)
+    pkg_check_modules(VHI_PETSC QUIET IMPORTED_TARGET PETSc>=3.18)
+  endif()
+  if(VHI_PETSC_FOUND)
+    set(MPI_CXX_SKIP_MPICXX ON)
+    find_package(MPI QUIET COMPONENTS CXX)
+  endif()
+  if(VHI_PETSC_FOUND AND MPI_CXX_FOUND)
+    add_library(vhi_petsc INTERFACE)
+    target_link_libraries(vhi_petsc INTERFACE vhi::vhi PkgConfig::VHI_PETSC MPI::MPI_CXX)
+    add_library(vhi::petsc ALIAS vhi_petsc)
+  endif()
+endif()

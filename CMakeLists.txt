@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.22)
+project(vhi VERSION 0.1.0 DESCRIPTION "Variational-hemivariational inequalities" LANGUAGES CXX)
+
+option(VHI_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(VHI_BUILD_EXAMPLES "Build the examples and the vhi program" ${PROJECT_IS_TOP_LEVEL})
+option(VHI_WITH_OPENMP "Use OpenMP where the compiler has it" ON)
+option(VHI_WITH_PETSC "Offer vhi::petsc where PETSc and MPI are installed" ${PROJECT_IS_TOP_LEVEL})
+option(VHI_WARNINGS_AS_ERRORS "Fail on warnings in the tests and examples" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(.cmake/dependencies.cmake)
+
+add_library(vhi INTERFACE)
+add_library(vhi::vhi ALIAS vhi)
+target_include_directories(vhi INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(vhi INTERFACE cxx_std_20)
+
+# An installed package finds the dependencies anew, on the machine and with the compiler that use it.
+target_link_libraries(vhi INTERFACE $<BUILD_INTERFACE:Eigen3::Eigen>)
+if(VHI_WITH_OPENMP AND OpenMP_CXX_FOUND)
+  target_link_libraries(vhi INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+endif()
+include(.cmake/components.cmake)
+include(.cmake/install.cmake)
+
+# Settings for our own programs.
+add_library(vhi_program_settings INTERFACE)
+target_link_libraries(vhi_program_settings INTERFACE vhi::vhi)
+target_include_directories(vhi_program_settings INTERFACE ${PROJECT_SOURCE_DIR}/examples)
+target_compile_definitions(vhi_program_settings INTERFACE VHI_VERSION="${PROJECT_VERSION}")
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(vhi_program_settings INTERFACE
+    -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${VHI_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+
+if(VHI_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(VHI_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,208 @@
+#pragma once
+
+#include <algorithm>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+#include <vhi/io/read_mesh.hpp>
+#include <vhi/vhi.hpp>
+
+#include "cli/case_laws.hpp"
+
+namespace cli {
+
+/// A case file, as docs/case-files.md describes it.
+class Case {
+ public:
+  Case(const std::string& content, const std::filesystem::path& path)
+      : table_(parse_toml(content, path.string())),
+        root_(table_, path.string()),
+        folder_(path.parent_path()) {
+    root_.allow({"mesh", "method", "material", "region", "load", "fixed", "traction", "contact",
+                 "steps", "adapt"});
+    root_["mesh"].allow({"file", "generate", "cells", "size", "seed"});
+    root_["method"].allow({"space", "order", "solver", "tolerance", "max_iterations", "linear"});
+    root_["material"].allow({"young", "poisson", "plane"});
+    root_["load"].allow({"body"});
+    root_["steps"].allow({"count"});
+    root_["adapt"].allow({"max_unknowns", "tolerance", "fraction"});
+    for (const Entry& entry : root_["region"].each())
+      entry.allow({"on", "where", "young", "poisson"});
+    for (const Entry& entry : root_["fixed"].each())
+      entry.allow({"on", "where", "at", "displacement", "x", "y", "z"});
+    for (const Entry& entry : root_["traction"].each())
+      entry.allow({"on", "where", "at", "value", "pressure"});
+    for (const Entry& entry : root_["contact"].each())
+      entry.allow(
+          {"on", "where", "obstacle", "gap", "bilateral", "compliance", "friction", "quadrature"});
+  }
+  Case(const Case&) = delete;  // the entries point into the table
+  Case& operator=(const Case&) = delete;
+
+  const Entry& root() const { return root_; }
+
+  vhi::MeshFile mesh() const {
+    const Entry entry = root_["mesh"];
+    entry.exclude("file", {"generate", "cells", "size", "seed"});
+    if (entry["file"]) {
+      std::string name = entry["file"].text();
+      std::error_code ignored;
+      if (!std::filesystem::exists(folder_ / name, ignored)) std::ranges::replace(name, '\\', '/');
+      return entry["file"].blame([&] { return vhi::read_mesh(folder_ / name); });
+    }
+    if (!entry["generate"]) entry.fail("needs either file or generate");
+    return {entry.blame([&] { return generate(entry); })};
+  }
+
+  vhi::Elasticity model(const vhi::Mesh& mesh) const {
+    vhi::Elasticity body = make_body(mesh);
+    const int d = mesh.dimension();
+    for (const Entry& entry : root_["region"].each())
+      entry.blame([&] { body.material(selection(entry, d), material(entry)); });
+    if (const Entry load = root_["load"]["body"]) body.body_force(load.vector(d));
+    for (const Entry& entry : root_["fixed"].each()) entry.blame([&] { fix(entry, body); });
+    for (const Entry& entry : root_["traction"].each()) entry.blame([&] { pull(entry, body); });
+    for (const Entry& entry : root_["contact"].each())
+      entry.blame([&] { body.contact(selection(entry, d), read_contact(entry)); });
+    return body;
+  }
+
+  vhi::Options options() const {
+    const Entry entry = root_["method"];
+    vhi::Options options;
+    if (entry["solver"].choice({"newton", "proximal"}) == "proximal")
+      options.method = vhi::Method::proximal;
+    const std::string linear = entry["linear"].choice({"automatic", "direct", "multigrid"});
+    if (linear != "automatic")
+      options.linear =
+          linear == "direct" ? vhi::LinearMethod::direct : vhi::LinearMethod::multigrid;
+    if (entry["tolerance"]) options.tolerance = fraction(entry["tolerance"]);
+    if (entry["max_iterations"])
+      options.max_iterations = entry["max_iterations"].integer(0, 10'000'000);
+    return options;
+  }
+
+  std::optional<vhi::Steps> steps() const {
+    if (!root_["steps"]) return std::nullopt;
+    return vhi::Steps{.count = root_["steps"]["count"].integer(1, 100'000)};
+  }
+
+  std::optional<vhi::Adaptivity> adaptivity() const {
+    const Entry entry = root_["adapt"];
+    if (!entry) return std::nullopt;
+    vhi::Adaptivity adaptivity;
+    if (entry["max_unknowns"]) {
+      adaptivity.max_unknowns = entry["max_unknowns"].integer(1, 200'000'000);
+      adaptivity.tolerance = 0;
+    }
+    if (entry["tolerance"]) adaptivity.tolerance = fraction(entry["tolerance"]);
+    if (entry["fraction"]) adaptivity.fraction = fraction(entry["fraction"]);
+    return adaptivity;
+  }
+
+ private:
+  static double fraction(const Entry& entry) {
+    const double value = entry.number();
+    if (value < 0 || value > 1)
+      entry.fail("must lie between 0 and 1; it is " + vhi::format_number(value));
+    return value;
+  }
+
+  static vhi::Mesh generate(const Entry& entry) {
+    constexpr int most = 100'000'000;
+    const std::string kind =
+        entry["generate"].choice({"triangles", "squares", "voronoi", "tetrahedra"});
+    const int d = kind == "tetrahedra" ? 3 : 2;
+    std::array<double, 3> size{1, 1, 1};
+    for (int a = 0; a < d && entry["size"]; ++a) size[a] = entry["size"].items(d)[a].number();
+    if (kind == "voronoi") {
+      const int cells = (entry["cells"].is_array() ? entry["cells"].items(1)[0] : entry["cells"])
+                            .integer(1, most);
+      return vhi::voronoi_mesh(
+          cells,
+          {.size = {size[0], size[1]},
+           .seed = static_cast<std::uint64_t>(entry["seed"] ? entry["seed"].integer(0, most) : 1)});
+    }
+    if (entry["seed"]) entry["seed"].fail("has a meaning only for voronoi");
+    std::array<int, 3> n{};
+    for (int a = 0; a < d; ++a) n[a] = entry["cells"].items(d)[a].integer(1, most);
+    if (d == 3) return vhi::tetrahedron_mesh(n, size);
+    return (kind == "squares" ? vhi::square_mesh : vhi::triangle_mesh)({n[0], n[1]},
+                                                                       {size[0], size[1]});
+  }
+
+  /// A region takes from [material] what it does not give itself.
+  vhi::Material material(const Entry& entry) const {
+    const Entry base = root_["material"];
+    const auto number = [&](const char* key) { return (entry[key] ? entry : base)[key].number(); };
+    return {.young = number("young"),
+            .poisson = number("poisson"),
+            .plane = base["plane"].choice({"strain", "stress"}) == "stress" ? vhi::Plane::stress
+                                                                            : vhi::Plane::strain};
+  }
+
+  vhi::Elasticity make_body(const vhi::Mesh& mesh) const {
+    const Entry method = root_["method"];
+    const Entry entry = root_["material"];
+    const int order = method["order"] ? method["order"].integer(1, 3) : 1;
+    const bool fem = method["space"] ? method["space"].choice({"fem", "vem"}) == "fem"
+                                     : mesh.is_simplicial() && order == 1;
+    if (fem && order > 1)
+      method["order"].fail("finite elements have order 1; higher orders need space = \"vem\"");
+    const auto fill = [&](const auto& space) {
+      return entry.blame([&] { return vhi::Elasticity(space, material(entry)); });
+    };
+    return method.blame([&] { return fem ? fill(vhi::P1(mesh)) : fill(vhi::Vem(mesh, order)); });
+  }
+
+  static vhi::Selection selection(const Entry& entry, int dimension) {
+    entry.exclude("at", {"on", "where"});
+    if (entry["at"]) {
+      vhi::Point x = vhi::Point::Zero();
+      for (int a = 0; a < dimension; ++a) x[a] = entry["at"].items(dimension)[a].number();
+      return vhi::at(x);
+    }
+    vhi::Selection part;
+    for (const Entry& group : entry["on"].each())
+      part.groups.push_back(group.is_text() ? group.text()
+                                            : std::to_string(group.integer(0, 2'147'483'647)));
+    if (part.groups.empty() && (entry["on"] || !entry["where"]))
+      entry.fail("needs a group in on, or a condition in where");
+    if (entry["where"]) {
+      const Expression condition = entry["where"].expression();
+      if (condition.depends_on_time()) entry["where"].fail("must not depend on t");
+      part.condition = [condition](const vhi::Point& x) { return condition(x, 1) != 0; };
+    }
+    return part;
+  }
+
+  static void fix(const Entry& entry, vhi::Elasticity& body) {
+    const int d = body.mesh().dimension();
+    const vhi::Selection part = selection(entry, d);
+    entry.exclude("displacement", {"x", "y", "z"});
+    if (!entry["x"] && !entry["y"] && !entry["z"]) body.fix(part, entry["displacement"].vector(d));
+    for (const auto& [key, axis] :
+         {std::pair{"x", vhi::Axis::x}, {"y", vhi::Axis::y}, {"z", vhi::Axis::z}}) {
+      if (entry[key]) body.fix(part, axis, entry[key].field());
+    }
+  }
+
+  static void pull(const Entry& entry, vhi::Elasticity& body) {
+    const int d = body.mesh().dimension();
+    entry.exclude("pressure", {"value", "at"});
+    if (entry["pressure"]) {
+      body.pressure(selection(entry, d), entry["pressure"].field());
+    } else if (entry["at"]) {
+      body.point_force(selection(entry, d), entry["value"].vector(d));
+    } else {
+      body.traction(selection(entry, d), entry["value"].vector(d));
+    }
+  }
+
+  toml::table table_;
+  Entry root_;
+  std::filesystem::path folder_;
+};
+
+}  // namespace cli

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <vector>
+#include <vhi/models/contact.hpp>
+
+#include "cli/entry.hpp"
+
+namespace cli {
+
+/// A law whose parameters are fields. It is made just once if they are all constant.
+template <class Law, class Make>
+vhi::Varying<Law> varying(const Entry& entry, const std::vector<Entry>& parameters,
+                          const Make& make) {
+  std::vector<vhi::Field> fields(parameters.size());
+  std::ranges::transform(parameters, fields.begin(), &Entry::field);
+  const auto law_at = [=](const vhi::Point& x, double t) {
+    std::vector<double> values(fields.size());
+    std::ranges::transform(fields, values.begin(),
+                           [&](const vhi::Field& field) { return field(x, t); });
+    return entry.blame([&]() -> Law { return make(values); });
+  };
+  if (std::ranges::all_of(fields, &vhi::Field::is_constant)) return law_at(vhi::Point::Zero(), 1);
+  return law_at;
+}
+
+inline vhi::Varying<vhi::ScalarLaw> read_compliance(const Entry& entry) {
+  std::vector<Entry> numbers;
+  for (const Entry& point : entry.items())
+    std::ranges::copy(point.items(2), std::back_inserter(numbers));
+  return varying<vhi::ScalarLaw>(entry, numbers, [](const std::vector<double>& values) {
+    std::vector<std::array<double, 2>> points(values.size() / 2);
+    for (std::size_t k = 0; k < points.size(); ++k) points[k] = {values[2 * k], values[2 * k + 1]};
+    return vhi::piecewise_linear(points);
+  });
+}
+
+inline vhi::Varying<vhi::Friction> read_friction(const Entry& entry) {
+  if (!entry["law"]) entry["law"].fail("is missing; the choices are tresca, weakening, coulomb");
+  const std::string law = entry["law"].choice({"tresca", "weakening", "coulomb"});
+  std::vector<std::string> keys{"static", "kinetic", "decay"};
+  if (law == "tresca") keys = {"bound"};
+  if (law == "coulomb" && (entry["coefficient"] || !entry["static"])) keys = {"coefficient"};
+  std::vector<Entry> parameters;
+  parameters.reserve(keys.size());
+  for (const std::string& key : keys) parameters.push_back(entry[key]);
+  keys.insert(keys.begin(), "law");
+  entry.allow(keys);
+  return varying<vhi::Friction>(
+      entry, parameters, [law](const std::vector<double>& p) -> vhi::Friction {
+        if (law == "coulomb")
+          return p.size() == 1 ? vhi::coulomb(p[0]) : vhi::coulomb(p[0], p[1], p[2]);
+        return p.size() == 1 ? vhi::tresca(p[0]) : vhi::slip_weakening(p[0], p[1], p[2]);
+      });
+}
+
+inline vhi::Contact read_contact(const Entry& entry) {
+  vhi::Contact contact{.bilateral = entry["bilateral"].flag()};
+  if (entry["obstacle"]) contact.obstacle = entry["obstacle"].field();
+  if (entry["gap"]) contact.gap = entry["gap"].field();
+  if (entry["compliance"]) contact.compliance = read_compliance(entry["compliance"]);
+  if (entry["friction"]) contact.friction = read_friction(entry["friction"]);
+  if (entry["quadrature"].choice({"nodal", "gauss"}) == "gauss")
+    contact.quadrature = vhi::Quadrature::gauss;
+  return contact;
+}
+
+}  // namespace cli

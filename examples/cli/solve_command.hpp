@@ -1,0 +1,198 @@
+#pragma once
+
+#include <chrono>
+#include <cstdio>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/case_file.hpp"
+#include "cli/output_folder.hpp"
+#include "cli/reports.hpp"
+
+namespace cli {
+
+struct SolveRequest {
+  std::string case_file{};
+  std::string out{};  ///< Default: the case's name with "_out", in the working directory.
+  bool check_uniqueness = false;
+  bool no_fields = false;
+  bool progress = false;
+};
+
+/// `vhi solve`.
+class SolveCommand {
+ public:
+  explicit SolveCommand(const SolveRequest& request)
+      : request_(request),
+        case_(vhi::read_text(request.case_file, 4e6), request.case_file),
+        out_(request.out.empty() ? std::filesystem::path(request.case_file).stem().string() + "_out"
+                                 : request.out) {}
+
+  /// Returns the exit status.
+  int run() {
+    const vhi::MeshFile file = case_.mesh();
+    for (const std::string& notice : file.notices)
+      std::fprintf(stderr, "notice: %s\n", notice.c_str());
+    const vhi::Solution solution = solve(file.mesh);
+    show("");
+
+    toml::table report = summary(solution);
+    report.insert_or_assign("iterations",
+                            steps_.empty() ? solution.result.iterations() : iterations_);
+    report.insert("seconds", seconds());
+    report.insert("warnings", strings(warnings_));
+    if (!steps_.empty()) report.insert("steps", steps_);
+    if (!levels_.empty()) report.insert("adapt", levels_);
+    if (uniqueness_) report.insert("uniqueness", summary(*uniqueness_));
+    solution.converged() ? write_results(solution, report) : write_failure(report);
+    print_summary(solution);
+    return solution.converged() ? 0 : 1;
+  }
+
+ private:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+  void show(const std::string& state) const {
+    if (request_.progress) std::fprintf(stderr, "\r\033[K%s", state.c_str());
+  }
+
+  vhi::Solution solve(const vhi::Mesh& mesh) {
+    vhi::Options options = case_.options();
+    options.on_iteration = [&](const vhi::Iteration& step) {
+      std::array<char, 100> line{};
+      std::snprintf(line.data(), line.size(), "iteration %d: residual %.1e, %d active sites",
+                    step.number, step.residual.max(), step.active_sites);
+      show(stage_ + line.data());
+    };
+    std::optional<vhi::Steps> steps = case_.steps();
+    if (steps) steps->on_step = [&](const vhi::Solution& step) { record_step(step); };
+    std::optional<vhi::Adaptivity> adaptivity = case_.adaptivity();
+    vhi::Elasticity body = case_.model(mesh);
+    out_.open();
+
+    vhi::Solution solution = case_.root().blame([&] {
+      if (!adaptivity) return steps ? body.solve_steps(*steps, options) : body.solve(options);
+      adaptivity->steps = steps;
+      return adapt(body, *adaptivity, options);
+    });
+    warnings_.insert(warnings_.end(), solution.warnings.begin(), solution.warnings.end());
+    if (request_.check_uniqueness) {
+      show("checking uniqueness");
+      uniqueness_ = vhi::check_uniqueness(body);
+    }
+    return solution;
+  }
+
+  /// Leaves the last mesh's model in `body`.
+  vhi::Solution adapt(vhi::Elasticity& body, vhi::Adaptivity& adaptivity,
+                      const vhi::Options& options) {
+    adaptivity.on_level = [&](const vhi::Solution& solution, const vhi::Estimate& estimate) {
+      levels_.push_back(
+          toml::table{{"unknowns", solution.unknowns}, {"estimate", estimate.relative}});
+      stage_ = "mesh " + std::to_string(levels_.size() + 1) + ", ";
+    };
+    const auto pose = [&](const vhi::Mesh& mesh) {
+      out_.discard();  // the steps on the previous mesh
+      steps_.clear();
+      step_files_.clear();
+      iterations_ = 0;
+      return body = case_.model(mesh);
+    };
+    vhi::AdaptiveResult result =
+        vhi::solve_adaptively(vhi::Mesh(body.mesh()), pose, adaptivity, options);
+    if (result.solution.converged()) estimate_ = result.estimate;
+    if (estimate_ && !result.reached_tolerance && adaptivity.tolerance > 0)
+      warnings_.emplace_back("the budget of unknowns ran out before the tolerance was reached");
+    return std::move(result.solution);
+  }
+
+  void record_step(const vhi::Solution& step) {
+    steps_.push_back(forces(step));
+    iterations_ += step.result.iterations();
+    stage_ = "step " + std::to_string(steps_.size() + 1) + ", ";
+    if (request_.no_fields) return;
+    const std::string number = std::to_string(steps_.size());
+    step_files_.push_back(
+        {step.time, "step_" + std::string(4 - std::min<std::size_t>(4, number.size()), '0') +
+                        number + ".vtu"});
+    vhi::write_vtu(out_.add(step_files_.back().file), step.data());
+  }
+
+  void write_results(const vhi::Solution& solution, toml::table& report) {
+    vhi::write_file(out_.add("contact.csv"), contact_csv(solution));
+    if (!request_.no_fields) {
+      vhi::MeshData data = solution.data();
+      if (estimate_) data.cell_data.push_back({"indicator", estimate_->indicators.transpose()});
+      vhi::write_vtu(out_.add("solution.vtu"), data);
+      if (!step_files_.empty()) vhi::write_pvd(out_.add("solution.pvd"), step_files_);
+      if (solution.mesh().dimension() == 2) {
+        vhi::write_svg(out_.add("deformed.svg"), data, {.title = "The deformed body"});
+        if (!solution.contact.empty())
+          vhi::write_svg(out_.add("tractions.svg"), traction_plot(solution));
+      }
+    }
+    const auto path = out_.add("summary.json");
+    report.insert("files", strings(out_.names()));
+    vhi::write_file(path, to_json(report));
+    out_.commit();
+    std::error_code ignored;
+    std::filesystem::remove(out_.path() / "failure.json", ignored);
+  }
+
+  /// The results of an earlier run stay as they are, with their summary.
+  void write_failure(const toml::table& report) {
+    out_.discard();
+    const bool earlier =
+        exists(out_.path() / "contact.csv") && exists(out_.path() / "summary.json");
+    vhi::write_file(out_.add(earlier ? "failure.json" : "summary.json"), to_json(report));
+    out_.commit();
+  }
+
+  void print_summary(const vhi::Solution& solution) const {
+    const vhi::Result& result = solution.result;
+    for (const std::string& warning : warnings_)
+      std::fprintf(stderr, "warning: %s\n", warning.c_str());
+    if (!result.converged())
+      std::fprintf(stderr, "vhi: %s: no solution at t = %g: %s\n", request_.case_file.c_str(),
+                   solution.time, result.message.c_str());
+    std::printf("status         %s after %d iterations, %d unknowns\n",
+                std::string(to_string(result.status)).c_str(),
+                std::max(iterations_, result.iterations()), solution.unknowns);
+    if (result.converged()) {
+      const vhi::Point force = solution.contact_force() + vhi::Point::Zero();
+      std::printf(solution.mesh().dimension() == 2 ? "contact force  (%g, %g)\n"
+                                                   : "contact force  (%g, %g, %g)\n",
+                  force.x(), force.y(), force.z());
+      std::printf("active nodes   %d of %zu\n", static_cast<int>(active_points(solution)),
+                  solution.contact.size());
+    }
+    if (estimate_)
+      std::printf("error          about %.2g%% after %zu meshes\n", 100 * estimate_->relative,
+                  levels_.size());
+    if (uniqueness_) std::printf("uniqueness     %s\n", uniqueness_->message.c_str());
+    std::printf("time           %.2f s\nfiles          %s:", seconds(),
+                out_.path().string().c_str());
+    for (const std::string& name : out_.names()) {
+      if (!name.starts_with("step_")) std::printf(" %s", name.c_str());
+    }
+    std::printf("%s\n", result.converged() && !step_files_.empty() ? " step_*.vtu" : "");
+  }
+
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  const SolveRequest& request_;
+  Case case_;
+  OutputFolder out_;
+  std::string stage_;
+  toml::array steps_;
+  toml::array levels_;
+  std::vector<vhi::TimeStep> step_files_;
+  int iterations_ = 0;  ///< Of all steps.
+  std::vector<std::string> warnings_;
+  std::optional<vhi::Estimate> estimate_;
+  std::optional<vhi::Uniqueness> uniqueness_;
+};
+
+}  // namespace cli
