@@ -34,3 +34,11 @@ else()
   message(WARNING "The vhi program is left out: it needs CLI11, toml++, muparser, pugixml and zlib. "
     "examples/run.sh installs them.")
 endif()
+
+if(TARGET vhi::readers)
+  add_example(measure benchmark/measure.cpp vhi::readers)
+endif()
+
+if(TARGET vhi::petsc)
+  add_example(distributed_contact distributed/distributed_contact.cpp vhi::petsc)
+endif()

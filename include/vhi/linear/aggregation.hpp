@@ -96,13 +96,18 @@ inline Buffer<double> orthonormal_modes(const Aggregates& aggregates, int height
     double* r = modes.data() + static_cast<std::size_t>(node) * width * width;
     for (int c = 0; c < width; ++c) {
       const double before = dot(c, c);
-      for (int d = 0; d < c; ++d) {
-        r[c * width + d] = dot(c, d);
-        for (const int i : members[node]) {
-          for (int e = 0; e < height; ++e) column(i, c)[e] -= r[c * width + d] * column(i, d)[e];
+      double after = before;
+      for (int pass = 0; pass < 2 && c > 0; ++pass) {
+        for (int d = 0; d < c; ++d) {
+          const double overlap = dot(c, d);
+          r[c * width + d] += overlap;
+          for (const int i : members[node]) {
+            for (int e = 0; e < height; ++e) column(i, c)[e] -= overlap * column(i, d)[e];
+          }
         }
+        after = dot(c, c);
+        if (after > 1e-6 * before) break;  // else cancellation has spoilt the orthogonality
       }
-      const double after = dot(c, c);
       r[c * width + c] = after > 1e-22 * before ? std::sqrt(after) : 0;
       const double scale = r[c * width + c] > 0 ? 1 / r[c * width + c] : 0;
       for (const int i : members[node]) {

@@ -34,7 +34,7 @@ class FallbackSolver final : public StepSolver {
     solver_ = std::make_unique<DirectSolver>();
     solver_->set_tangent(tangent_);
     const LinearReport second = solver_->solve(sites, sites_symmetric, b, x, accuracy);
-    return {second.outcome, first.iterations + second.iterations};
+    return {second.outcome, first.iterations + second.iterations, true};
   }
 
  private:

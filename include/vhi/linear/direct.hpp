@@ -53,7 +53,8 @@ class FactoringSolver : public StepSolver {
       last_sites_ = sites.value;
       ready_ = factor(add(*tangent_.matrix, 1, sites), tangent_.symmetric && sites_symmetric);
     }
-    return {ready_ && substitute(b, x) && all_finite(x) ? Outcome::solved : Outcome::indefinite, 1};
+    return {ready_ && substitute(b, x) && all_finite(x) ? Outcome::solved : Outcome::indefinite, 1,
+            true};
   }
 
  private:

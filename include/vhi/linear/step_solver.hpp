@@ -17,6 +17,7 @@ enum class Outcome : std::uint8_t { solved, indefinite, too_slow };
 struct LinearReport {
   Outcome outcome = Outcome::solved;
   int iterations = 0;
+  bool exact = false;
 };
 
 /// Solves the systems (J + S) x = b of Newton's method. J is the Jacobian of A. The stiffness S of

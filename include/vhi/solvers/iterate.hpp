@@ -156,9 +156,16 @@ class Iterate {
     }
   }
 
-  /// The sites' part of the energy's slope, after a step along a line whose trace is dz.
-  Slope site_slope(double step, const Vector& dz) {
+  /// The sites' part of the energy's slope, after a step along a line whose trace is dz. `far`
+  /// away, a bounded force such as friction is lost in the rounding of z, and is then left out.
+  Slope site_slope(double step, const Vector& dz, bool far = false) {
     state.respond(step, &dz);
+    for (int i = 0; far && i < sites_.size(); ++i) {
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+        if (std::abs(state.multiplier[r]) * state.step[i] < 1e-11 * std::abs(step * dz[r]))
+          state.multiplier[r] = 0;
+      }
+    }
     const double value = parallel_sum(sites_.size(), [&](int i) {
       double sum = 0;
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)

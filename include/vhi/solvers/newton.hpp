@@ -23,13 +23,16 @@ class Newton {
         problem_(problem),
         at_(backend, problem),
         stepper_(backend, problem, at_),
-        site_count_(backend.total(problem.sites.size())) {}
+        site_count_(backend.total(problem.sites.size())),
+        coulomb_(backend.total(problem.sites.coupled ? 1 : 0) > 0) {}
 
   /// May be called again after the load has changed; a linear A is then not prepared again.
   Result run(const Options& options) {
     start(options);
     Result result;
     result.status = iterate(options, result);
+    if (result.status == Status::no_equilibrium)
+      start(options);  // the last iterate is on its way to infinity
     at_.report(result);
     result.message = explain(result, at_.finite);
     return result;
@@ -68,7 +71,7 @@ class Newton {
   }
 
   void start(const Options& options) {
-    const bool warm = backend_.total(static_cast<double>(options.initial_multipliers.size())) > 0;
+    const bool warm = backend_.total(count(options.initial_multipliers)) > 0;
     at_.start(options.initial_u, options.initial_multipliers, options.tolerance);
     course_ = {.firmness = warm ? 1 : softest(),
                .kept_u = options.initial_u,
@@ -79,11 +82,15 @@ class Newton {
   }
 
   Status iterate(const Options& options, Result& result) {
-    while (true) {
+    for (bool polished = false;;) {
+      const bool last = result.iterations() >= options.max_iterations.value_or(300);
+      const double residual = at_.residual.max() / options.tolerance;
+      // An exact step leaves a smooth residual, which understates the error. One more removes it.
+      const bool polish = residual <= 1 && residual > 0.01 && stepper_.exact() && !last &&
+                          !std::exchange(polished, true);
       if (!at_.finite) return Status::breakdown;
-      if (at_.confirm()) return Status::converged;
-      if (result.iterations() >= options.max_iterations.value_or(300))
-        return Status::iteration_limit;
+      if (!polish && at_.confirm()) return Status::converged;
+      if (last) return Status::iteration_limit;
       Iteration report;
       if (!backend_.linear && result.iterations() > 0) {
         at_.linearise();
@@ -118,6 +125,11 @@ class Newton {
     if (at_.finite && error() < 0.7 * c.best) {
       c.best = firm ? error() : infinity;
       c.stalls = 0;
+      if (firm && c.gate == infinity) {
+        c.kept_u = at_.u;
+        c.kept_trial = at_.state.trial;
+        c.kept_firmness = deciding();
+      }
     } else if (!at_.finite || ++c.stalls > (c.gate < infinity ? 1 : 4)) {
       fall_back();
     }
@@ -138,7 +150,6 @@ class Newton {
 
   /// One step of the method of multipliers. Returns a status if the solve ends here.
   std::optional<Status> safe_step(Iteration& report) {
-    const bool coulomb = problem_.sites.coupled;
     double slope = 0;
     for (const bool monotone : {false, true}) {
       const double drive = stepper_.linearise({.monotone = monotone});
@@ -149,7 +160,7 @@ class Newton {
       course_.runaways = drive > 0 ? course_.runaways + 1 : 0;
       // Coulomb friction may yet stop the motion, until the pressure has found its own balance.
       if (drive > 0 &&
-          (!coulomb || course_.runaways > 40 ||
+          (!coulomb_ || course_.runaways > 40 ||
            (!at_.state.frozen && stepper_.held_imbalance() + at_.update_norm < 1e-3 * drive))) {
         return Status::no_equilibrium;
       }
@@ -158,7 +169,7 @@ class Newton {
       slope = solved ? stepper_.descent() : 0;
       if (slope < 0) break;
     }
-    if (!coulomb && stepper_.runs_off()) return Status::no_equilibrium;
+    if (!coulomb_ && stepper_.runs_off()) return Status::no_equilibrium;
     report.step = slope < 0 ? stepper_.step_length(slope) : 0;
     if (report.step == infinity) {
       at_.evaluate();
@@ -172,7 +183,7 @@ class Newton {
     const double imbalance = course_.runaways > 0 ? stepper_.held_imbalance() : at_.unbalanced_norm;
     if (imbalance <= 0.3 * std::max(at_.update_norm, at_.tolerance * at_.scale)) {
       update_multipliers();
-    } else if (++course_.searches > 10 && coulomb) {
+    } else if (++course_.searches > 10 && coulomb_) {
       at_.state.frozen = true;  // Coulomb's law has no energy to descend, but Tresca's has
     }
     return std::nullopt;
@@ -206,6 +217,7 @@ class Newton {
   Iterate at_;
   Stepper stepper_;
   double site_count_;
+  bool coulomb_;
   Course course_;
 };
 

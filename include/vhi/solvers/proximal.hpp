@@ -57,6 +57,7 @@ class Proximal {
   Result run(const Options& options, Result result = {}) {
     start(options);
     result.status = iterate(options, result);
+    if (at_.finite && at_.residual.max() <= options.tolerance) result.status = Status::converged;
     at_.report(result);
     result.global_multiplier = eta_;
     result.message = explain(result, at_.finite);
@@ -85,9 +86,14 @@ class Proximal {
     Options inner;
     inner.initial_multipliers = options.initial_multipliers;
     double tightening = 1;
+    double last_residual = infinity;
     for (int k = 0;; ++k) {
       if (!at_.finite) return Status::breakdown;
-      if (at_.residual.max() <= options.tolerance) return Status::converged;
+      // The residual is smooth, and so understates the error. Two more digits make up for that.
+      const double residual = at_.residual.max();
+      if (residual <= (residual < last_residual ? 0.01 : 1) * options.tolerance)
+        return Status::converged;
+      last_residual = residual;
       if (result.iterations() >= options.max_iterations.value_or(20'000))
         return Status::iteration_limit;
       if (!step_) prepare_step();
@@ -97,9 +103,9 @@ class Proximal {
       load += problem_.load - force_;
       if (problem_.global_prox) load += sigma_ * (at_.u - u_) - eta_;
       inner.initial_u = u_;
-      inner.tolerance = std::max(
-          tightening * std::max(1e-3 * std::min(at_.residual.max(), 1.0), 0.1 * options.tolerance),
-          1e-15);
+      inner.tolerance = std::max(tightening * std::max(1e-3 * std::min(at_.residual.max(), 1.0),
+                                                       0.003 * options.tolerance),
+                                 1e-15);
       const Result next = step_->solve(std::move(load), inner);
       if (!next.converged()) return next.status;
       if (next.iterations() == 0) tightening /= 10;

@@ -37,16 +37,19 @@ class Stepper {
     parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
     sites_.add_forces(model_.constant(), -1, rhs_);
     if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
-    const bool symmetric = !sites_.coupled || backend_.total(model_.symmetric ? 0 : 1) == 0;
-    const LinearReport linear = backend_.solve(model_.matrix, symmetric, rhs_, direction_,
+    const LinearReport linear = backend_.solve(model_.matrix, model_.symmetric, rhs_, direction_,
                                                {forcing, 0.3 * at_.tolerance * at_.scale});
     report.linear_iterations += linear.iterations;
+    exact_ = linear.exact;
     if (linear.outcome == Outcome::indefinite) return false;
     if (motions_.any()) direction_ -= motions_.free_part(direction_);
     dz_.resize(sites_.rows());
     parallel_for(sites_.rows(), [&](int r) { dz_[r] = sites_.trace(r, direction_); });
     return true;
   }
+
+  /// Whether the last direction came from a direct solver.
+  bool exact() const { return exact_; }
 
   /// The multipliers that the linear model expects after a full step.
   Vector model_multipliers() const { return model_.multipliers(dz_); }
@@ -127,7 +130,7 @@ class Stepper {
       dz[r] = std::abs(trace) > noise * std::sqrt(sites_.squared_norm(r)) ? trace : 0;
     }
     return [this, dz, work = dot(motion, load_)](double step) {
-      const Slope sites = at_.site_slope(step, dz);
+      const Slope sites = at_.site_slope(step, dz, true);
       return Slope{sites.value - work, sites.rate};
     };
   }
@@ -139,6 +142,7 @@ class Stepper {
   FreeMotions motions_;
   SiteModel model_;
   Vector drive_, rhs_, direction_, dz_, image_;
+  bool exact_ = false;
 };
 
 }  // namespace vhi::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <span>
 #include <utility>
@@ -144,11 +145,15 @@ struct HigherOrderNodes {
 ///     a_T(Πu, Πv) + S_T((I − Π)u, (I − Π)v),
 ///
 /// where Π is the energy projection on the polynomials of that degree.
-template <Stabilisation Policy = DofStabilisation>
 class Vem {
  public:
+  template <Stabilisation Policy = DofStabilisation>
   explicit Vem(Mesh mesh, int order = 1, Policy stabilisation = {})
-      : mesh_(std::move(mesh)), order_(order), policy_(std::move(stabilisation)) {
+      : mesh_(std::move(mesh)),
+        order_(order),
+        weight_([policy = std::move(stabilisation)](double modulus, double diagonal) {
+          return policy.weight(modulus, diagonal);
+        }) {
     detail::require(mesh_.dimension() == 2,
                     "virtual elements are 2D; tetrahedra take P1 finite elements");
     detail::require(order >= 1 && order <= 3, "the order of virtual elements is 1, 2 or 3, not ",
@@ -238,7 +243,7 @@ class Vem {
     double* const weights = storage.data();
     double* const weighted = weights + size;
     for (int k = 0; k < size; ++k) {
-      weights[k] = policy_.weight(form.modulus, matrix[k * size + k]);
+      weights[k] = weight_(form.modulus, matrix[k * size + k]);
       detail::require(weights[k] > 0, "the stabilisation's weight must be positive, not ",
                       weights[k]);
     }
@@ -255,7 +260,7 @@ class Vem {
 
   Mesh mesh_;
   int order_;
-  Policy policy_;
+  std::function<double(double, double)> weight_;
   std::shared_ptr<const detail::HigherOrderNodes> nodes_;
   detail::Rule rule_;
 };

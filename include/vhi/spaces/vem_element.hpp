@@ -1,10 +1,11 @@
 #pragma once
 
-#include <Eigen/LU>
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <span>
 
+#include "vhi/core/small_blocks.hpp"
 #include "vhi/spaces/quadrature.hpp"
 #include "vhi/spaces/space.hpp"
 
@@ -60,11 +61,10 @@ class VirtualElement {
     const Matrix sums = corner_sums();
     const Matrix fixed = product(sums, values);
     const Matrix lift = form.modulus * fixed.transpose();
-    const Eigen::FullPivLU<Matrix> lu(Matrix(energy + product(lift, fixed)));
-    const Matrix right = pairing + product(lift, sums);
-    projector_.resize(right.rows(), right.cols());
-    for (int j = 0; j < right.cols(); ++j)
-      projector_.col(j) = Vector(lu.solve(Vector(right.col(j))));
+    Matrix inverse = energy + product(lift, fixed);
+    require(invert_block(static_cast<int>(inverse.rows()), inverse.data()), "the cell near ",
+            describe(x[0]), " is too degenerate for virtual elements of order ", order);
+    projector_ = product(inverse, pairing + product(lift, sums));
     consistency_ = product(projector_.transpose(), product(energy.transpose(), projector_));
     remainder_ = moments(Matrix::Identity(m_ * nodes_, m_ * nodes_) - product(values, projector_));
   }
@@ -85,7 +85,13 @@ class VirtualElement {
   }
 
  private:
-  static Matrix product(const Matrix& a, const Matrix& b) { return a.lazyProduct(b); }
+  static Matrix product(const Matrix& a, const Matrix& b) {
+    Matrix c = Matrix::Zero(a.rows(), b.cols());
+    for (int j = 0; j < b.cols(); ++j) {
+      for (int k = 0; k < b.rows(); ++k) c.col(j) += b(k, j) * a.col(k);
+    }
+    return c;
+  }
 
   Point edge_point(int edge, int q) const {
     return lobatto_[q].at[0] * x_[edge] + lobatto_[q].at[1] * x_[edge + 1];

@@ -1,0 +1,165 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "vhi/petsc/handles.hpp"
+#include "vhi/solvers/backend.hpp"
+
+namespace vhi::detail {
+
+/// Newton's linear algebra on a distributed matrix, by KSP.
+///
+/// A stiff site would make every coarse function that reaches it useless. So KSP gets W (A + S) W,
+/// with a diagonal W that scales the site's stiffness down to three times the node's own. To GAMG
+/// that cuts the coarse functions off at the site, and its interpolation can be kept for all steps.
+class PetscBackend final : public Backend {
+ public:
+  PetscBackend(Mat a, Vec coordinates)
+      : a_(a), comm_(PetscObjectComm(reinterpret_cast<PetscObject>(a))) {
+    using petsc::check;
+    check(MatGetOwnershipRange(a, &first_, nullptr));
+    check(MatCreateVecs(a, x_.out(), y_.out()));
+    check(MatDuplicate(a, MAT_COPY_VALUES, system_.out()));
+    check(MatSetOption(system_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+    check(MatSetOption(system_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+    PetscBool known = PETSC_FALSE;
+    PetscBool flag = PETSC_FALSE;
+    check(MatIsSymmetricKnown(a, &known, &flag));
+    symmetric = known == PETSC_FALSE || flag == PETSC_TRUE;
+
+    petsc::Owned<MatNullSpace, MatNullSpaceDestroy> rigid;
+    MatNullSpace modes = nullptr;
+    check(MatGetNearNullSpace(a, &modes));
+    if (coordinates != nullptr) check(MatNullSpaceCreateRigidBody(coordinates, rigid.out()));
+    check(MatSetNearNullSpace(system_, coordinates != nullptr ? rigid : modes));
+  }
+
+  void apply(const Vector& u, Vector& out) override {
+    petsc::set_owned_values(x_, u);
+    petsc::check(MatMult(a_, x_, y_));
+    out = petsc::owned_values(y_);
+  }
+
+  Vector linearise(const Vector& /*u*/) override {
+    petsc::check(MatGetDiagonal(a_, x_));
+    return diagonal_ = petsc::owned_values(x_);
+  }
+
+  LinearReport solve(const BlockMatrix& sites, bool /*sites_symmetric*/, const Vector& b, Vector& x,
+                     Accuracy accuracy) override {
+    using petsc::check;
+    const Vector extra = diagonal_of(sites);
+    if (total(ksp_ == nullptr || sites.value != last_sites_ ? 1 : 0) > 0) set_system(sites, extra);
+
+    // A stiff site makes its entry of b huge. Starting from its local solution removes that.
+    Vector start = Vector::Zero(b.size());
+    double norm = 0;
+    for (int i = 0; i < b.size(); ++i) {
+      if (extra[i] > diagonal_[i]) start[i] = b[i] / (scaling_[i] * (diagonal_[i] + extra[i]));
+      norm += extra[i] > diagonal_[i] ? std::pow(start[i] * scaling_[i], 2) * diagonal_[i]
+                                      : b[i] * b[i] / diagonal_[i];
+    }
+    petsc::set_owned_values(x_, start);
+    petsc::set_owned_values(y_, scaling_.cwiseProduct(b));
+    const double enough =
+        std::max(0.2 * accuracy.relative, 0.1 * accuracy.absolute / std::sqrt(total(norm)));
+    if (!own_tolerance_)
+      check(KSPSetTolerances(ksp_, std::clamp(enough, 1e-14, 0.5), PETSC_DEFAULT, PETSC_DEFAULT,
+                             PETSC_DEFAULT));
+    check(KSPSolve(ksp_, y_, x_));
+    x = scaling_.cwiseProduct(petsc::owned_values(x_));
+
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscInt iterations = 0;
+    check(KSPGetConvergedReason(ksp_, &reason));
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    return {reason > 0                   ? Outcome::solved
+            : reason == KSP_DIVERGED_ITS ? Outcome::too_slow
+                                         : Outcome::indefinite,
+            static_cast<int>(iterations)};
+  }
+
+  void sum(std::span<double> values) const override { reduce(values, MPI_SUM); }
+  void max(std::span<double> values) const override { reduce(values, MPI_MAX); }
+
+  bool coupled = false;  ///< Some rank has Coulomb friction.
+
+ private:
+  void reduce(std::span<double> values, MPI_Op op) const {
+    // Unlike MPI's own, PETSc's call is counted by -log_view.
+    petsc::check(MPIU_Allreduce(MPI_IN_PLACE, values.data(), count(values), MPI_DOUBLE, op, comm_));
+  }
+
+  void set_system(const BlockMatrix& sites, const Vector& extra) {
+    using petsc::check;
+    last_sites_ = sites.value;
+    PetscObjectState before = 0;
+    PetscObjectState after = 0;
+    check(MatGetNonzeroState(system_, &before));
+    check(MatCopy(a_, system_, widened_ ? DIFFERENT_NONZERO_PATTERN : SAME_NONZERO_PATTERN));
+    const int b = sites.height;
+    for (int i = 0; i < sites.rows(); ++i) {
+      for (int k = sites.start[i]; k < sites.start[i + 1]; ++k) {
+        for (int e = 0; e < b * b; ++e) {
+          if (sites.block(k)[e] != 0)
+            check(MatSetValue(system_, first_ + i * b + e % b, first_ + sites.column[k] * b + e / b,
+                              sites.block(k)[e], ADD_VALUES));
+        }
+      }
+    }
+    check(MatAssemblyBegin(system_, MAT_FINAL_ASSEMBLY));
+    check(MatAssemblyEnd(system_, MAT_FINAL_ASSEMBLY));
+    check(MatGetNonzeroState(system_, &after));
+    widened_ = widened_ || after != before;
+
+    scaling_.setOnes(extra.size());
+    for (int i = 0; i < extra.size(); ++i) {
+      if (extra[i] > 3 * diagonal_[i])
+        scaling_[i] = std::sqrt(4 * diagonal_[i] / (diagonal_[i] + extra[i]));
+    }
+    petsc::set_owned_values(x_, scaling_);
+    check(MatDiagonalScale(system_, x_, x_));
+    if (ksp_ == nullptr) create_solver();
+    check(KSPSetOperators(ksp_, system_, system_));
+  }
+
+  void create_solver() {
+    using petsc::check;
+    const bool definite = symmetric && !coupled;
+    PC pc = nullptr;
+    check(MatSetOption(system_, MAT_SPD, definite ? PETSC_TRUE : PETSC_FALSE));
+    if (definite) check(MatSetOption(system_, MAT_SPD_ETERNAL, PETSC_TRUE));
+    check(KSPCreate(comm_, ksp_.out()));
+    check(KSPSetOperators(ksp_, system_, system_));
+    check(KSPSetType(ksp_, definite ? KSPCG : KSPGMRES));
+    check(KSPGetPC(ksp_, &pc));
+    check(PCSetType(pc, PCGAMG));
+    check(PCGAMGSetReuseInterpolation(pc, PETSC_TRUE));
+    check(KSPConvergedDefaultSetUIRNorm(ksp_));
+    check(KSPSetFromOptions(ksp_));
+    PetscBool flag = PETSC_FALSE;
+    check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(static_cast<KSP>(ksp_)), KSPPREONLY,
+                                 &flag));
+    check(KSPSetInitialGuessNonzero(ksp_, flag == PETSC_TRUE ? PETSC_FALSE : PETSC_TRUE));
+    check(PetscOptionsHasName(nullptr, nullptr, "-ksp_rtol", &flag));
+    own_tolerance_ = flag == PETSC_TRUE;
+  }
+
+  Mat a_;
+  MPI_Comm comm_;
+  PetscInt first_ = 0;
+  petsc::OwnedMat system_;
+  petsc::OwnedVec x_;
+  petsc::OwnedVec y_;
+  petsc::Owned<KSP, KSPDestroy> ksp_;
+  Vector diagonal_;
+  Vector scaling_;  ///< W.
+  Buffer<double> last_sites_;
+  bool widened_ = false;        ///< The sites added entries to A's pattern.
+  bool own_tolerance_ = false;  ///< The user has set one.
+};
+
+}  // namespace vhi::detail

@@ -1,0 +1,63 @@
+#include "paper/problems.hpp"
+#include "support/testing.hpp"
+
+TEST_CASE("the trace eigenvalues have their reference values", "[analysis][quick]") {
+  const Uniqueness friction =
+      check_uniqueness(paper::model("strong_friction", triangle_mesh({16, 16})));
+  CHECK_THAT(friction.trace_eigenvalue, close_to(0.303901551204, 1e-10));
+  CHECK(friction.nonconvexity == 400);
+  CHECK_THAT(friction.monotonicity, close_to(2000 / 1.3, 1e-12));
+  CHECK(friction.smallness_holds);
+  CHECK(friction.guaranteed);
+  CHECK_THAT(check_uniqueness(paper::model("signorini", voronoi_mesh(400))).trace_eigenvalue,
+             near(1, 0.01));  // 1 in the limit
+  for (const char* kind : {"triangles", "squares"}) {
+    for (const char* name : {"strong_layer", "signorini"})
+      CHECK_THAT(check_uniqueness(paper::model(name, unit_mesh(kind, 6))).trace_eigenvalue,
+                 close_to(1, 1e-10));
+  }
+}
+
+TEST_CASE("the energy norm gives the sharper condition", "[analysis][quick]") {
+  const auto check = [](double fall) {
+    Elasticity body = paper::body(triangle_mesh({8, 8}));
+    body.contact("bottom", {.compliance = piecewise_linear({{-1, 0}, {0, 0}, {1, -fall}, {2, 0}})});
+    return check_uniqueness(body);
+  };
+  CHECK(check(1500).smallness_holds);
+  CHECK(!check(1900).smallness_holds);
+  CHECK(check(1900).guaranteed);
+  CHECK(!check(2400).guaranteed);
+}
+
+TEST_CASE("what the theory does not cover is not guaranteed", "[analysis][quick]") {
+  const auto message = [](const Contact& contact, bool clamped) {
+    Elasticity body = elastic(triangle_mesh({2, 2}), {.young = 1});
+    if (clamped) body.fix("top");
+    body.contact("bottom", contact);
+    CHECK(error_bound(body, body.solve()) == infinity);
+    return check_uniqueness(body).message;
+  };
+  CHECK(message({.gap = 0}, false).find("only contact holds") != std::string::npos);
+  CHECK(message({.gap = 0, .friction = coulomb(0.1)}, true).find("Coulomb") != std::string::npos);
+  CHECK(
+      message({.compliance = custom_law({[](double) { return 0.0; }, [](double) { return 0.0; }})},
+              true)
+          .find("does not state") != std::string::npos);
+}
+
+TEST_CASE("the error bound holds for a model, linear or not", "[analysis][quick]") {
+  for (const Material& material :
+       {Material{.young = 2000, .poisson = 0.3}, hencky(1600, 900, 600, 0.05)}) {
+    Elasticity body = paper::model("strong_layer", triangle_mesh({6, 6}));
+    body.material({}, material);
+    const Solution exact = solved(body, {.tolerance = 1e-13});
+    const double least_modulus = check_uniqueness(body).monotonicity;
+    for (const int cap : {1, 2, 3, 4}) {
+      const Solution rough = body.solve({.max_iterations = cap});
+      CHECK(std::sqrt(least_modulus) * compare(rough, exact).error.strain <=
+            error_bound(body, rough));
+    }
+    CHECK(error_bound(body, exact) < 1e-9);
+  }
+}

@@ -1,0 +1,19 @@
+// The unit square, with a stray point, a curve in two groups, and the tag 1 in three dimensions.
+Point(1) = {0, 0, 0, 0.6};
+Point(2) = {1, 0, 0, 0.6};
+Point(3) = {1, 1, 0, 0.6};
+Point(4) = {0, 1, 0, 0.6};
+Point(5) = {0.5, -1, 0, 0.6};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Curve Loop(1) = {1:4};
+Plane Surface(1) = {1};
+Physical Point("origin", 1) = {1};
+Physical Curve("bottom side", 1) = {1};
+Physical Curve("top", 2) = {-3};
+Physical Curve("left", 3) = {4};
+Physical Curve("top & bottom", 4) = {1, 3};
+Physical Surface("body", 1) = {1};
+Physical Surface("again", 7) = {1};

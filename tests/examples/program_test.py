@@ -1,0 +1,181 @@
+"""Runs the vhi program and contact_examples as a user would."""
+import csv
+import json
+import math
+import os
+import resource
+import subprocess
+import tempfile
+import unittest
+import xml.etree.ElementTree as xml
+from pathlib import Path
+
+import meshio
+
+ROOT = Path(__file__).resolve().parents[2]
+BLOCK = """[mesh]
+generate = "triangles"
+cells = [4, 4]
+
+[material]
+young = 1000
+poisson = 0.3
+
+[[fixed]]
+on = "left"
+x = 0
+
+[[traction]]
+on = "top"
+pressure = 2
+
+[[contact]]
+on = "bottom"
+obstacle = "y + 0.01"
+"""
+
+
+class Program(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+        self.out = self.folder / "out"
+
+    def run_vhi(self, *arguments, status=0, **options):
+        done = subprocess.run([os.environ["VHI"], *arguments], capture_output=True, text=True, cwd=self.folder, **options)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def solve(self, case, *flags, **options):
+        if not isinstance(case, Path):
+            (self.folder / "case.toml").write_bytes(case if isinstance(case, bytes) else case.encode())
+            case = "case.toml"
+        return self.run_vhi("solve", case, "--out", self.out, *flags, **options)
+
+    def summary(self):
+        return json.loads((self.out / "summary.json").read_text())
+
+    def column(self, name, file="contact.csv"):
+        with open(self.out / file) as rows:
+            return [float(row[name]) for row in csv.DictReader(rows)]
+
+    def files(self):
+        return {path.name: path.read_bytes() for path in self.out.iterdir()}
+
+    def test_block_has_the_exact_fields(self):
+        for mesh in ['"triangles"\ncells = [4, 4]', '"squares"\ncells = [3, 3]', '"voronoi"\ncells = 20']:
+            self.solve(BLOCK.replace('"triangles"\ncells = [4, 4]', mesh))
+            for pressure in self.column("pressure"):
+                self.assertAlmostEqual(pressure, 2, 9)
+            grid = meshio.read(self.out / "solution.vtu")
+            for (x, y, _), u in zip(grid.points, grid.point_data["displacement"]):
+                self.assertLess(math.dist(u, [0.00078 * x, -0.01 - 0.00182 * y, 0]), 1e-12)
+            for block in grid.cell_data["stress"]:
+                self.assertLess(abs(block - [0, -2, -0.6, 0, 0, 0]).max(), 1e-9)
+            self.assertAlmostEqual(grid.cell_data["von_mises"][0].flat[0], math.sqrt(3.16), 9)
+            self.assertAlmostEqual(self.summary()["contact_force"][1], 2, 9)
+            xml.parse(self.out / "deformed.svg")
+            xml.parse(self.out / "tractions.svg")
+
+    def test_reference_case(self):
+        case = (ROOT / "tests/data/strong_friction_vem.toml").read_text()
+        self.solve(case, "--check-uniqueness", "--no-fields")
+        self.assertEqual(sorted(self.files()), ["contact.csv", "summary.json"])
+        expected = self.column("ux", ROOT / "tests/data/bottom/strong_friction_vem.csv")
+        self.assertLess(math.dist(self.column("ux"), expected), 1e-8 * max(map(abs, expected)))
+        self.assertTrue(self.summary()["uniqueness"]["guaranteed"])
+        self.assertEqual(self.summary()["unknowns"], 544)
+
+    def test_bundled_cases(self):
+        cases = ROOT / "examples/cases"
+        self.solve(cases / "hertz.toml")
+        self.assertAlmostEqual(max(self.column("pressure")) / 2710, 1, delta=0.02)
+        self.solve(cases / "drag.toml")
+        steps = list(xml.parse(self.out / "solution.pvd").iter("DataSet"))
+        self.assertEqual(len(steps), 20)
+        meshio.read(self.out / steps[9].get("file"))
+        force = self.summary()["steps"][9]["contact_force"]
+        self.assertAlmostEqual(force[0] / force[1], -0.3, 8)
+        self.solve(cases / "indent.toml")
+        self.assertLess(self.summary()["contact_force"][2], 0)
+        self.assertEqual(meshio.read(self.out / "solution.vtu").cells[0].type, "tetra")
+        self.solve(cases / "layer.toml")
+        self.assertLess(self.summary()["adapt"][-1]["estimate"], 0.02)
+        self.assertIn("indicator", meshio.read(self.out / "solution.vtu").cell_data)
+
+    def test_saved_forms_give_the_same_result(self):
+        self.solve(BLOCK)
+        clean = self.files()["contact.csv"]
+        text = "# Größe\n" + BLOCK
+        for form in [text.encode("utf-8-sig"), text.encode("utf-16"), text.encode("utf-16-be"), text.encode("cp1252"),
+                     text.replace("\n", "\r\n").encode(), text.replace("\n", "\r").encode()]:
+            self.solve(form, env={**os.environ, "LC_ALL": "de_DE.UTF-8"})
+            self.assertEqual(self.files()["contact.csv"], clean)
+
+    def test_group_names_stay_text(self):
+        name = 'töp <&> \\ "x"'
+        mesh = (ROOT / "tests/data/meshes/square_41_plain.msh").read_text().replace('"top"', f'"{name}"')
+        (self.folder / "my mesh.MSH").write_text(mesh)
+        self.solve(f"[mesh]\nfile = 'my mesh.MSH'\n[material]\nyoung = 1\npoisson = 0\n[[fixed]]\non = '{name}'\ndisplacement = [0, 0]\n"
+                   "[[region]]\non = 7\nyoung = 2\n[[traction]]\nat = [0, 0]\nvalue = [0, 3]")
+        self.assertEqual(self.summary()["reactions"][0]["on"], name)
+        self.assertAlmostEqual(self.summary()["reactions"][0]["force"][1], -3)
+        described = json.loads(self.run_vhi("mesh", "my mesh.MSH", "--json").stdout)
+        self.assertEqual([described[key] for key in ["dimension", "nodes", "cells"]], [2, 12, 14])
+        self.assertIn({"name": name, "dimension": 1, "tag": 2, "size": 2}, described["groups"])
+
+    def test_bad_input_names_its_place_and_cause(self):
+        for old, new, words in [
+            ("young", "yung", ["case.toml:6", "material.yung", "young"]),
+            ('"left"', '"lft"', ["case.toml:9", 'did you mean "left"']),
+            ("0.3", "0.5", ["material", "Poisson"]),
+            ("0.3", "nan", [":7", "NaN"]),
+            ("0.3", "0,3", [":7"]),
+            ("= 2", '= "0,5"', [":15", "decimal point"]),
+            ("= 2", '= "sqrt(x - 0.5)"', [":15", "traction.pressure", "NaN at (0"]),
+            ("= 2", '= "2 * q"', [":15", "q"]),
+            ("pressure = 2", "value = [1, 2, 3]", ["2 entries"]),
+            ('on = "top"', 'where = "y > 2"', ["matches nothing"]),
+            ('on = "top"', 'where = "y = 1"', ["=="]),
+            ("x = 0", "displacement = [0, -1]", ["bottom", "violates"]),
+            ("[4, 4]", "[100000, 100000]", ["too large"]),
+            ("[4, 4]", "[4.5, 4]", ["whole number"]),
+            ("[mesh]", "[" + "a." * 50000 + "a]", ["parts"]),
+            ("[4, 4]", "[" * 5000, ["nested"]),
+            ('generate = "triangles"\ncells = [4, 4]', 'file = "none.msh"', [":2", "none.msh"]),
+        ]:
+            message = self.solve(BLOCK.replace(old, new), status=2).stderr
+            for word in words:
+                self.assertIn(word, message)
+        self.run_vhi("solve", status=2)
+        self.run_vhi("mesh", self.folder, status=2)
+        self.assertIn("--no-fields", self.run_vhi("solve", "--help").stdout)
+
+    def test_a_failed_run_keeps_earlier_results(self):
+        pulled = BLOCK.replace("= 2", "= -2")
+        self.assertIn("no equilibrium", self.solve(pulled, status=1).stderr)
+        self.assertFalse(self.summary()["converged"])
+        self.solve(BLOCK)
+        earlier = self.files()
+
+        def fill_disk():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+        self.assertIn("cannot write", self.solve(BLOCK.replace("= 2", "= 3"), status=2, preexec_fn=fill_disk).stderr)
+        self.assertEqual(self.files(), earlier)
+        self.solve(pulled, status=1)
+        self.assertEqual(self.files(), {**earlier, "failure.json": self.files()["failure.json"]})
+
+    def test_contact_examples(self):
+        tables = subprocess.run([os.environ["ALL_EXAMPLES"], "contact_examples", "--out", self.out, "--reference", "32", "--voronoi", "50"],
+                                capture_output=True, text=True, check=True).stdout
+        self.assertEqual(tables.count("published"), 6)
+        errors = self.column("nodal_error", "convergence.csv")
+        self.assertEqual(len(errors), 12)
+        self.assertTrue(all(fine < 0.6 * coarse for coarse, fine in zip(errors[::2], errors[1::2])))
+        meshio.read(self.out / "example3_voronoi.vtu")
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,5 @@
+#include <vhi/vhi.hpp>
+
+vhi::Mesh block_mesh() {
+  return vhi::triangle_mesh({4, 4});
+}

@@ -1,0 +1,134 @@
+// Runs under mpiexec, with any number of ranks.
+
+#include <vhi/petsc/problem.hpp>
+
+#include "paper/problems.hpp"
+#include "support/testing.hpp"
+
+namespace {
+
+/// Keeps PETSc alive from the first test to the end of the program.
+void start_petsc() {
+  static const struct Session {
+    Session() { petsc::check(PetscInitializeNoArguments()); }
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session() { static_cast<void>(PetscFinalize()); }
+  } session;
+}
+
+/// The paper's body, split into horizontal slabs. Only the first rank owns contact nodes, unless
+/// the slabs are upright.
+struct Distributed {
+  Distributed(int n, bool upright) : mesh(triangle_mesh({n, n})), order(mesh.node_count()) {
+    start_petsc();
+    for (int i = 0; i < mesh.node_count(); ++i)
+      order[i] = upright ? i % (n + 1) * (n + 1) + i / (n + 1) : i;  // its own inverse
+    const Problem whole = paper::body(mesh).problem();
+    const SparseMatrix matrix = whole.jacobian(whole.load());
+    petsc::check(MatCreate(PETSC_COMM_WORLD, a.out()));
+    petsc::check(MatSetSizes(a, PETSC_DECIDE, PETSC_DECIDE, whole.size(), whole.size()));
+    petsc::check(MatSetBlockSize(a, 2));
+    petsc::check(MatSetType(a, MATAIJ));
+    petsc::check(MatSeqAIJSetPreallocation(a, 14, nullptr));
+    petsc::check(MatMPIAIJSetPreallocation(a, 14, nullptr, 14, nullptr));
+    petsc::check(MatCreateVecs(a, u.out(), f.out()));
+    petsc::check(VecDuplicate(f, x.out()));
+    petsc::check(MatGetOwnershipRange(a, &first, &end));
+    Vector position(end - first);
+    for (PetscInt row = first; row < end; ++row) {
+      for (SparseMatrix::InnerIterator it(matrix, serial(row)); it; ++it)
+        petsc::check(MatSetValue(a, row, serial(it.index()), it.value(), INSERT_VALUES));
+      position[row - first] = mesh.point(serial(row) / 2)[row % 2];
+    }
+    petsc::check(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
+    petsc::check(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
+    petsc::set_owned_values(f, mine(whole.load()));
+    petsc::set_owned_values(x, position);
+  }
+
+  int serial(PetscInt row) const { return 2 * order[row / 2] + static_cast<int>(row % 2); }
+
+  Vector mine(const Vector& whole) const {
+    Vector part(end - first);
+    for (PetscInt row = first; row < end; ++row) part[row - first] = whole[serial(row)];
+    return part;
+  }
+
+  petsc::Problem problem(const Contact& contact) const {
+    petsc::Problem result(a, f, x);
+    for (int row = 0; row < end - first; row += 2) {
+      const Point& p = mesh.point(serial(first + row) / 2);
+      if (p.y() > 0) continue;
+      const double weight = mesh.point(1).x() * (p.x() == 0 || p.x() == 1 ? 0.5 : 1);
+      const ScalarLaw law =
+          (contact.compliance ? contact.compliance(p) : ScalarLaw()) + unilateral(contact.gap(p));
+      const int normal = result.add_site(law, {{row + 1}, -Matrix::Ones(1, 1), weight});
+      if (!contact.friction) continue;
+      const Friction friction = contact.friction(p);
+      result.add_site(
+          friction.law,
+          {.unknowns = {row},
+           .weight = weight,
+           .scaled_by = friction.scaled_by_pressure ? std::optional(normal) : std::nullopt});
+    }
+    return result;
+  }
+
+  Mesh mesh;
+  std::vector<int> order;
+  petsc::OwnedMat a;
+  petsc::OwnedVec u, f, x;
+  PetscInt first = 0, end = 0;
+};
+
+}  // namespace
+
+TEST_CASE("the distributed solution is the serial one") {
+  for (const bool upright : {false, true}) {
+    const Distributed slabs(64, upright);
+    for (const std::string name : {"signorini", "strong_layer", "coulomb"}) {
+      CAPTURE(name, upright);
+      const Contact contact =
+          name == "coulomb" ? Contact{.gap = 0.04, .friction = coulomb(0.3)} : paper::contact(name);
+      Elasticity body = paper::body(slabs.mesh);
+      body.contact("bottom", contact);
+      const Result serial = solved(body).result;
+      const Result result = slabs.problem(contact).solve(slabs.u);
+      CHECK(result.converged());
+      CHECK((petsc::owned_values(slabs.u) - slabs.mine(serial.u)).cwiseAbs().maxCoeff() <
+            1e-8 * serial.u.cwiseAbs().maxCoeff());
+      CHECK(std::abs(result.iterations() - serial.iterations()) <= 2);
+    }
+  }
+}
+
+TEST_CASE("trouble on one rank ends all ranks with one message") {
+  const Distributed slabs(8, false);
+  petsc::Problem problem = slabs.problem({.gap = 0.04});
+  const bool last = PetscGlobalRank == PetscGlobalSize - 1;
+  const std::string rank = "rank " + std::to_string(PetscGlobalSize - 1);
+  SECTION("a site that the rank does not own") {
+    if (last) problem.add_site(unilateral(), {.unknowns = {100'000}});
+    check_refused([&] { problem.solve(slabs.u); }, {rank, "unknown 100000"});
+  }
+  SECTION("a law that throws") {
+    bool armed = false;
+    const auto fragile = [&](double z) {
+      return armed && z != 0 ? throw std::runtime_error("too deep") : z;
+    };
+    if (last) problem.add_site(custom_law({fragile, fragile}), {.unknowns = {0}});
+    armed = true;
+    check_refused([&] { problem.solve(slabs.u); }, {rank, "too deep"});
+  }
+  SECTION("a callback that throws") {
+    Options options;
+    if (last) options.on_iteration = [](const Iteration&) { throw std::runtime_error("enough"); };
+    check_refused([&] { problem.solve(slabs.u, options); }, {rank, "enough"});
+  }
+  SECTION("an error in PETSc") {
+    petsc::check(PetscOptionsSetValue(nullptr, "-pc_type", "no_such_type"));
+    check_refused([&] { problem.solve(slabs.u); }, {"PETSc", "no_such_type"});
+    petsc::check(PetscOptionsClearValue(nullptr, "-pc_type"));
+  }
+}

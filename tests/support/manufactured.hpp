@@ -1,0 +1,141 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <array>
+#include <complex>
+
+#include "support/testing.hpp"
+
+namespace support {
+
+/// A contact problem on the unit square or cube with a known solution.
+///
+/// Along the bottom, the solution is open for x < 1/8, rests in the law's jump up to 3/8, climbs
+/// through its falling branch up to 3/4, and then lies on the rigid limit. It sticks for
+/// 3/8 < x < 5/8 and slips either way outside. A traction on the bottom makes up the difference
+/// between its stress and the chosen multipliers.
+struct Manufactured {
+  int problem =
+      1;  ///< The paper's: 1 compliance and Tresca, 2 bilateral and weakening, 3 as 1 with a limit.
+  int dimension = 2;
+  Material material{.young = 10, .poisson = 0.3};
+  std::function<Tensor(const Tensor&)> stress = [](const Tensor& e) -> Tensor {
+    return 10 / 1.3 * (e + 0.75 * e.trace() * Tensor::Identity());
+  };
+  Tensor rotation = Tensor::Identity();
+  Quadrature quadrature = Quadrature::nodal;
+
+  static constexpr double gap = 0.1;
+  static constexpr double bound = 0.3;
+
+  Point value(const Point& x) const {
+    const auto u = formula<double>(unrotated<double>(x, -1));
+    return rotation * Point(u[0], u[1], u[2]);
+  }
+
+  /// By complex steps, which have no cancellation.
+  Tensor gradient(const Point& x) const {
+    Tensor g = Tensor::Zero();
+    for (int k = 0; k < dimension; ++k) {
+      const auto u = formula(unrotated<std::complex<double>>(x, k));
+      for (int a = 0; a < 3; ++a) g(a, k) = u[a].imag() * 1e30;
+    }
+    return rotation * g * rotation.transpose();
+  }
+
+  Elasticity model(const Mesh& unit, int order = 1) const {
+    Elasticity body = elastic(
+        unit.transformed([&](const Point& x) -> Point { return rotation * x; }), material, order);
+    body.fix("top", [*this](const Point& x) { return value(x); });
+    body.body_force([*this](const Point& x) {
+      Point force = Point::Zero();
+      for (int k = 0; k < dimension; ++k)
+        force -=
+            (stress_at(x + 1e-6 * Point::Unit(k)) - stress_at(x - 1e-6 * Point::Unit(k))).col(k) /
+            2e-6;
+      return force;
+    });
+    for (const Group& side : body.mesh().groups()) {
+      body.traction(side.name,
+                    [*this, n = body.mesh().facet_normal(side.members[0])](
+                        const Point& x) -> Point { return stress_at(x) * n; });
+    }
+    body.traction("bottom", [*this](const Point& x) -> Point {
+      return rotation * multiplier(rotation.transpose() * x);
+    });
+    Contact contact{.compliance = piecewise_linear(
+                        {{-1, 0}, {0, 0}, {0, 0.5}, {0.02, 0.6}, {0.06, 0.44}, {0.16, 1.44}}),
+                    .friction = tresca(bound)};
+    if (problem == 2)
+      contact = {.bilateral = true, .friction = slip_weakening(bound, 0.6 * bound, 10)};
+    if (problem == 3) contact.gap = gap;
+    contact.quadrature = quadrature;
+    body.contact("bottom", contact);
+    return body;
+  }
+
+  Comparison errors(const Solution& solution) const {
+    return compare(
+        solution, [&](const Point& x) { return value(x); },
+        [&](const Point& x) { return gradient(x); });
+  }
+
+ private:
+  template <class T>
+  std::array<T, 3> unrotated(const Point& x, [[maybe_unused]] int axis) const {
+    const Point p = rotation.transpose() * x;
+    std::array<T, 3> out{p[0], p[1], p[2]};
+    if constexpr (!std::is_same_v<T, double>) out[axis] += T(0, 1e-30);
+    return out;
+  }
+
+  template <class T>
+  static T square_beyond(T x) {
+    return std::real(x) > 0 ? x * x : T(0);
+  }
+
+  template <class T>
+  T penetration(T x) const {
+    const T s = std::real(x) > 0.75 ? T(1) : std::real(x) > 0.375 ? (x - 0.375) / 0.375 : T(0);
+    return problem == 2 ? T(0) : gap * s * s * (3.0 - 2.0 * s) - square_beyond(0.125 - x);
+  }
+
+  template <class T>
+  static T slip(T x) {
+    return 0.5 * (square_beyond(x - 0.625) - square_beyond(0.375 - x));
+  }
+
+  template <class T>
+  std::array<T, 3> formula(const std::array<T, 3>& p) const {
+    const T height = p[dimension - 1];
+    const T angle = dimension == 3 ? p[1] : T(0);
+    std::array<T, 3> u{std::cos(height) * slip(p[0]) * std::cos(angle) +
+                           0.1 * std::sin(2.0 * height) * std::cos(p[0]),
+                       std::cos(height) * slip(p[0]) * std::sin(angle), T(0)};
+    u[dimension - 1] = -std::exp(-height) * penetration(p[0]) +
+                       0.1 * std::sin(height) * std::sin(3.0 * p[0] + angle);
+    return u;
+  }
+
+  Tensor stress_at(const Point& x) const {
+    return stress((gradient(x) + gradient(x).transpose()) / 2);
+  }
+
+  /// λ_ν ν + λ_τ, with λ ∈ ∂j(u).
+  Point multiplier(const Point& p) const {
+    const double x = p.x();
+    const double z = penetration(x);
+    double pressure = z > 0.06   ? 0.44 + 10 * (z - 0.06)
+                      : z > 0.02 ? 0.6 - 4 * (z - 0.02)
+                      : z > 0    ? 0.5 + 5 * z
+                                 : std::clamp(2 * (x - 0.125), 0.0, 0.5);
+    if (problem == 3) pressure += 4 * std::max(0.0, x - 0.75);
+    const double friction = std::clamp(8 * (x - 0.5), -1.0, 1.0) * bound *
+                            (problem == 2 ? 0.6 + 0.4 * std::exp(-10 * std::abs(slip(x))) : 1);
+    const double angle = dimension == 3 ? p.y() : 0;
+    return friction * Point(std::cos(angle), std::sin(angle), 0) -
+           pressure * Point::Unit(dimension - 1);
+  }
+};
+
+}  // namespace support
