@@ -41,4 +41,5 @@ endif()
 
 if(TARGET vhi::petsc)
   add_example(distributed_contact distributed/distributed_contact.cpp vhi::petsc)
+  add_example(hemisphere_petsc benchmark/hemisphere_petsc.cpp vhi::petsc)
 endif()

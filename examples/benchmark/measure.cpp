@@ -56,7 +56,7 @@ vhi::Model pose(const std::string& name, const vhi::Mesh& mesh) {
         "bottom",
         paper::contact(name == "incompressible" || name == "contrast" ? "strong_layer" : name));
   }
-  return std::move(body);
+  return body;
 }
 
 /// One product with the matrix in Eigen's compressed rows, on one thread.

@@ -15,6 +15,7 @@ namespace vhi::detail {
 /// A stiff site would make every coarse function that reaches it useless. So KSP gets W (A + S) W,
 /// with a diagonal W that scales the site's stiffness down to three times the node's own. To GAMG
 /// that cuts the coarse functions off at the site, and its interpolation can be kept for all steps.
+/// Coulomb friction repeats that stiffness in the tangential rows, so it gets (A + S) W².
 class PetscBackend final : public Backend {
  public:
   PetscBackend(Mat a, Vec coordinates)
@@ -63,7 +64,7 @@ class PetscBackend final : public Backend {
                                       : b[i] * b[i] / diagonal_[i];
     }
     petsc::set_owned_values(x_, start);
-    petsc::set_owned_values(y_, scaling_.cwiseProduct(b));
+    petsc::set_owned_values(y_, coupled ? b : Vector(scaling_.cwiseProduct(b)));
     const double enough =
         std::max(0.2 * accuracy.relative, 0.1 * accuracy.absolute / std::sqrt(total(norm)));
     if (!own_tolerance_)
@@ -89,8 +90,9 @@ class PetscBackend final : public Backend {
 
  private:
   void reduce(std::span<double> values, MPI_Op op) const {
-    // Unlike MPI's own, PETSc's call is counted by -log_view.
-    petsc::check(MPIU_Allreduce(MPI_IN_PLACE, values.data(), count(values), MPI_DOUBLE, op, comm_));
+    require(MPI_Allreduce(MPI_IN_PLACE, values.data(), count(values), MPI_DOUBLE, op, comm_) ==
+                MPI_SUCCESS,
+            "an MPI reduction failed");
   }
 
   void set_system(const BlockMatrix& sites, const Vector& extra) {
@@ -118,10 +120,10 @@ class PetscBackend final : public Backend {
     scaling_.setOnes(extra.size());
     for (int i = 0; i < extra.size(); ++i) {
       if (extra[i] > 3 * diagonal_[i])
-        scaling_[i] = std::sqrt(4 * diagonal_[i] / (diagonal_[i] + extra[i]));
+        scaling_[i] = std::pow(4 * diagonal_[i] / (diagonal_[i] + extra[i]), coupled ? 1 : 0.5);
     }
     petsc::set_owned_values(x_, scaling_);
-    check(MatDiagonalScale(system_, x_, x_));
+    check(MatDiagonalScale(system_, coupled ? nullptr : static_cast<Vec>(x_), x_));
     if (ksp_ == nullptr) create_solver();
     check(KSPSetOperators(ksp_, system_, system_));
   }
