@@ -81,7 +81,7 @@ inline double least_ratio(const Form& c, const Form& n, int size) {
 
 inline NormedProblem normed(const Model& model, double time) {
   const Medium& medium = model.data().medium;
-  const StepData step = model.data().step_data({time});
+  StepData step = model.data().step_data({time});
   const int d = model.mesh().dimension();
   const Form form = norm_form(medium.components, d);
   const auto matrix = [&](double factor) {
@@ -108,7 +108,7 @@ inline NormedProblem normed(const Model& model, double time) {
   }
   if (!result.energy && result.monotonicity > 0) result.energy = matrix(result.monotonicity);
   for (const ContactSite& site : step.contact) {
-    if (site.normal_site >= 0 && !is_equality(step.sites, site.normal_site))
+    if (site.normal_site >= 0 && !is_equality(result.problem.data().sites, site.normal_site))
       result.usual_sites.push_back(site.normal_site);
   }
   return result;

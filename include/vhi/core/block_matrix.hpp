@@ -12,10 +12,12 @@
 #include "vhi/core/parallel.hpp"
 #include "vhi/core/small_blocks.hpp"
 #include "vhi/core/types.hpp"
+#include "vhi/core/vectors.hpp"
 
 namespace vhi::detail {
 
-/// Compressed rows of dense column-major blocks. The columns of a row ascend.
+/// Compressed rows of dense column-major blocks. The columns of a row ascend, except in the
+/// smoother.
 template <class T>
 struct Blocks {
   int columns = 0;  ///< Block columns.
@@ -56,11 +58,11 @@ struct Blocks {
 
 using BlockMatrix = Blocks<double>;
 
-/// Block row i of the product m x.
+/// `sum` plus block row i of the product m x.
 template <int Height, int Width, class T>
 [[gnu::always_inline]] inline std::array<T, Height> row_product(const Blocks<T>& m, int i,
-                                                                const T* x) {
-  std::array<T, Height> sum{};
+                                                                const T* x,
+                                                                std::array<T, Height> sum = {}) {
   const T* block = m.value.data() + static_cast<std::size_t>(m.start[i]) * Height * Width;
   for (int k = m.start[i]; k < m.start[i + 1]; ++k, block += Height * Width) {
     multiply_add<Height, Width, 1>(block, x + m.column[k] * Width, sum.data());
@@ -78,7 +80,7 @@ decltype(auto) with_block_size(int size, const Body& body) {
 
 /// y = m x. Returns x·y, which costs nothing while both are in the cache.
 inline double multiply(const BlockMatrix& m, const Vector& x, Vector& y) {
-  y.resize(m.size());
+  allocate(y, m.size());
   return with_block_size(m.height, [&](auto size) {
     constexpr int b = decltype(size)::value;
     return parallel_sum(m.rows(), [&m, in = x.data(), out = y.data()](int i) {
@@ -94,7 +96,8 @@ inline double multiply(const BlockMatrix& m, const Vector& x, Vector& y) {
 }
 
 inline Vector diagonal_of(const BlockMatrix& m) {
-  Vector diagonal(m.size());
+  Vector diagonal;
+  allocate(diagonal, m.size());
   parallel_for(m.rows(), [&](int i) {
     const int k = m.find(i, i);
     for (int a = 0; a < m.height; ++a) {
@@ -146,7 +149,8 @@ template <class Neighbours>
 BlockMatrix zero_matrix(int rows, int block_size, const Neighbours& neighbours) {
   auto m =
       build_rows<double>(rows, rows, block_size, block_size, [&](Chunk chunk, BlockMatrix& part) {
-        Buffer<int> seen(rows, -1);
+        std::vector<int> seen(rows, -1);
+        part.start.reserve(chunk.end - chunk.begin + 1);
         for (int i = chunk.begin; i < chunk.end; ++i) {
           neighbours(i, [&](int j) {
             if (std::exchange(seen[j], i) != i) part.column.push_back(j);
@@ -195,7 +199,7 @@ Blocks<T> transposed(const Blocks<T>& m) {
     for (int i = 0; i < m.rows(); ++i) {
       for (int k = m.start[i]; k < m.start[i + 1]; ++k) {
         const int j = m.column[k];
-        if (j < chunk.begin || j >= chunk.end) continue;
+        if (!chunk.holds(j)) continue;
         result.column[next[j]] = i;
         T* to = result.block(next[j]++);
         for (int a = 0; a < m.height; ++a) {

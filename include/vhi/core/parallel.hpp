@@ -19,6 +19,8 @@ struct Chunk {
   int begin;
   int end;
   int index;
+
+  bool holds(int i) const { return i >= begin && i < end; }
 };
 
 /// The split depends on the size and the thread count alone, so a run repeats bit for bit.

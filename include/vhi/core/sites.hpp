@@ -66,8 +66,15 @@ struct Sites {
   void add_forces(const Vector& multipliers, double factor, Vector& v) const {
     for (int i = 0; i < size(); ++i) {
       for (int r = first_row[i]; r < first_row[i + 1]; ++r)
-        spread(r, factor * weight[i] * multipliers[r], v);
+        if (multipliers[r] != 0) spread(r, factor * weight[i] * multipliers[r], v);
     }
+  }
+
+  /// Makes room for more sites, each on the `width` unknowns of one node.
+  void reserve(std::size_t more, int width) {
+    for (auto* list : {&first_row, &law, &scaled_by}) list->reserve(list->size() + more);
+    for (auto* list : {&start, &unknown}) list->reserve(list->size() + more * width);
+    for (auto* list : {&weight, &offset, &coefficient}) list->reserve(list->size() + more * width);
   }
 
   int add(const Law& j, const Site& site, int unknown_count) {

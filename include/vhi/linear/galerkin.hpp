@@ -54,7 +54,7 @@ class RowAccumulator {
 
   int entries_;
   int used_ = 0;
-  Buffer<int> slot_;
+  std::vector<int> slot_;
   Buffer<int> columns_;
   Buffer<double> blocks_;
 };

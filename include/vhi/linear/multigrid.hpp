@@ -29,11 +29,7 @@ class MultigridSolver final : public StepSolver {
     if (fresh) build(sites);
     if (fresh || !ready_ || sites.value != last_sites_) {
       last_sites_ = sites.value;
-      sites_ = order_.empty() ? sites : permuted(sites, order_, place_);
-      site_rows_.clear();
-      for (int i = 0; i < sites_.rows(); ++i) {
-        if (!sites_.row(i).empty()) site_rows_.push_back(i);
-      }
+      take_sites(sites);
       ready_ = top_->update(sites_, sites_symmetric);
     }
     if (!ready_) return {Outcome::indefinite, 0};
@@ -49,7 +45,7 @@ class MultigridSolver final : public StepSolver {
     relax_site_rows();
     const auto report = tangent_.symmetric && sites_symmetric ? conjugate_gradients(accuracy)
                                                               : conjugate_residuals(accuracy);
-    x.resize(a_->size());
+    allocate(x, a_->size());
     parallel_for(a_->size(), [&](int e) { x[origin(e)] = x_[e]; });
     return report;
   }
@@ -73,15 +69,36 @@ class MultigridSolver final : public StepSolver {
     weight_.resize(a_->size());
     parallel_for(a_->size(),
                  [&](int e) { weight_[e] = static_cast<float>(1 / (scale_ * diagonal[e])); });
-    for (Vector* v : {&x_, &r_, &p_, &q_}) {
-      v->resize(a_->size());
-      advise_huge_pages(v->data(), v->size() * sizeof(double));
-    }
+    for (Vector* v : {&x_, &r_, &p_, &q_}) allocate(*v, a_->size());
     in_.resize(a_->size());
     out_.resize(a_->size());
     const int modes = a_->height * (a_->height + 1) / 2;
     top_ = std::make_unique<Level>(*a_, node_modes(a_->height, modes),
                                    Level::Setup{modes, scale_, tangent_.symmetric});
+  }
+
+  /// Keeps the rows of S that are not zero, so that sites out of contact cost nothing.
+  void take_sites(const BlockMatrix& sites) {
+    sites_.columns = sites.columns;
+    sites_.height = sites_.width = sites.height;
+    sites_.start.assign(sites.start.size(), 0);
+    sites_.column.clear();
+    sites_.value.clear();
+    site_rows_.clear();
+    for (int i = 0; i < sites.rows(); ++i) {
+      if (sites.start[i] == sites.start[i + 1]) continue;
+      const double* entry = sites.block(sites.start[i]);
+      const double* const end = sites.block(sites.start[i + 1]);
+      while (entry != end && *entry == 0) ++entry;
+      if (entry == end) continue;
+      for (const int j : sites.row(i)) sites_.column.push_back(j);
+      for (entry = sites.block(sites.start[i]); entry != end; ++entry)
+        sites_.value.push_back(*entry);
+      sites_.start[i + 1] = count(sites.row(i));
+      site_rows_.push_back(order_.empty() ? i : place_[i]);
+    }
+    std::partial_sum(sites_.start.begin(), sites_.start.end(), sites_.start.begin());
+    if (!order_.empty()) sites_ = permuted(sites_, order_, place_);
   }
 
   Buffer<double> node_modes(int b, int c) const {
@@ -104,7 +121,6 @@ class MultigridSolver final : public StepSolver {
   /// A stiff site makes its entries of b huge. One local solve removes them, so that they do not
   /// dominate the measure of accuracy.
   void relax_site_rows() {
-    if (4 * count(site_rows_) > a_->rows()) return;
     const int b = a_->height;
     for (const int i : site_rows_) {
       if (sites_.row(i).size() > 1) continue;
@@ -206,7 +222,7 @@ class MultigridSolver final : public StepSolver {
       if (slot == count(basis_)) basis_.emplace_back();
       auto& [p, q] = basis_[slot];
       top_->cycle(in_.data(), out_.data());
-      p.resize(a_->size());
+      allocate(p, a_->size());
       std::copy(out_.begin(), out_.end(), p.data());
       apply(p, q);
       for (int j = 0; j < slot; ++j) {

@@ -19,15 +19,13 @@ class Smoother {
  public:
   virtual ~Smoother() = default;
 
-  /// From now on, smooths A + change. The change keeps its pattern, which lies within A's.
-  /// Returns false if a diagonal block is not positive definite.
+  /// From now on, smooths A + change, whose pattern lies within A's. Returns false if a diagonal
+  /// block is not positive definite.
   bool update(const BlockMatrix& change) {
-    const bool first = !std::exchange(loaded_, true);
-    for (int i = 0; first && i < a_.rows(); ++i) {
-      if (!change.row(i).empty()) changed_.push_back(i);
-    }
-    return 0 == parallel_sum(first ? a_.rows() : count(changed_), [&](int k) {
-             return load_row(first ? k : changed_[k], change) ? 0.0 : 1.0;
+    return 0 == parallel_sum(a_.rows(), [&](int i) {
+             const char changed = change.start[i] < change.start[i + 1] ? 1 : 0;
+             return (std::exchange(stale_[i], changed) | changed) == 0 || load_row(i, change) ? 0.0
+                                                                                              : 1.0;
            });
   }
 
@@ -57,7 +55,8 @@ class Smoother {
         scale_(scale),
         waits_(a.rows()),
         inverse_(static_cast<std::size_t>(a.size()) * a.height),
-        chunks_(chunk_count(a.rows(), 4096 / (a.height * a.height))) {
+        chunks_(chunk_count(a.rows(), 4096 / (a.height * a.height))),
+        stale_(a.rows(), 1) {
     for_chunks(a.rows(), chunks_, [&](Chunk chunk) {
       for (int i = chunk.begin; i < chunk.end; ++i)
         waits_[i] = a.row(i).front() < chunk.begin ? 1 : 0;
@@ -98,13 +97,12 @@ class Smoother {
   Buffer<char> waits_;
   Blocks<float> before_;
   Blocks<float> after_;
-  Buffer<float> inverse_;
+  Buffer<float> inverse_;  ///< Of the diagonal blocks, negated.
 
  private:
   int chunks_;
   std::vector<std::pair<int, int>> waiting_;  ///< Ranges of rows.
-  std::vector<int> changed_;
-  bool loaded_ = false;
+  Buffer<char> stale_;                        ///< Rows that do not hold A's own entries.
 };
 
 template <int B>
@@ -115,17 +113,15 @@ class BlockSmoother final : public Smoother {
  private:
   void forward(int begin, int end, char waits, const float* b, float* x) const override {
     for (int i = begin; i < end; ++i) {
-      if (waits_[i] == waits) solve_row(i, b, row_product<B, B>(before_, i, x), x);
+      if (waits_[i] == waits) solve_row(i, row_product<B, B>(before_, i, x, negated(b, i)), x);
     }
   }
 
   void backward(int begin, int end, char waits, const float* b, float* x) const override {
     for (int i = end - 1; i >= begin; --i) {
       if (waits_[i] != waits) continue;
-      auto sum = row_product<B, B>(before_, i, x);
-      const auto rest = row_product<B, B>(after_, i, x);
-      for (int e = 0; e < B; ++e) sum[e] += rest[e];
-      solve_row(i, b, sum, x);
+      solve_row(i, row_product<B, B>(after_, i, x, row_product<B, B>(before_, i, x, negated(b, i))),
+                x);
     }
   }
 
@@ -137,9 +133,13 @@ class BlockSmoother final : public Smoother {
     }
   }
 
-  [[gnu::always_inline]] void solve_row(int i, const float* b, std::array<float, B> sum,
-                                        float* x) const {
-    for (int e = 0; e < B; ++e) sum[e] = b[i * B + e] - sum[e];
+  static std::array<float, B> negated(const float* b, int i) {
+    std::array<float, B> result;
+    for (int e = 0; e < B; ++e) result[e] = -b[i * B + e];
+    return result;
+  }
+
+  [[gnu::always_inline]] void solve_row(int i, const std::array<float, B>& sum, float* x) const {
     std::array<float, B> result{};
     multiply_add<B, B, 1>(inverse_.data() + static_cast<std::size_t>(i) * B * B, sum.data(),
                           result.data());
@@ -147,7 +147,9 @@ class BlockSmoother final : public Smoother {
   }
 
   bool load_row(int i, const BlockMatrix& change) override {
-    std::array<int, 2> next{before_.start[i], after_.start[i]};
+    // A sweep waits for the neighbour that it has just solved, so that one comes last in each half.
+    int next_before = before_.start[i];
+    int last_after = after_.start[i + 1];
     int extra = change.start[i];
     bool definite = true;
     for (int k = a_.start[i]; k < a_.start[i + 1]; ++k) {
@@ -161,10 +163,11 @@ class BlockSmoother final : public Smoother {
       float* target = inverse_.data() + static_cast<std::size_t>(i) * B * B;
       if (j == i) {
         definite = invert_block(B, block.data());
+        for (double& entry : block) entry = -entry;
       } else {
         const bool earlier = precedes(j, i);
         auto& half = earlier ? before_ : after_;
-        const int place = next[earlier ? 0 : 1]++;
+        const int place = earlier ? next_before++ : --last_after;
         half.column[place] = j;
         target = half.block(place);
       }

@@ -10,7 +10,7 @@ namespace vhi::detail {
 
 /// What equilibrium lacks at the prescribed unknowns, summed for each support.
 inline std::vector<Reaction> reactions(const ModelData& model, const StepData& step,
-                                       const Solution& solution) {
+                                       const Sites& sites, const Solution& solution) {
   const Medium& medium = model.medium;
   const int m = medium.components;
   const Result& result = solution.result;
@@ -32,7 +32,7 @@ inline std::vector<Reaction> reactions(const ModelData& model, const StepData& s
     spread(step.contact[k].point, -solution.contact[k].force());
   for (const auto& [site, point] : step.value_sites) {
     Point multiplier = Point::Zero();
-    for (int a = 0; a < m; ++a) multiplier[a] = result.multipliers[step.sites.first_row[site] + a];
+    for (int a = 0; a < m; ++a) multiplier[a] = result.multipliers[sites.first_row[site] + a];
     spread(point, point.weight * multiplier);
   }
 
@@ -80,10 +80,10 @@ inline std::vector<std::string> warnings(const ModelData& model, const Solution&
   return found;
 }
 
-inline Solution interpret(const ModelData& model, const StepData& step, Result result) {
-  require(result.u.size() == model.medium.size() &&
-              result.multipliers.size() == step.sites.rows() &&
-              count(result.active) == step.sites.size(),
+inline Solution interpret(const ModelData& model, const StepData& step, const Sites& sites,
+                          Result result) {
+  require(result.u.size() == model.medium.size() && result.multipliers.size() == sites.rows() &&
+              count(result.active) == sites.size(),
           "the result does not belong to this model: it has ", result.u.size(), " unknowns and ",
           result.multipliers.size(), " multipliers");
   for (int i = 0; i < result.u.size(); ++i) {
@@ -94,9 +94,9 @@ inline Solution interpret(const ModelData& model, const StepData& step, Result r
   solution.time = step.stage.time;
   for (const ContactSite& site : step.contact) {
     solution.contact.push_back(
-        contact_result(site, step.sites, solution.result, step.stage, model.medium.components));
+        contact_result(site, sites, solution.result, step.stage, model.medium.components));
   }
-  solution.reactions = reactions(model, step, solution);
+  solution.reactions = reactions(model, step, sites, solution);
   solution.warnings = warnings(model, solution);
   return solution;
 }

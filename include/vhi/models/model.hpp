@@ -27,11 +27,15 @@ class Model {
 
   /// The discrete problem. Its unknowns are the components of each node in turn, and include the
   /// prescribed ones.
-  Problem problem(double time = 1) const { return data_.problem(data_.step_data({time})); }
+  Problem problem(double time = 1) const {
+    detail::StepData step = data_.step_data({time});
+    return data_.problem(step);
+  }
 
   /// Reads a result for `problem(time)` on the mesh.
   Solution solution(Result result, double time = 1) const {
-    return detail::interpret(data_, data_.step_data({time}), std::move(result));
+    const detail::StepData step = data_.step_data({time});
+    return detail::interpret(data_, step, step.sites, std::move(result));
   }
 
   /// Solves at t = 1.
@@ -91,8 +95,9 @@ class Model {
 
  private:
   Solution solve_stage(detail::Stage stage, const Options& options) const {
-    const detail::StepData step = data_.step_data(std::move(stage));
-    return detail::interpret(data_, step, vhi::solve(data_.problem(step), options));
+    detail::StepData step = data_.step_data(std::move(stage));
+    const Problem discrete = data_.problem(step);
+    return detail::interpret(data_, step, discrete.data().sites, vhi::solve(discrete, options));
   }
 
   detail::ModelData data_;

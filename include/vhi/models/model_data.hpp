@@ -84,9 +84,11 @@ struct ModelData {
     return step;
   }
 
-  Problem problem(const StepData& step) const {
+  /// Moves the step's sites into the problem.
+  Problem problem(StepData& step) const {
     auto [op, load] = make_operator(medium, step.prescribed);
-    Vector applied = step.applied;
+    Vector applied;
+    assign(applied, step.applied);
     for (int i = 0; i < applied.size(); ++i)
       applied[i] = step.prescribed.fixed[i] != 0 ? 0 : applied[i];
     load += applied;
@@ -94,7 +96,7 @@ struct ModelData {
     return Problem(ProblemData{std::move(op),
                                std::move(load),
                                rigid_structure(medium, step.prescribed),
-                               step.sites,
+                               std::move(step.sites),
                                {},
                                lifted ? std::move(applied) : Vector()});
   }
@@ -104,7 +106,7 @@ struct ModelData {
     const int m = medium.components;
     auto& [fixed, values] = step.prescribed;
     fixed.assign(medium.size(), 0);
-    values.setZero(medium.size());
+    values = zeros(medium.size());
     for (int node = 0; node < medium.mesh().node_count(); ++node) {
       if (medium.mesh().topology().cells_at[node].empty())
         std::fill_n(fixed.begin() + node * m, m, 1);
@@ -127,8 +129,7 @@ struct ModelData {
     const int m = medium.components;
     const double time = step.stage.time;
     const Rule rule = nodal_rule(mesh.dimension() - 1, space().order());
-    step.applied.setZero(medium.size());
-    std::vector<Point> scratch;
+    step.applied = zeros(medium.size());
     for (const Load& load : loads) {
       if (!load.part.cells.empty()) {
         const auto density = [&](const Point& x) {
@@ -136,8 +137,7 @@ struct ModelData {
         };
         const VectorField f =
             load.value.is_constant() ? VectorField(density(Point::Zero())) : VectorField(density);
-        for (const int cell : load.part.cells)
-          add_cell_load(space(), m, cell, f, scratch, step.applied);
+        add_cell_loads(space(), m, load.part.cells, f, step.applied);
       }
       for (const int f : load.part.facets) {
         for (int q = 0; q < count(rule); ++q) {
@@ -182,10 +182,9 @@ struct ModelData {
       add(point);
     if (term.part.cells.empty()) return;
     Vector weights = Vector::Zero(space().size());
-    std::vector<Point> scratch;
-    const VectorField one{1.0};
-    for (const int cell : term.part.cells) add_cell_load(space(), 1, cell, one, scratch, weights);
-    const double least = 1e-12 * weights.maxCoeff();
+    add_cell_loads(space(), 1, term.part.cells, {1.0}, weights);
+    step.sites.reserve(std::min<std::size_t>(space().size(), 4 * term.part.cells.size()), m);
+    const double least = 1e-12 * largest(weights);
     for (int node = 0; node < space().size(); ++node) {
       if (weights[node] > (space().order() == 1 ? 0 : least))
         add({.position = space().position(node),

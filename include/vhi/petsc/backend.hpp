@@ -98,9 +98,7 @@ class PetscBackend final : public Backend {
   void set_system(const BlockMatrix& sites, const Vector& extra) {
     using petsc::check;
     last_sites_ = sites.value;
-    PetscObjectState before = 0;
-    PetscObjectState after = 0;
-    check(MatGetNonzeroState(system_, &before));
+
     check(MatCopy(a_, system_, widened_ ? DIFFERENT_NONZERO_PATTERN : SAME_NONZERO_PATTERN));
     const int b = sites.height;
     for (int i = 0; i < sites.rows(); ++i) {
@@ -114,8 +112,11 @@ class PetscBackend final : public Backend {
     }
     check(MatAssemblyBegin(system_, MAT_FINAL_ASSEMBLY));
     check(MatAssemblyEnd(system_, MAT_FINAL_ASSEMBLY));
-    check(MatGetNonzeroState(system_, &after));
-    widened_ = widened_ || after != before;
+    MatInfo given{};
+    MatInfo now{};
+    check(MatGetInfo(a_, MAT_LOCAL, &given));
+    check(MatGetInfo(system_, MAT_LOCAL, &now));
+    widened_ = total(now.nz_used - given.nz_used) > 0;
 
     scaling_.setOnes(extra.size());
     for (int i = 0; i < extra.size(); ++i) {
@@ -140,9 +141,13 @@ class PetscBackend final : public Backend {
     check(KSPGetPC(ksp_, &pc));
     check(PCSetType(pc, PCGAMG));
     check(PCGAMGSetReuseInterpolation(pc, PETSC_TRUE));
+    check(PCGAMGSetUseSAEstEig(pc, PETSC_FALSE));  // the sites change the smoothers' spectra
     check(KSPConvergedDefaultSetUIRNorm(ksp_));
-    check(KSPSetFromOptions(ksp_));
     PetscBool flag = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, "-ksp_type", &flag));
+    if (definite && flag == PETSC_FALSE)
+      check(KSPSetNormType(ksp_, KSP_NORM_NATURAL));  // the energy norm
+    check(KSPSetFromOptions(ksp_));
     check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(static_cast<KSP>(ksp_)), KSPPREONLY,
                                  &flag));
     check(KSPSetInitialGuessNonzero(ksp_, flag == PETSC_TRUE ? PETSC_FALSE : PETSC_TRUE));

@@ -24,7 +24,7 @@ class Iterate {
     const Vector& f = problem_.load;
     tolerance = relative_tolerance;
     u = initial_u;
-    if (u.size() == 0) u.setZero(f.size());
+    if (u.size() == 0) u = zeros(f.size());
     state.trial = initial_multipliers;
     if (state.trial.size() == 0) state.trial.setZero(sites_.rows());
     state.frozen = false;
@@ -46,7 +46,7 @@ class Iterate {
   /// Takes the Jacobian at u.
   void linearise() {
     diagonal = backend_.linearise(u);
-    weight_.resize(diagonal.size());
+    allocate(weight_, diagonal.size());
     std::array<double, 3> sums{0, 0, static_cast<double>(diagonal.size())};
     sums[0] = parallel_sum(count(diagonal), [&](int i) { return diagonal[i] > 0 ? 0.0 : 1.0; });
     sums[1] = parallel_sum(count(diagonal), [&](int i) { return weight_[i] = 1 / diagonal[i]; });
@@ -66,10 +66,10 @@ class Iterate {
   void evaluate() {
     state.respond();
     const int size = count(u);
-    if (contact_.size() != size) contact_.setZero(size);
+    if (contact_.size() != size) contact_ = zeros(size);
     for (const int unknown : sites_.unknown) contact_[unknown] = 0;
     sites_.add_forces(state.multiplier, 1, contact_);
-    unbalanced.resize(size);
+    allocate(unbalanced, size);
 
     enum : std::uint8_t { force, contact, energy, law, update, active, rounding, terms };
     std::vector<std::array<double, terms + 2>> parts(chunk_count(std::max(size, sites_.size())));
@@ -137,7 +137,7 @@ class Iterate {
   }
 
   void report(Result& result) const {
-    result.u = u;
+    assign(result.u, u);
     result.multipliers = state.multiplier;
     result.residual = residual;
     result.active.resize(sites_.size());

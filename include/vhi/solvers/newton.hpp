@@ -114,7 +114,7 @@ class Newton {
       fall_back();
       return false;
     }
-    at_.state.trial = stepper_.model_multipliers();
+    stepper_.adopt_model_multipliers();
     stepper_.move(1);
     const bool firm = c.firmness >= 1;
     const int active = at_.active_sites;
@@ -126,7 +126,7 @@ class Newton {
       c.best = firm ? error() : infinity;
       c.stalls = 0;
       if (firm && c.gate == infinity) {
-        c.kept_u = at_.u;
+        assign(c.kept_u, at_.u);
         c.kept_trial = at_.state.trial;
         c.kept_firmness = deciding();
       }

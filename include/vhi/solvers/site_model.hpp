@@ -34,6 +34,8 @@ class SiteModel {
         coupling_(Vector::Zero(sites_.coupled ? sites_.rows() : 0)) {
     // The nodes that a site ties together: its own, and those of the site that scales it.
     Lists ties;
+    ties.start.reserve(sites_.size() + extra.size() + 1);
+    ties.items.reserve(sites_.unknown.size() + extra.size());
     std::vector<int> nodes;
     for (int i = 0; i < sites_.size(); ++i) {
       nodes.clear();
@@ -90,8 +92,8 @@ class SiteModel {
   const double* tangent(int site) const { return tangents_.data() + offset(site); }
 
   /// λ⁺ for a step δz.
-  Vector multipliers(const Vector& dz) const {
-    Vector result = constant_;
+  void multipliers(const Vector& dz, Vector& result) const {
+    assign(result, constant_);
     parallel_for(sites_.size(), [&](int i) {
       const int first = sites_.first_row[i];
       const int size = sites_.rows(i);
@@ -101,7 +103,6 @@ class SiteModel {
       for (int r = first; other >= 0 && r < first + size; ++r)
         result[r] += coupling_[r] * *tangent(other) * dz[sites_.first_row[other]];
     });
-    return result;
   }
 
   BlockMatrix matrix;
@@ -128,6 +129,11 @@ class SiteModel {
     const int first = sites_.first_row[i];
     const int size = sites_.rows(i);
     const double* const given = state_.slope(i);
+    if (size == 1 && *given == 1 && sites_.scaled_by[i] < 0) {  // most sites of a domain are idle
+      tangents_[offset(i)] = 0;
+      constant_[first] = state_.multiplier[first];
+      return;
+    }
     double shrink = 1;  // leaves D no eigenvalue above 1
     for (int a = 0; how.monotone && a < size && !sites_.model(i).softening.convex(); ++a) {
       double sum = 0;

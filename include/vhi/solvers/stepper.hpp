@@ -33,7 +33,7 @@ class Stepper {
 
   /// Solves the linear model for a direction, to a relative accuracy.
   bool find_direction(double forcing, Iteration& report) {
-    rhs_.resize(load_.size());
+    allocate(rhs_, load_.size());
     parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
     sites_.add_forces(model_.constant(), -1, rhs_);
     if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
@@ -43,7 +43,7 @@ class Stepper {
     exact_ = linear.exact;
     if (linear.outcome == Outcome::indefinite) return false;
     if (motions_.any()) direction_ -= motions_.free_part(direction_);
-    dz_.resize(sites_.rows());
+    allocate(dz_, sites_.rows());
     parallel_for(sites_.rows(), [&](int r) { dz_[r] = sites_.trace(r, direction_); });
     return true;
   }
@@ -51,8 +51,8 @@ class Stepper {
   /// Whether the last direction came from a direct solver.
   bool exact() const { return exact_; }
 
-  /// The multipliers that the linear model expects after a full step.
-  Vector model_multipliers() const { return model_.multipliers(dz_); }
+  /// Makes λ what the linear model expects after a full step.
+  void adopt_model_multipliers() { model_.multipliers(dz_, at_.state.trial); }
 
   /// The slope of the augmented Lagrangian along the direction.
   double descent() const { return backend_.total(dot(at_.unbalanced, direction_)); }

@@ -33,6 +33,12 @@ inline BlockMatrix zero_stiffness(const AnySpace& space, int components) {
   });
 }
 
+inline bool touches(Chunk chunk, std::span<const int> nodes) {
+  bool any = false;
+  for (const int node : nodes) any |= chunk.holds(node);
+  return any;
+}
+
 /// Adds the cells' matrices straight into the pattern. A thread fills only its own rows, so no two
 /// write to one place and the sums do not depend on the thread count.
 inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix cell_matrix,
@@ -42,16 +48,15 @@ inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix ce
   with_block_size(components, [&](auto size) {
     constexpr int m = decltype(size)::value;
     for_chunks(a.rows(), thread_safe ? chunk_count(a.rows()) : 1, [&](Chunk chunk) {
-      const auto mine = [&](int node) { return node >= chunk.begin && node < chunk.end; };
       std::vector<double> local;
       for (int cell = 0; cell < cells; ++cell) {
         const auto nodes = space.cell_nodes(cell);
-        if (std::none_of(nodes.begin(), nodes.end(), mine)) continue;
+        if (!touches(chunk, nodes)) continue;
         const int n = count(nodes) * m;
         local.resize(static_cast<std::size_t>(n) * n);
         cell_matrix(cell, local);
         for (int i = 0; i < count(nodes); ++i) {
-          for (int j = 0; mine(nodes[i]) && j < count(nodes); ++j) {
+          for (int j = 0; chunk.holds(nodes[i]) && j < count(nodes); ++j) {
             int k = a.start[nodes[i]];
             while (a.column[k] != nodes[j]) ++k;
             double* block = a.value.data() + static_cast<std::size_t>(k) * m * m;
@@ -68,7 +73,7 @@ inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix ce
 /// its symmetry and its scale. Returns what that adds to the load.
 inline Vector eliminate(BlockMatrix& a, const Prescribed& prescribed) {
   const int m = a.height;
-  Vector lift = Vector::Zero(a.size());
+  Vector lift = zeros(a.size());
   double typical = 0;
   for (int i = 0; i < a.size() && typical == 0; ++i) typical = a.entry(i, i);
   for (int i = 0; i < a.size(); ++i) {
@@ -100,13 +105,21 @@ inline void add_at_node(int node, int components, const Point& value, Vector& v)
   for (int a = 0; a < components; ++a) v[node * components + a] += value[a];
 }
 
-/// load += ∫ f·φ over one cell.
-inline void add_cell_load(const AnySpace& space, int components, int cell, const VectorField& f,
-                          std::vector<Point>& scratch, Vector& load) {
-  const auto nodes = space.cell_nodes(cell);
-  scratch.resize(nodes.size());
-  space.load(cell, f, scratch);
-  for (int i = 0; i < count(nodes); ++i) add_at_node(nodes[i], components, scratch[i], load);
+/// load += ∫ f·φ over some cells. Only a constant f is evaluated by several threads.
+inline void add_cell_loads(const AnySpace& space, int components, const std::vector<int>& cells,
+                           const VectorField& f, Vector& load) {
+  for_chunks(space.size(), f.is_constant() ? chunk_count(space.size()) : 1, [&](Chunk chunk) {
+    std::vector<Point> values;
+    for (const int cell : cells) {
+      const auto nodes = space.cell_nodes(cell);
+      if (!touches(chunk, nodes)) continue;
+      values.resize(nodes.size());
+      space.load(cell, f, values);
+      for (int i = 0; i < count(nodes); ++i) {
+        if (chunk.holds(nodes[i])) add_at_node(nodes[i], components, values[i], load);
+      }
+    }
+  });
 }
 
 }  // namespace vhi::detail
