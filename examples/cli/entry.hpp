@@ -178,7 +178,8 @@ inline toml::table parse_toml(const std::string& content, const std::string& fil
     const char c = content[i];
     if (c == '\n') {
       ++line;
-      dots = quote = 0;
+      dots = 0;
+      quote = 0;
     } else if (quote != 0) {
       if (c == '\\' && quote == '"' && content[i + 1] != '\n') ++i;
       if (c == quote && c != '#') quote = 0;

@@ -44,8 +44,8 @@ inline void create_mesh(OwnedDM& dm, PetscInt dimension, PetscInt n, const std::
 }
 
 /// The corners of a square or a cube, cut into simplices along the diagonal that rises in all axes.
-inline void add_box(std::vector<int> corners, const std::vector<vhi::Point>& points, int dimension,
-                    std::vector<std::vector<int>>& cells) {
+inline void add_box(const std::vector<int>& corners, const std::vector<vhi::Point>& points,
+                    int dimension, std::vector<std::vector<int>>& cells) {
   vhi::Point centre = vhi::Point::Zero();
   for (const int corner : corners) centre += points[corner] / static_cast<double>(corners.size());
   std::array<int, 8> at{};

@@ -13,7 +13,7 @@ struct SmallProblem {
     const Matrix skew = (symmetric ? 0 : 1.5) * random.matrix(n, n);
     a = root * root.transpose() + Matrix::Identity(n, n) + skew - skew.transpose();
     f = 4 * random.vector(n);
-    problem.emplace(a.sparseView(), f);
+    problem = std::make_unique<Problem>(a.sparseView(), f);
     for (int i = random.integer(1, 3); i > 0; --i) {
       const double jump = random.uniform(0, 2);
       const double slope = -fall * random.uniform(0, 1);
@@ -34,7 +34,7 @@ struct SmallProblem {
   Matrix a;
   Vector f;
   std::vector<ListedSite> sites;
-  std::optional<Problem> problem;
+  std::unique_ptr<Problem> problem;
 };
 
 }  // namespace

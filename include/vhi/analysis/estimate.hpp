@@ -283,10 +283,10 @@ class Estimator {
     }
   }
 
-  /// The facet's measure times the cell's thickness: the volume of a simplex or a square.
+  /// The facet's measure times the cell's height over it. A polygon has its mean width instead.
   double layer(int cell, const Facet& facet) const {
     const Shape x = mesh_.topology().shape(cell);
-    if (x.size() == d_ + 1) return x.signed_measure();
+    if (x.size() == d_ + 1) return d_ * x.signed_measure();
     double perimeter = 0;
     for (int k = 0; k < x.size(); ++k) perimeter += (x[k + 1] - x[k]).norm();
     return 4 * x.signed_measure() * mesh_.topology().area_vector(facet).norm() / perimeter;

@@ -151,6 +151,8 @@ BlockMatrix zero_matrix(int rows, int block_size, const Neighbours& neighbours) 
       build_rows<double>(rows, rows, block_size, block_size, [&](Chunk chunk, BlockMatrix& part) {
         std::vector<int> seen(rows, -1);
         part.start.reserve(chunk.end - chunk.begin + 1);
+        part.column.reserve(
+            16 * static_cast<std::size_t>(chunk.end - chunk.begin));  // free until touched
         for (int i = chunk.begin; i < chunk.end; ++i) {
           neighbours(i, [&](int j) {
             if (std::exchange(seen[j], i) != i) part.column.push_back(j);
@@ -236,9 +238,9 @@ inline BlockMatrix to_blocks(const SparseMatrix& m, int block_size) {
   BlockMatrix result = zero_matrix(rows, block_size, [&](int i, const auto& insert) {
     insert(i);
     for (int row = i * block_size; row < (i + 1) * block_size; ++row) {
-      for (SparseMatrix::InnerIterator it(m, row); it; ++it) insert(it.index() / block_size);
-      for (SparseMatrix::InnerIterator it(transpose, row); it; ++it)
-        insert(it.index() / block_size);
+      for (const SparseMatrix* side : {&m, &transpose}) {
+        for (SparseMatrix::InnerIterator it(*side, row); it; ++it) insert(it.index() / block_size);
+      }
     }
   });
   for (int row = 0; row < result.size(); ++row) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "vhi/core/buffer.hpp"
 #include "vhi/core/parallel.hpp"
@@ -42,7 +43,8 @@ inline void add_scaled(Vector& y, double factor, const Vector& x) {
 /// The maximum norm.
 inline double largest(const Vector& v) {
   double result = 0;
-  for (int i = 0; i < v.size(); ++i) result = std::max(result, std::abs(v[i]));
+  for (const double entry : std::span(v.data(), v.size()))
+    result = std::max(result, std::abs(entry));
   return result;
 }
 

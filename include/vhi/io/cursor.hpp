@@ -21,9 +21,11 @@ struct NumberType {
   Kind kind;
   int bytes;
 
-  double decode(const char* data, bool swap) const {
+  /// Reads the number at the front of `data`.
+  double decode(std::string_view data, bool swap) const {
     std::array<char, 8> raw{};
-    swap ? std::reverse_copy(data, data + bytes, raw.data()) : std::copy_n(data, bytes, raw.data());
+    swap ? std::reverse_copy(data.begin(), data.begin() + bytes, raw.data())
+         : std::copy_n(data.begin(), bytes, raw.data());
     const auto as = [&]<class T>(T value) {
       std::memcpy(&value, raw.data(), sizeof value);
       return static_cast<double>(value);
@@ -164,7 +166,7 @@ class Cursor {
 
   double text_number() { return parse(word()); }
   double number(NumberType type = float64) {
-    return binary ? type.decode(bytes(type.bytes).data(), swap) : text_number();
+    return binary ? type.decode(bytes(type.bytes), swap) : text_number();
   }
   int integer() { return small(number(int32)); }
 

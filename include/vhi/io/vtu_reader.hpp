@@ -158,7 +158,7 @@ class VtuReader {
       const std::string_view bytes = compressed_ ? inflated : stream.take(size(stream));
       values.resize(bytes.size() / type.bytes);
       for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] = type.decode(&bytes[i * type.bytes], swap_);
+        values[i] = type.decode(bytes.substr(i * type.bytes), swap_);
     }
     require(static_cast<double>(values.size()) == expected, "the array of ", what, " has ",
             values.size(), " numbers, but ", expected, " are needed");
@@ -166,8 +166,7 @@ class VtuReader {
   }
 
   double size(Stream& stream) const {
-    return static_cast<double>(
-        Cursor::whole(header_.decode(stream.take(header_.bytes).data(), swap_)));
+    return static_cast<double>(Cursor::whole(header_.decode(stream.take(header_.bytes), swap_)));
   }
 
   /// The header gives the number of blocks, their full size, that of the last, and each packed

@@ -15,7 +15,7 @@ namespace detail {
 
 inline void append_vtu_array(std::string& out, const char* type, const std::string& name,
                              Eigen::Index components, const void* data, std::uint64_t bytes) {
-  out += text("<DataArray type=\"", type, "\" Name=\"", escape_xml(name), "\" format=\"binary\"");
+  out += text("<DataArray type=\"", type, "\" Name=\"", escape_xml(name), R"(" format="binary")");
   out += components > 1 ? text(" NumberOfComponents=\"", components, "\">\n") : ">\n";
   std::string block(reinterpret_cast<const char*>(&bytes), sizeof bytes);
   block.append(static_cast<const char*>(data), bytes);

@@ -177,8 +177,9 @@ class Graph final : public LawModel {
   /// j'' at z on piece k; by a difference that stays on the piece if a term does not know it.
   double curvature(int k, double z, double t) const {
     if (linear_) return slopes_[k];
-    const auto [a, b] = ends(k);
-    const auto clamp = [&, a = a, b = b](double x) {
+    const double a = ends(k).first;
+    const double b = ends(k).second;
+    const auto clamp = [&](double x) {
       return std::min(std::max(x, std::isfinite(a) ? beside(a, 1) : a),
                       std::isfinite(b) ? beside(b, -1) : b);
     };

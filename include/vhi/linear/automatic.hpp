@@ -30,7 +30,9 @@ class FallbackSolver final : public StepSolver {
   LinearReport solve(const BlockMatrix& sites, bool sites_symmetric, const Vector& b, Vector& x,
                      Accuracy accuracy) override {
     const LinearReport first = solver_->solve(sites, sites_symmetric, b, x, accuracy);
-    if (first.outcome != Outcome::too_slow) return first;
+    if (first.exact || first.outcome == Outcome::solved ||
+        (first.outcome == Outcome::indefinite && !accuracy.definite))
+      return first;
     solver_ = std::make_unique<DirectSolver>();
     solver_->set_tangent(tangent_);
     const LinearReport second = solver_->solve(sites, sites_symmetric, b, x, accuracy);

@@ -118,6 +118,7 @@ template <int B, int C>
 BlockMatrix galerkin_product(const Blocks<float>& r, const BlockMatrix& a, const Blocks<float>& p,
                              bool symmetric) {
   auto product = build_rows<double>(r.rows(), r.rows(), C, C, [&](Chunk chunk, BlockMatrix& part) {
+    part.value.reserve(a.value.size() / 4 * (chunk.end - chunk.begin) / r.rows());
     RowAccumulator left(a.rows(), C * B);
     RowAccumulator row(r.rows(), C * C);
     for (int i = chunk.begin; i < chunk.end; ++i) {

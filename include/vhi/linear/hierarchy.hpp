@@ -59,7 +59,7 @@ class Level {
       if (a.size() <= 400 || next_) break;
       const Aggregates aggregates = aggregate(a, threshold);
       if (aggregates.size > 0 && aggregates.size * setup.modes < 0.6 * a.size())
-        coarsen(aggregates, std::move(modes));
+        coarsen(aggregates, modes);
     }
     if (!next_) factors_ = std::make_unique<Factorisation>();
   }
@@ -101,7 +101,7 @@ class Level {
   }
 
  private:
-  void coarsen(const Aggregates& aggregates, Buffer<double> modes) {
+  void coarsen(const Aggregates& aggregates, Buffer<double>& modes) {
     smoother_ = kernels_.smoother(a_, setup_.scale);
     // The damping is 4/(3ρ(D⁻¹A)). ρ is about 2 for elements of any shape, and less on coarse
     // levels.

@@ -8,8 +8,9 @@ namespace vhi::detail {
 
 /// An iterative solver may stop when either is reached.
 struct Accuracy {
-  double relative = 0;  ///< The error, over the solution, in the energy norm.
-  double absolute = 0;  ///< The residual, weighted with the inverse diagonal of J.
+  double relative = 0;    ///< The error, over the solution, in the energy norm.
+  double absolute = 0;    ///< The residual, weighted with the inverse diagonal of J.
+  bool definite = false;  ///< The matrix is known to be positive definite.
 };
 
 enum class Outcome : std::uint8_t { solved, indefinite, too_slow };

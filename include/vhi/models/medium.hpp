@@ -139,9 +139,9 @@ inline std::pair<AnyOperator, Vector> make_operator(const Medium& medium,
   a->at_zero = at_zero;
   for (int i = 0; i < medium.size(); ++i)
     lift[i] = prescribed.fixed[i] != 0 ? lift[i] : -at_zero[i];
-  return {{medium.size(), [a](const Vector& u, Vector& out) { a->apply(u, out); },
-           [a](const Vector& u) { return a->tangent(u); }},
-          std::move(lift)};
+  AnyOperator op{medium.size(), [a](const Vector& u, Vector& out) { a->apply(u, out); },
+                 [a](const Vector& u) { return a->tangent(u); }};
+  return {std::move(op), std::move(lift)};
 }
 
 }  // namespace vhi::detail

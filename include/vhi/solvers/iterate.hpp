@@ -71,7 +71,7 @@ class Iterate {
     sites_.add_forces(state.multiplier, 1, contact_);
     allocate(unbalanced, size);
 
-    enum : std::uint8_t { force, contact, energy, law, update, active, rounding, terms };
+    enum : std::uint8_t { force, reaction, energy, law, update, active, rounding, terms };
     std::vector<std::array<double, terms + 2>> parts(chunk_count(std::max(size, sites_.size())));
     const int chunks = count(parts);
     for_chunks(size, chunks, [&](Chunk chunk) {
@@ -79,7 +79,7 @@ class Iterate {
       for (int i = chunk.begin; i < chunk.end; ++i) {
         const double g = unbalanced[i] = internal[i] - problem_.load[i] + contact_[i];
         sum[force] += g * g * weight_[i];
-        sum[contact] += contact_[i] * contact_[i] * weight_[i];
+        sum[reaction] += contact_[i] * contact_[i] * weight_[i];
         sum[energy] += u[i] * u[i] * diagonal[i];
         sum[terms] = std::max(sum[terms], std::abs(u[i]));
       }
@@ -112,7 +112,7 @@ class Iterate {
 
     // A(u) is not known better than ε D|u|. The scale makes room for that, within limits: an
     // iterate that has run away must not pass because it is huge.
-    const double forces = load_norm_ + std::sqrt(sums[contact]);
+    const double forces = load_norm_ + std::sqrt(sums[reaction]);
     const double noise = 4 * epsilon * std::sqrt(sums[energy] + sums[rounding]);
     scale = forces + std::min(noise, 1e-5 * forces) / tolerance;
     reach = most[0];

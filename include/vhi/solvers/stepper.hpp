@@ -24,6 +24,7 @@ class Stepper {
   /// Linearises the laws at the iterate. Returns the part of the load that drives a free motion.
   double linearise(Linearisation how) {
     model_.linearise(how);
+    monotone_ = how.monotone;
     motions_.find(model_, at_.state, at_.diagonal);
     if (!motions_.any()) return 0;
     drive_ = motions_.free_part(load_ - at_.contact());
@@ -37,8 +38,9 @@ class Stepper {
     parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
     sites_.add_forces(model_.constant(), -1, rhs_);
     if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
-    const LinearReport linear = backend_.solve(model_.matrix, model_.symmetric, rhs_, direction_,
-                                               {forcing, 0.3 * at_.tolerance * at_.scale});
+    const LinearReport linear =
+        backend_.solve(model_.matrix, model_.symmetric, rhs_, direction_,
+                       {forcing, 0.3 * at_.tolerance * at_.scale, monotone_});
     report.linear_iterations += linear.iterations;
     exact_ = linear.exact;
     if (linear.outcome == Outcome::indefinite) return false;
@@ -142,6 +144,7 @@ class Stepper {
   FreeMotions motions_;
   SiteModel model_;
   Vector drive_, rhs_, direction_, dz_, image_;
+  bool monotone_ = false;
   bool exact_ = false;
 };
 

@@ -1,0 +1,203 @@
+#!/usr/bin/python3
+"""Times the library beside PETSc and GetFEM, checks that the answers agree, and prints Markdown tables.
+
+run.sh builds what this needs. Name sections to run only those. All take about 25 minutes on 2 cores,
+of which `getfem` takes 10.
+"""
+import argparse
+import csv
+import functools
+import json
+import math
+import os
+import statistics
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import mesh_files
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+BIN, SCRATCH = ROOT / "build/bin", ROOT / "build/benchmark"
+CORES = 2
+Figures = dict[str, float]
+
+
+def execute(*command: object, threads: int = 1, ranks: int = 1) -> tuple[str, float]:
+    """Returns a command's output and its wall time."""
+    environment = {**os.environ, "OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1",
+                   "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
+    start = time.perf_counter()
+    output = subprocess.run([*launcher, *map(str, command)], env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return output, time.perf_counter() - start
+
+
+@functools.cache
+def figures(*command: object, threads: int = 1, ranks: int = 1, repeats: int = 3) -> Figures:
+    """The medians of what a command prints as JSON on its last line."""
+    runs = [json.loads(execute(*command, threads=threads, ranks=ranks)[0].splitlines()[-1]) for _ in range(repeats)]
+    return {key: statistics.median(run[key] for run in runs) for key in runs[0]}
+
+
+def measure(*words: object, threads: int = CORES, repeats: int = 3) -> Figures:
+    return figures(BIN / "measure", *words, threads=threads, repeats=repeats)
+
+
+def petsc(*words: object, ranks: int = 1, repeats: int = 3) -> Figures:
+    return figures(HERE / "elasticity_petsc.py", *words, ranks=ranks, repeats=repeats)
+
+
+def petsc_vi() -> Figures:
+    """Of CHOLMOD, MUMPS on two ranks, hypre and GAMG, CHOLMOD is the fastest that converges."""
+    return petsc(2, 512, "contact", "-ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type cholmod", repeats=1)
+
+
+def total(run: Figures) -> float:
+    return run["mesh"] + run["assembly"] + run["solve"]
+
+
+def agree(a: Figures, b: Figures, key: str = "min_u_normal", tolerance: float = 1e-7) -> None:
+    if not math.isclose(a[key], b[key], rel_tol=tolerance):
+        raise SystemExit(f"the answers differ: {key} is {a[key]} and {b[key]}")
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+
+
+def table(*titles: str) -> None:
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+@functools.cache
+def program(threads: int) -> Figures:
+    """`vhi solve` on the Signorini case, as a whole process."""
+    times, outputs = [], set()
+    for _ in range(7):
+        times.append(execute(BIN / "vhi", "solve", HERE / "signorini.toml", "--no-fields", "--out", SCRATCH, threads=threads)[1])
+        outputs.add((SCRATCH / "contact.csv").read_text())
+    if len(outputs) > 1:
+        raise SystemExit("a run did not repeat bit for bit")
+    return {"solve": statistics.median(times), "min_u_normal": min(float(r["penetration"]) for r in csv.DictReader(outputs.pop().splitlines()))}
+
+
+def against_signorini(name: str, peer: Figures) -> None:
+    row(name, peer["solve"], int(peer["iterations"]), peer["bytes"] / 1e9, peer["solve"] / program(CORES)["solve"])
+
+
+def signorini() -> None:
+    table("Signorini, n = 512", "Seconds", "Steps", "GB", "Times vhi's")
+    for threads in [CORES, 1]:
+        against_signorini(f"vhi solve, whole process, {threads} threads", {**measure("signorini", "triangles", 512), **program(threads)})
+    for ranks in [1, CORES]:
+        agree(petsc(2, 512, "linear", ranks=ranks), measure("linear", "triangles", 512))
+        against_signorini(f"PETSc CG + GAMG, no contact, {ranks} ranks", petsc(2, 512, "linear", ranks=ranks))
+    agree(petsc_vi(), program(CORES))
+    against_signorini("PETSc VI + CHOLMOD, 1 rank", petsc_vi())
+
+
+def getfem() -> None:
+    table("Signorini, n = 512", "Seconds", "Steps", "GB", "Times vhi's")
+    peer = figures(HERE / "signorini_getfem.py", 512, repeats=1)
+    agree(peer, program(CORES), tolerance=1e-3)
+    against_signorini("GetFEM + MUMPS, 1 thread", peer)
+
+
+def laws() -> None:
+    table("n = 512", "Mesh", "Total s", "Solve s", "Times linear", "Steps", "Cycles", "Products", "Error")
+    for mesh in ["triangles", "squares"]:
+        for name in ["linear", "example1", "example2", "example3", "strong_friction", "strong_layer", "coulomb"]:
+            run, checked = measure(name, mesh, 512), measure(name, mesh, 512, "checked", repeats=1)
+            row(name, mesh, total(run), run["solve"], run["solve"] / measure("linear", mesh, 512)["solve"], int(run["iterations"]),
+                int(run["cycles"]), round(run["solve"] / checked["product"]), f"{checked['error']:.0e}")
+
+
+def meshes() -> None:
+    table("Problem", "Unknowns", "Mesh s", "Assembly + solve s", "Per unknown, relative", "Cycles", "Bytes per unknown")
+    base = measure("strong_layer", "triangles", 512)
+    for title, words in {"Triangles, n = 512": ("strong_layer", "triangles", 512), "Triangles, n = 2048": ("strong_layer", "triangles", 2048),
+                         "100,000 Voronoi cells": ("strong_layer", "voronoi", 100_000),
+                         "Gmsh, shuffled nodes": ("strong_layer", mesh_files.shuffled_gmsh(SCRATCH), 0),
+                         "Cells stretched 20 to 1": ("strong_layer", "stretched", 456), "ν = 0.49": ("incompressible", "triangles", 512),
+                         "Stiffness contrast 1e4": ("contrast", "triangles", 512), "3D, 64³, Tresca": ("tresca", "tetrahedra", 64)}.items():
+        run = measure(*words)
+        cost, base_cost = [(r["assembly"] + r["solve"]) / r["unknowns"] for r in (run, base)]
+        row(title, int(run["unknowns"]), run["mesh"], run["assembly"] + run["solve"], cost / base_cost, int(run["cycles"]), round(run["bytes"] / run["unknowns"]))
+
+
+def others() -> None:
+    table("Problem", "vhi, total s", "Peer", "Peer s", "Times vhi's")
+    ours = measure("tresca", "tetrahedra", 64)
+    for ranks in [1, CORES]:
+        peer = petsc(3, 64, "linear", ranks=ranks, repeats=1)
+        agree(peer, measure("linear", "tetrahedra", 64, repeats=1))
+        row("3D, 64³, Tresca", total(ours), f"CG + GAMG, no contact, {ranks} ranks", peer["solve"], peer["solve"] / total(ours))
+    ours = measure("hemisphere", "triangles", 1024)
+    options = "-snes_grid_sequence 7 -pc_type mg -ksp_type cg -snes_rtol 1e-8 -snes_linesearch_type basic -mg_levels_ksp_max_it 1"
+    peer = figures(BIN / "hemisphere_petsc", *options.split(), ranks=CORES)
+    agree(peer, ours, "max_error", 1e-3)
+    row("Hemisphere, 1025²", total(ours), f"VI + multigrid + grid sequencing, {CORES} ranks", peer["solve"], peer["solve"] / total(ours))
+
+
+def iterations() -> None:
+    sizes = [64, 128, 256, 512]
+    table("Newton / proximal", *[f"n = {n}" for n in sizes])
+    for name in ["example1", "example2", "example3", "strong_friction", "strong_layer"]:
+        for mesh in ["triangles", "squares"]:
+            row(f"{name}, {mesh}", *[" / ".join(str(int(measure(name, mesh, n, solver, repeats=1)["iterations"])) for solver in ["newton", "proximal"]) for n in sizes])
+
+
+def adaptivity() -> None:
+    table("Example 3", "Uniform error", "Unknowns", "Seconds", "Adaptive error", "Unknowns", "Seconds")
+    for mesh in ["triangles", "squares"]:
+        run = measure("adaptive", mesh, 512, repeats=1)
+        row(mesh, run["uniform_error"], int(run["uniform_unknowns"]), run["uniform_seconds"], run["error"], int(run["unknowns"]), run["seconds"])
+
+
+def distributed() -> None:
+    table("distributed_contact -n 512", "Seconds", "Steps", "KSP iterations", "Reductions per step", "MB per rank", "PETSc VI's time over this")
+    for ranks in [1, CORES]:
+        run = figures(BIN / "distributed_contact", "-n", 512, ranks=ranks)
+        agree(run, petsc_vi())
+        row(f"{ranks} ranks", run["seconds"], int(run["iterations"]), int(run["linear_iterations"]), round(run["reductions"] / run["iterations"]),
+            int(run["megabytes_per_rank"]), petsc_vi()["solve"] / run["seconds"])
+
+
+def reading() -> None:
+    table("Format", "Seconds for 2,000,000 cells", "Times that for 200,000", "Memory, times")
+    for suffix in ["msh", "vtk", "vtu", "off", "obj"]:
+        small, large = [measure("read", mesh_files.grid_file(SCRATCH, n, suffix), 0, repeats=5) for n in (316, 1000)]
+        row(suffix, large["seconds"], large["seconds"] / small["seconds"], large["bytes"] / small["bytes"])
+
+
+def compiling() -> None:
+    table("g++ -O2", "Seconds")
+    baseline = SCRATCH / "eigen_only.cpp"
+    baseline.write_text("#include <Eigen/Sparse>\nusing M = Eigen::SparseMatrix<double>;\n"
+                        "Eigen::VectorXd both(const M& a, const Eigen::VectorXd& b) {\n"
+                        "  return Eigen::SimplicialLDLT<M>(a).solve(b) + Eigen::ConjugateGradient<M>(a).solve(b);\n}\n")
+    eigen = execute("pkg-config", "--cflags", "eigen3")[0].split()
+    for source in [ROOT / "examples/tutorials/quick_start.cpp", baseline]:
+        row(source.name, execute("g++", "-std=c++20", "-O2", "-fopenmp", f"-I{ROOT}/include", *eigen, "-c", source, "-o", os.devnull)[1])
+
+
+def main() -> None:
+    sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
+        signorini, laws, meshes, others, iterations, adaptivity, distributed, reading, compiling, getfem]}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("section", nargs="*", help=", ".join(sections))
+    chosen = parser.parse_args().section or list(sections)
+    if unknown := set(chosen) - set(sections):
+        parser.error(f"unknown section: {', '.join(unknown)}")
+    SCRATCH.mkdir(exist_ok=True)
+    for name in chosen:
+        sections[name]()
+
+
+if __name__ == "__main__":
+    main()
