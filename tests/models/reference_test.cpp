@@ -102,3 +102,17 @@ TEST_CASE("the solution obeys the inequality for random admissible v", "[models]
     }
   }
 }
+
+TEST_CASE("a very slender beam sags onto the floor where beam theory says", "[models]") {
+  // A cantilever under a load q first touches a floor at the distance g at x = (72 g E I / q)^¼.
+  Elasticity beam = elastic(square_mesh({500, 1}, {500, 1}), {.young = 1000, .poisson = 0}, 2);
+  beam.fix("left");
+  beam.pressure("top", 1e-6);
+  beam.contact("bottom", {.gap = 0.1});
+  const Solution solution = solved(beam);
+  double first = infinity;
+  for (const ContactPoint& point : solution.contact)
+    first = std::min(first, point.pressure > 0 ? point.position.x() : infinity);
+  CHECK_THAT(first, close_to(std::pow(72 * 0.1 * 1000 / 12 / 1e-6, 0.25), 0.02));
+  CHECK(solution.result.iterations() < 150);
+}

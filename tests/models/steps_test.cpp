@@ -101,3 +101,14 @@ TEST_CASE("a semipermeable wall follows its law", "[models][quick]") {
     }
   }
 }
+
+TEST_CASE("a body that only contact holds can be unloaded entirely", "[models]") {
+  Elasticity body = elastic(square_mesh({60, 40}), {.young = 1000, .poisson = 0.3});
+  body.pressure("top", [](const Point&, double t) {
+    return std::sin(std::numbers::pi * t);
+  });  // ends at 1e-16
+  body.contact("bottom", {.gap = 0, .friction = coulomb(0.3)});
+  const Solution last = body.solve_steps({.count = 4});
+  CHECK(last.converged());
+  CHECK(last.contact_force().norm() < 1e-10);
+}

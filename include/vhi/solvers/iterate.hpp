@@ -38,6 +38,7 @@ class Iterate {
     backend_.sum(sums);
     // With no load at all, the start is the only scale there is.
     load_norm_ = std::sqrt(sums[0] > 0 ? std::max(sums[1], 1e-8 * sums[0]) : 1e-8 * sums[2]);
+    start_norm_ = std::sqrt(sums[2]);
     load_reach_ = sums[0] > 0 ? 0 : 1e-4 * largest(u);
     for (int i = 0; i < f.size(); ++i)
       load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i]);
@@ -114,7 +115,7 @@ class Iterate {
     // iterate that has run away must not pass because it is huge.
     const double forces = load_norm_ + std::sqrt(sums[reaction]);
     const double noise = 4 * epsilon * std::sqrt(sums[energy] + sums[rounding]);
-    scale = forces + std::min(noise, 1e-5 * forces) / tolerance;
+    scale = forces + std::min(noise, 1e-5 * std::max(forces, start_norm_)) / tolerance;
     reach = most[0];
     unbalanced_norm = std::sqrt(sums[force]);
     update_norm = std::sqrt(sums[update]);
@@ -214,6 +215,7 @@ class Iterate {
   Vector weight_;
   Vector contact_;
   double load_norm_ = 0;
+  double start_norm_ = 0;  ///< Of A(u) at the start.
   double load_reach_ = 0;
   bool linearised_ = false;
 };

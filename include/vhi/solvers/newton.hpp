@@ -77,6 +77,7 @@ class Newton {
                .kept_u = options.initial_u,
                .kept_trial = at_.state.trial,
                .kept_firmness = softest()};
+    softenings_ = 0;
     at_.state.firmness = deciding();
     at_.evaluate();
   }
@@ -183,10 +184,20 @@ class Newton {
     const double imbalance = course_.runaways > 0 ? stepper_.held_imbalance() : at_.unbalanced_norm;
     if (imbalance <= 0.3 * std::max(at_.update_norm, at_.tolerance * at_.scale)) {
       update_multipliers();
-    } else if (++course_.searches > 10 && coulomb_) {
+    } else if (++course_.searches % 5 == 0 && course_.runaways == 0 && softenings_ < 6) {
+      soften();
+    } else if (course_.searches > 10 && coulomb_) {
       at_.state.frozen = true;  // Coulomb's law has no energy to descend, but Tresca's has
     }
     return std::nullopt;
+  }
+
+  /// A slender body is far softer than its sites suggest, and its contact zone then creeps along by
+  /// a node a step. Softer kinks let it move freely again.
+  void soften() {
+    ++softenings_;
+    at_.state.firmness = course_.firmness *= 0.01;
+    at_.evaluate();
   }
 
   void update_multipliers() {
@@ -218,6 +229,7 @@ class Newton {
   Stepper stepper_;
   double site_count_;
   bool coulomb_;
+  int softenings_ = 0;
   Course course_;
 };
 

@@ -50,7 +50,8 @@ inline std::string explain(const Result& result, bool finite) {
                   " iterations");
     case Status::no_equilibrium:
       return "there is no equilibrium: the load drives a motion that neither a support nor the "
-             "contact resists";
+             "contact resists. If only the mesh's asymmetry loads it, as with a rotation in a "
+             "frictionless housing, prescribe it at one node";
     case Status::breakdown:
       break;
   }
