@@ -7,10 +7,9 @@
 // MESH     triangles, squares, stretched, voronoi, tetrahedra, or a mesh file
 // SOLVER   newton, proximal, or checked: Newton, compared with a solve to 1e-13
 
-#include <sys/resource.h>
-
 #include <chrono>
 #include <cstdio>
+#include <fstream>
 #include <string>
 #include <vector>
 #include <vhi/io/read_mesh.hpp>
@@ -26,10 +25,14 @@ double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
+/// From Linux. Unlike getrusage, it does not count the process that started this one.
 double peak_bytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:") status >> kilobytes;
+  }
+  return 1024 * kilobytes;
 }
 
 vhi::Mesh make_mesh(const std::string& kind, int n) {

@@ -93,19 +93,19 @@ def against_signorini(name: str, peer: Figures) -> None:
 def signorini() -> None:
     table("Signorini, n = 512", "Seconds", "Steps", "GB", "Times vhi's")
     for threads in [CORES, 1]:
-        against_signorini(f"vhi solve, whole process, {threads} threads", {**measure("signorini", "triangles", 512), **program(threads)})
+        against_signorini(f"vhi solve, whole process, threads: {threads}", {**measure("signorini", "triangles", 512), **program(threads)})
     for ranks in [1, CORES]:
         agree(petsc(2, 512, "linear", ranks=ranks), measure("linear", "triangles", 512))
-        against_signorini(f"PETSc CG + GAMG, no contact, {ranks} ranks", petsc(2, 512, "linear", ranks=ranks))
+        against_signorini(f"PETSc CG + GAMG, no contact, ranks: {ranks}", petsc(2, 512, "linear", ranks=ranks))
     agree(petsc_vi(), program(CORES))
-    against_signorini("PETSc VI + CHOLMOD, 1 rank", petsc_vi())
+    against_signorini("PETSc VI + CHOLMOD, ranks: 1", petsc_vi())
 
 
 def getfem() -> None:
     table("Signorini, n = 512", "Seconds", "Steps", "GB", "Times vhi's")
     peer = figures(HERE / "signorini_getfem.py", 512, repeats=1)
     agree(peer, program(CORES), tolerance=1e-3)
-    against_signorini("GetFEM + MUMPS, 1 thread", peer)
+    against_signorini("GetFEM + MUMPS, threads: 1", peer)
 
 
 def laws() -> None:
@@ -136,12 +136,12 @@ def others() -> None:
     for ranks in [1, CORES]:
         peer = petsc(3, 64, "linear", ranks=ranks, repeats=1)
         agree(peer, measure("linear", "tetrahedra", 64, repeats=1))
-        row("3D, 64³, Tresca", total(ours), f"CG + GAMG, no contact, {ranks} ranks", peer["solve"], peer["solve"] / total(ours))
+        row("3D, 64³, Tresca", total(ours), f"CG + GAMG, no contact, ranks: {ranks}", peer["solve"], peer["solve"] / total(ours))
     ours = measure("hemisphere", "triangles", 1024)
     options = "-snes_grid_sequence 7 -pc_type mg -ksp_type cg -snes_rtol 1e-8 -snes_linesearch_type basic -mg_levels_ksp_max_it 1"
     peer = figures(BIN / "hemisphere_petsc", *options.split(), ranks=CORES)
     agree(peer, ours, "max_error", 1e-3)
-    row("Hemisphere, 1025²", total(ours), f"VI + multigrid + grid sequencing, {CORES} ranks", peer["solve"], peer["solve"] / total(ours))
+    row("Hemisphere, 1025²", total(ours), f"VI + multigrid + grid sequencing, ranks: {CORES}", peer["solve"], peer["solve"] / total(ours))
 
 
 def iterations() -> None:
@@ -164,7 +164,7 @@ def distributed() -> None:
     for ranks in [1, CORES]:
         run = figures(BIN / "distributed_contact", "-n", 512, ranks=ranks)
         agree(run, petsc_vi())
-        row(f"{ranks} ranks", run["seconds"], int(run["iterations"]), int(run["linear_iterations"]), round(run["reductions"] / run["iterations"]),
+        row(f"ranks: {ranks}", run["seconds"], int(run["iterations"]), int(run["linear_iterations"]), round(run["reductions"] / run["iterations"]),
             int(run["megabytes_per_rank"]), petsc_vi()["solve"] / run["seconds"])
 
 

@@ -126,10 +126,11 @@ TEST_CASE("a non-monotone law in the domain converges", "[convergence]") {
 }
 
 TEST_CASE("the hemisphere obstacle converges at order 1", "[convergence]") {
-  const auto gradient = [](const Point& x) {
+  const auto gradient = [](const Point& at) {
+    const Point x = hemisphere::from_centre(at);
     Tensor g = Tensor::Zero();
     g.row(0) =
-        x * (x.norm() < hemisphere::contact_radius ? -1 / hemisphere::exact(x)
+        x * (x.norm() < hemisphere::contact_radius ? -1 / hemisphere::exact(at)
                                                    : -hemisphere::strength / x.squaredNorm());
     return g;
   };

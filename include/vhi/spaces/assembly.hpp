@@ -39,17 +39,36 @@ inline bool touches(Chunk chunk, std::span<const int> nodes) {
   return any;
 }
 
+/// In a scattered numbering each cell waits for memory, unless it is asked for a few cells ahead.
+inline constexpr int lookahead = 6;
+
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 /// Adds the cells' matrices straight into the pattern. A thread fills only its own rows, so no two
 /// write to one place and the sums do not depend on the thread count.
 inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix cell_matrix,
                             bool thread_safe) {
   BlockMatrix a = zero_stiffness(space, components);
-  const int cells = space.mesh().cell_count();
+  const Topology& topology = space.mesh().topology();
+  const int cells = topology.cells.size();
   with_block_size(components, [&](auto size) {
     constexpr int m = decltype(size)::value;
     for_chunks(a.rows(), thread_safe ? chunk_count(a.rows()) : 1, [&](Chunk chunk) {
       std::vector<double> local;
       for (int cell = 0; cell < cells; ++cell) {
+        for (const int node : topology.cells[std::min(cell + 2 * lookahead, cells - 1)]) {
+          prefetch(&topology.points[node]);
+          prefetch(&a.start[node]);
+        }
+        for (const int node : topology.cells[std::min(cell + lookahead, cells - 1)]) {
+          if (!chunk.holds(node)) continue;
+          prefetch(&a.column[a.start[node]]);
+          for (int k = a.start[node]; k < a.start[node + 1]; k += 2) prefetch(a.block(k));
+        }
         const auto nodes = space.cell_nodes(cell);
         if (!touches(chunk, nodes)) continue;
         const int n = count(nodes) * m;
@@ -110,7 +129,13 @@ inline void add_cell_loads(const AnySpace& space, int components, const std::vec
                            const VectorField& f, Vector& load) {
   for_chunks(space.size(), f.is_constant() ? chunk_count(space.size()) : 1, [&](Chunk chunk) {
     std::vector<Point> values;
-    for (const int cell : cells) {
+    const Topology& topology = space.mesh().topology();
+    for (int k = 0; k < count(cells); ++k) {
+      for (const int node : topology.cells[cells[std::min(k + lookahead, count(cells) - 1)]]) {
+        prefetch(&topology.points[node]);
+        prefetch(&load[node * components]);
+      }
+      const int cell = cells[k];
       const auto nodes = space.cell_nodes(cell);
       if (!touches(chunk, nodes)) continue;
       values.resize(nodes.size());
