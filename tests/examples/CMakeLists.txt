@@ -3,7 +3,7 @@
 file(GLOB programs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/tutorials/*.cpp)
 foreach(source IN LISTS programs)
   cmake_path(GET source STEM name)
-  add_test(NAME ${name} COMMAND all_examples ${name})
+  add_test(NAME tutorial_${name} COMMAND all_examples ${name})
 endforeach()
 find_package(CLI11 QUIET)
 foreach(target contact_examples measure)
