@@ -255,17 +255,18 @@ inline BlockMatrix to_blocks(const SparseMatrix& m, int block_size) {
 inline bool is_symmetric(const BlockMatrix& m) {
   const Vector diagonal = diagonal_of(m);
   const int b = m.height;
-  return 0 == parallel_sum(m.rows(), [&](int i) {
-           for (int k = m.start[i]; k < m.start[i + 1] && m.column[k] <= i; ++k) {
-             const double* mirror = m.block(m.find(m.column[k], i));
-             for (int e = 0; e < b * b; ++e) {
-               const double scale =
-                   std::sqrt(std::abs(diagonal[i * b + e % b] * diagonal[m.column[k] * b + e / b]));
-               if (std::abs(m.block(k)[e] - mirror[e % b * b + e / b]) > 1e-12 * scale) return 1.0;
-             }
-           }
-           return 0.0;
-         });
+  const auto mismatch = [&](int i) {
+    for (int k = m.start[i]; k < m.start[i + 1] && m.column[k] <= i; ++k) {
+      const double* mirror = m.block(m.find(m.column[k], i));
+      for (int e = 0; e < b * b; ++e) {
+        const double scale =
+            std::sqrt(std::abs(diagonal[i * b + e % b] * diagonal[m.column[k] * b + e / b]));
+        if (std::abs(m.block(k)[e] - mirror[e % b * b + e / b]) > 1e-12 * scale) return 1.0;
+      }
+    }
+    return 0.0;
+  };
+  return parallel_sum(m.rows(), mismatch) == 0;
 }
 
 }  // namespace vhi::detail
