@@ -1,0 +1,15 @@
+# A program written against release 0.1.0, header-only and with the compiled library. It is built
+# as a user would build it: without our warnings, and unoptimised, so with all assertions.
+foreach(mode vhi compiled)
+  add_executable(release_${mode} release_0_1_0.cpp)
+  target_link_libraries(release_${mode} PRIVATE vhi::${mode})
+  if(vhi_warnings)
+    target_compile_options(release_${mode} PRIVATE -O0 -UNDEBUG)
+  endif()
+  if(TARGET vhi::readers)
+    target_link_libraries(release_${mode} PRIVATE vhi::readers)
+    target_compile_definitions(release_${mode} PRIVATE WITH_READERS)
+  endif()
+  add_test(NAME release_${mode} COMMAND release_${mode})
+  add_dependencies(test_programs release_${mode})
+endforeach()
