@@ -16,8 +16,13 @@ install_packages() {
   done
   ((${#missing[@]})) || return 0
   ((EUID == 0)) || as_root=(sudo)
-  echo "Installing with apt-get: ${missing[*]}"
   "${as_root[@]}" apt-get update -qq
+  # Older releases, such as Ubuntu 22.04, have no toml++. The build then fetches it.
+  if [[ ${missing[*]} == *libtomlplusplus-dev* ]] && ! apt-cache show libtomlplusplus-dev >/dev/null 2>&1; then
+    mapfile -t missing < <(printf '%s\n' "${missing[@]}" | grep -vx libtomlplusplus-dev)
+    ((${#missing[@]})) || return 0
+  fi
+  echo "Installing with apt-get: ${missing[*]}"
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
@@ -26,5 +31,5 @@ configure() {
   local folder=$1 generator=()
   shift
   [[ -f $folder/CMakeCache.txt ]] || ! command -v ninja >/dev/null || generator=(-G Ninja)
-  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@"
+  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING -DVHI_FETCH_TOML=ON "$@"
 }

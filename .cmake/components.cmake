@@ -1,5 +1,5 @@
-# Defines vhi::readers and vhi::petsc where their dependencies are installed. Both the build and the
-# installed package include this file.
+# Defines vhi::compiled, and vhi::readers and vhi::petsc where their dependencies are installed. Both
+# the build and the installed package include this file, and set vhi_headers first.
 
 find_package(pugixml QUIET)
 find_package(ZLIB QUIET)
@@ -23,4 +23,24 @@ if(VHI_WITH_PETSC AND NOT TARGET vhi::petsc)
     target_link_libraries(vhi_petsc INTERFACE vhi::vhi PkgConfig::VHI_PETSC MPI::MPI_CXX)
     add_library(vhi::petsc ALIAS vhi_petsc)
   endif()
+endif()
+
+# The bodies are compiled in the project that links them, with its flags, and only if it does.
+if(NOT TARGET vhi::compiled)
+  set(vhi_parts linear solvers meshes models)
+  if(TARGET vhi::readers)
+    list(APPEND vhi_parts readers)
+  endif()
+  list(TRANSFORM vhi_parts REPLACE ".+" "${vhi_headers}/detail/compiled/\\0.cpp")
+  add_library(vhi_compiled STATIC EXCLUDE_FROM_ALL ${vhi_parts})
+  add_library(vhi::compiled ALIAS vhi_compiled)
+  target_link_libraries(vhi_compiled PUBLIC vhi::vhi)
+  target_compile_definitions(vhi_compiled PUBLIC VHI_COMPILED)
+  if(TARGET vhi::readers)
+    target_link_libraries(vhi_compiled PRIVATE vhi::readers)
+    target_compile_definitions(vhi_compiled PUBLIC VHI_COMPILED_READERS)
+  endif()
+  # It may go into a shared library, and its functions are still inlined into each other.
+  set_target_properties(vhi_compiled PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(vhi_compiled PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 endif()

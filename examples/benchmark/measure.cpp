@@ -9,30 +9,22 @@
 
 #include <chrono>
 #include <cstdio>
-#include <fstream>
 #include <string>
 #include <vector>
 #include <vhi/io/read_mesh.hpp>
 
+#include "benchmark/peak_memory.hpp"
 #include "paper/hemisphere.hpp"
 #include "paper/problems.hpp"
 
-namespace benchmark {
+namespace measure {
+
+using benchmark::peak_bytes;
 
 using Figures = std::vector<std::pair<std::string, double>>;
 
 double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
-/// From Linux. Unlike getrusage, it does not count the process that started this one.
-double peak_bytes() {
-  std::ifstream status("/proc/self/status");
-  double kilobytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kilobytes;
-  }
-  return 1024 * kilobytes;
 }
 
 vhi::Mesh make_mesh(const std::string& kind, int n) {
@@ -144,7 +136,7 @@ Figures read(const std::string& file) {
   return {{"seconds", now() - start}, {"cells", mesh.cell_count()}, {"bytes", peak_bytes()}};
 }
 
-}  // namespace benchmark
+}  // namespace measure
 
 int main(int argc, char** argv) {
   try {
@@ -152,10 +144,10 @@ int main(int argc, char** argv) {
     if (words.size() < 3) throw vhi::Error("usage: measure PROBLEM MESH N [SOLVER]");
     const int n = std::stoi(words[2]);
     const auto figures =
-        words[0] == "read" ? benchmark::read(words[1])
+        words[0] == "read" ? measure::read(words[1])
         : words[0] == "adaptive"
-            ? benchmark::adapt(words[1], n)
-            : benchmark::solve(words[0], words[1], n, words.size() > 3 ? words[3] : "newton");
+            ? measure::adapt(words[1], n)
+            : measure::solve(words[0], words[1], n, words.size() > 3 ? words[3] : "newton");
     std::string json;
     for (const auto& [name, value] : figures)
       json += (json.empty() ? "{\"" : ", \"") + name + "\": " + vhi::format_number(value);

@@ -22,6 +22,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BIN, SCRATCH = ROOT / "build/bin", ROOT / "build/benchmark"
 CORES = 2
+RELEASE = "659843a"
 Figures = dict[str, float]
 
 
@@ -72,6 +73,30 @@ def table(*titles: str) -> None:
     print()
     row(*titles)
     row(*["---"] * len(titles))
+
+
+@functools.cache
+def released() -> Path:
+    """The `vhi` program of release 0.1.0, built from this clone's history."""
+    folder = SCRATCH / "release"
+    if not (folder / "build/bin/vhi").exists():
+        folder.mkdir(exist_ok=True)
+        execute("git", "-C", ROOT, "archive", "-o", folder / "source.tar", RELEASE)
+        execute("tar", "-xf", folder / "source.tar", "-C", folder)
+        execute("cmake", "-S", folder, "-B", folder / "build", "-DVHI_BUILD_TESTS=OFF", "-DVHI_WITH_PETSC=OFF")
+        execute("cmake", "--build", folder / "build", "--target", "vhi_program")
+    return folder / "build/bin/vhi"
+
+
+def release() -> None:
+    table("Whole process", "Threads", "Seconds", "Release 0.1.0", "Ratio")
+    for case in [HERE / "signorini.toml"]:
+        for threads in [CORES, 1]:
+            # In turns, so that a drift in the machine's speed hits both alike.
+            runs = [[execute(binary, "solve", case, "--no-fields", "--out", SCRATCH, threads=threads)[1]
+                     for binary in (BIN / "vhi", released())] for _ in range(7)]
+            ours, theirs = map(statistics.median, zip(*runs))
+            row(case.stem, threads, ours, theirs, ours / theirs)
 
 
 @functools.cache
@@ -176,19 +201,26 @@ def reading() -> None:
 
 
 def compiling() -> None:
-    table("g++ -O2", "Seconds")
+    table("g++ -O2", "Seconds", "Times Eigen alone")
     baseline = SCRATCH / "eigen_only.cpp"
     baseline.write_text("#include <Eigen/Sparse>\nusing M = Eigen::SparseMatrix<double>;\n"
                         "Eigen::VectorXd both(const M& a, const Eigen::VectorXd& b) {\n"
                         "  return Eigen::SimplicialLDLT<M>(a).solve(b) + Eigen::ConjugateGradient<M>(a).solve(b);\n}\n")
     eigen = execute("pkg-config", "--cflags", "eigen3")[0].split()
-    for source in [ROOT / "examples/tutorials/quick_start.cpp", baseline]:
-        row(source.name, execute("g++", "-std=c++20", "-O2", "-fopenmp", f"-I{ROOT}/include", *eigen, "-c", source, "-o", os.devnull)[1])
+
+    def seconds(*words: object) -> float:
+        return execute("g++", "-std=c++20", "-O2", "-fopenmp", f"-I{ROOT}/include", *eigen, "-c", *words, "-o", os.devnull)[1]
+
+    first = ROOT / "examples/tutorials/quick_start.cpp"
+    unit = statistics.median(seconds(baseline) for _ in range(3))
+    for title, taken in {"Eigen alone": unit, "With `vhi::compiled`": seconds(first, "-DVHI_COMPILED"), "Header-only": seconds(first),
+                         "Header-only, nothing used": seconds("-x", "c++", ROOT / "include/vhi/vhi.hpp", "-w")}.items():
+        row(title, taken, taken / unit)
 
 
 def main() -> None:
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
-        signorini, laws, meshes, others, iterations, adaptivity, distributed, reading, compiling, getfem]}
+        signorini, release, laws, meshes, others, iterations, adaptivity, distributed, reading, compiling, getfem]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("section", nargs="*", help=", ".join(sections))
     chosen = parser.parse_args().section or list(sections)

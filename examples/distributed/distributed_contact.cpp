@@ -4,17 +4,15 @@
 // The body hangs from the top of its bounding box, is squeezed on the upper half of its left and
 // right sides, and meets a foundation at the bottom.
 
-#include <sys/resource.h>
-
 #include <array>
 #include <cstdio>
-
 #include <string>
 #include <vhi/io/write_file.hpp>
 #include <vhi/models/elasticity.hpp>
 #include <vhi/petsc/problem.hpp>
 #include <vhi/spaces/vem.hpp>
 
+#include "benchmark/peak_memory.hpp"
 #include "distributed/local_mesh.hpp"
 
 namespace distributed {
@@ -79,7 +77,7 @@ class Contact {
     const double seconds = MPI_Wtime() - start;
     const double used = petsc_allreduce_ct - reductions;
 
-    std::array<double, 2> greatest{-vhi::infinity, peak_megabytes()};
+    std::array<double, 2> greatest{-vhi::infinity, benchmark::peak_bytes() / 1e6};
     for (const int row : normals) greatest[0] = std::max(greatest[0], result.u[row]);
     MPI_Allreduce(MPI_IN_PLACE, greatest.data(), 2, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD);
     if (greatest[0] == -vhi::infinity) throw vhi::Error("no facet lies at the bottom of the mesh");
@@ -94,12 +92,6 @@ class Contact {
   }
 
  private:
-  static double peak_megabytes() {
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    return static_cast<double>(usage.ru_maxrss) / 1024;
-  }
-
   bool on(const vhi::Point& x, int axis, const vhi::Point& corner) const {
     return std::abs(x[axis] - corner[axis]) < 1e-9 * (high_[axis] - low_[axis]);
   }

@@ -20,8 +20,14 @@ using OwnedDM = vhi::petsc::Owned<DM, DMDestroy>;
 inline void create_mesh(OwnedDM& dm, PetscInt dimension, PetscInt n, const std::string& file) {
   if (file.empty()) {
     const std::array<PetscInt, 3> cells{n, n, n};
+#if PETSC_VERSION_GE(3, 22, 0)  // two more arguments, which concern periodic meshes only
+    check(DMPlexCreateBoxMesh(PETSC_COMM_WORLD, dimension, PETSC_FALSE, cells.data(), nullptr,
+                              nullptr, nullptr, PETSC_TRUE, 0, PETSC_TRUE, dm.out()));
+#else
     check(DMPlexCreateBoxMesh(PETSC_COMM_WORLD, dimension, PETSC_FALSE, cells.data(), nullptr,
                               nullptr, nullptr, PETSC_TRUE, dm.out()));
+#endif
+
   } else {
     // Only the first rank opens the file, so only it could notice that there is none.
     vhi::petsc::agree(PETSC_COMM_WORLD, [&] {

@@ -7,6 +7,7 @@
 #include "vhi/analysis/estimate.hpp"
 #include "vhi/analysis/norms.hpp"
 #include "vhi/analysis/uniqueness.hpp"
+#include "vhi/contact/contact.hpp"
 #include "vhi/io/mesh_figure.hpp"
 #include "vhi/io/plot.hpp"
 #include "vhi/io/write_vtu.hpp"

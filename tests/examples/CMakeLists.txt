@@ -1,10 +1,6 @@
-# One program holds every tutorial and example, each in a namespace of its own, so that the library
+# One program holds every tutorial and example, each in a namespace of its own, so that Eigen
 # is compiled once for all of them. Its first argument names the one to run.
 file(GLOB programs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/tutorials/*.cpp)
-foreach(source IN LISTS programs)
-  cmake_path(GET source STEM name)
-  add_test(NAME tutorial_${name} COMMAND all_examples ${name})
-endforeach()
 find_package(CLI11 QUIET)
 foreach(target contact_examples measure)
   if(TARGET ${target})
@@ -26,16 +22,17 @@ endforeach()
 configure_file(all_examples.cpp.in all_examples.cpp @ONLY)
 add_executable(all_examples ${CMAKE_CURRENT_BINARY_DIR}/all_examples.cpp)
 target_link_libraries(all_examples PRIVATE vhi_program_settings ${libraries})
+target_compile_options(all_examples PRIVATE ${vhi_light_optimisation})
+add_dependencies(test_programs all_examples)
 
-# What tests/run.sh builds: all that the tests run.
-add_custom_target(test_programs DEPENDS vhi_tests all_examples)
-
-# Debian's meshio belongs to the system's Python, which need not be the first on the path.
-find_program(VHI_PYTHON python3 HINTS /usr/bin)
+if(VHI_PYTHON)
+  add_test(NAME tutorials COMMAND ${VHI_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/tutorials_test.py)
+  set_tests_properties(tutorials PROPERTIES ENVIRONMENT ALL_EXAMPLES=$<TARGET_FILE:all_examples>)
+endif()
 if(VHI_PYTHON AND TARGET vhi_program)
   add_dependencies(test_programs vhi_program)
   set(environment VHI=$<TARGET_FILE:vhi_program> ALL_EXAMPLES=$<TARGET_FILE:all_examples> PYTHONDONTWRITEBYTECODE=1)
-  foreach(name program docs)
+  foreach(name program docs release)
     add_test(NAME ${name} COMMAND ${VHI_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
   endforeach()

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <string>
+#include <vhi/io/detail/encodings.hpp>
 
 #include "cli/case_file.hpp"
 

@@ -1,3 +1,4 @@
+#include <vhi/io/detail/base64.hpp>
 #include <vhi/io/read_mesh.hpp>
 
 #include "support/testing.hpp"

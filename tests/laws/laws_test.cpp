@@ -62,7 +62,7 @@ TEST_CASE("derivatives of laws and of their proximal maps match differences", "[
       const SiteVector y = random.vector(size);
       SiteVector p(size);
       Matrix slope(size, size);
-      tested.model().prox(size, y.data(), 0.05, p.data(), slope.data());
+      detail::model_of(tested).prox(size, y.data(), 0.05, p.data(), slope.data());
       for (int k = 0; k < size; ++k) {
         const SiteVector step = 1e-6 * Vector::Unit(size, k);
         CHECK(((tested.prox(y + step, 0.05) - tested.prox(y - step, 0.05)) / 2e-6 - slope.col(k))

@@ -1,4 +1,5 @@
 #include <set>
+#include <vhi/mesh/detail/locator.hpp>
 
 #include "support/testing.hpp"
 
@@ -23,7 +24,7 @@ double boundary_measure(const Mesh& mesh) {
 std::array<double, 2> quality(const Mesh& mesh) {
   std::array<double, 2> least{1, 1};
   for (int c = 0; c < mesh.cell_count(); ++c) {
-    const detail::Shape x = mesh.topology().shape(c);
+    const detail::Shape x = detail::topology_of(mesh).shape(c);
     least[0] = std::min(least[0], mesh.cell_measure(c) / std::pow(x.diameter(), mesh.dimension()));
     for (int k = 0; k < x.size(); ++k)
       least[1] = std::min(least[1], (x[k + 1] - x[k]).norm() / x.diameter());

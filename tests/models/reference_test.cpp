@@ -23,11 +23,25 @@ TEST_CASE("the Signorini benchmark has its reference values", "[models]") {
              close_to(0.0239494840287, 1e-8));
 }
 
-TEST_CASE("the paper's table for Example 3 is reproduced", "[models]") {
-  const Solution reference = solved(paper::model("example3", square_mesh({512, 512})));
-  const Solution coarse = solved(paper::model("example3", square_mesh({16, 16})));
-  CHECK_THAT(nodal_error(coarse, Probe(reference)), close_to(0.059125, 1e-3));
-  CHECK_THAT(compare(coarse, reference).relative().strain, close_to(0.184486, 1e-3));
+TEST_CASE("the paper's 30 published errors are reproduced within 6%", "[paper]") {
+  for (const int example : {1, 2, 3}) {
+    for (const std::string space : {"fem", "vem"}) {
+      const auto on_mesh = [&](int n) {
+        return solved(paper::model("example" + std::to_string(example), paper::mesh(space, n)));
+      };
+      const Solution reference = on_mesh(512);
+      const Probe probe(reference);
+      for (int n = 8; n <= 128; n *= 2) {
+        CAPTURE(example, space, n);
+        const Solution coarse = on_mesh(n);
+        const double error = nodal_error(coarse, probe);
+        CHECK(std::abs(error / paper::published_error(example, space, n) - 1) < 0.06);
+        if (example < 3 || space != "vem" || n != 16) continue;
+        CHECK_THAT(error, close_to(0.059125, 1e-3));
+        CHECK_THAT(compare(coarse, reference).relative().strain, close_to(0.184486, 1e-3));
+      }
+    }
+  }
 }
 
 // The values come from tests/data/coulomb_getfem.py.
@@ -47,8 +61,8 @@ TEST_CASE("Hertz's pressure comes out without oscillation", "[models]") {
   for (const std::string kind : {"triangles", "squares", "tetrahedra"}) {
     CAPTURE(kind);
     const Hertz hertz{kind == "tetrahedra" ? 3 : 2, 0.03};
-    const Solution solution =
-        solved(hertz.model(hertz.shape(unit_mesh(kind, hertz.dimension == 3 ? 28 : 80), 6.5)));
+    const Solution solution = solved(hertz.model(
+        hertz.dimension == 3 ? hertz.nested_cubes() : hertz.shape(unit_mesh(kind, 80), 6.5)));
     CHECK_THAT(std::ranges::max(solution.contact, {}, &ContactPoint::pressure).pressure,
                close_to(hertz.peak(), hertz.dimension == 3 ? 0.03 : 0.01));
     double previous = infinity;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Uses vhi from outside the checkout: installed, and fetched from a git URL.
+# Uses vhi from outside the checkout: compiled from a git URL, and header-only from an installation.
 # Usage: tests/package/run.sh BUILD_FOLDER
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -15,12 +15,25 @@ git -C repository init -q -b main
 git -C repository add .
 git -C repository -c user.name=vhi -c user.email= -c commit.gpgsign=false commit -q -m "A copy of the library"
 
-for source in "-DCMAKE_PREFIX_PATH=$scratch/prefix" "-DVHI_REPOSITORY=file://$scratch/repository"; do
-  rm -rf build
-  cmake -S user -B build "$source" >/dev/null
+build_and_run() {
+  cmake -S user -B build "$@" >/dev/null
   cmake --build build >/dev/null
   build/my_solver
-done
+}
+
+build_and_run "-DVHI_REPOSITORY=file://$scratch/repository" -DCOMPILED=ON -DCMAKE_UNITY_BUILD=ON
+rm -rf build
+build_and_run "-DCMAKE_PREFIX_PATH=$scratch/prefix"
+[[ ! -e build/libvhi_compiled.a ]] # only a project that links it pays for it
+
+# The header-only program holds no code of the features that it does not use.
+nm -C build/my_solver >symbols.txt
+grep -q 'vhi::detail::Newton' symbols.txt
+if grep -E 'vhi::.*(Vem|Voronoi|Estimator|Painter|Plot|Locator|MassAssembler|Conductor|bisect|uniqueness)' symbols.txt; then
+  exit 1
+fi
+
+cmake -S user -B build -DCOMPILED=ON >/dev/null # fails if a source of vhi::compiled was not installed
 
 if [[ -x $1/bin/vhi ]]; then
   prefix/bin/vhi solve prefix/share/vhi/cases/hertz.toml

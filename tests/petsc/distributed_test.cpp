@@ -103,6 +103,16 @@ TEST_CASE("the distributed solution is the serial one") {
   }
 }
 
+TEST_CASE("the coordinates give the rigid-body modes without a block size of their own") {
+  Distributed slabs(64, false);
+  const int expected = slabs.problem({.gap = 0.04}).solve(slabs.u).linear_iterations();
+  const Vector position = petsc::owned_values(slabs.x);
+  petsc::check(
+      VecCreateMPI(PETSC_COMM_WORLD, slabs.end - slabs.first, PETSC_DETERMINE, slabs.x.out()));
+  petsc::set_owned_values(slabs.x, position);
+  CHECK(slabs.problem({.gap = 0.04}).solve(slabs.u).linear_iterations() <= 1.1 * expected);
+}
+
 TEST_CASE("trouble on one rank ends all ranks with one message") {
   const Distributed slabs(8, false);
   petsc::Problem problem = slabs.problem({.gap = 0.04});
@@ -125,6 +135,11 @@ TEST_CASE("trouble on one rank ends all ranks with one message") {
     Options options;
     if (last) options.on_iteration = [](const Iteration&) { throw std::runtime_error("enough"); };
     check_refused([&] { problem.solve(slabs.u, options); }, {rank, "enough"});
+  }
+  SECTION("an exception of any type") {
+    Options options;
+    if (last) options.on_iteration = [](const Iteration&) { throw 7; };
+    check_refused([&] { problem.solve(slabs.u, options); }, {rank, "no std::exception"});
   }
   SECTION("an error in PETSc") {
     petsc::check(PetscOptionsSetValue(nullptr, "-pc_type", "no_such_type"));

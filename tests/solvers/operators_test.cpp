@@ -136,20 +136,30 @@ TEST_CASE("the result reports what happened", "[solvers][quick]") {
 
 TEST_CASE("what has no solution is never a success", "[solvers][quick]") {
   Problem problem(Matrix::Identity(1, 1).sparseView(), Vector::Ones(1));
+  Status expected = Status::iteration_limit;
   SECTION("constraints that contradict each other") {
     problem.add_site(unilateral(0), {.unknowns = {0}});
     problem.add_site(bounds(1, 2), {.unknowns = {0}});
   }
   SECTION("a law that returns NaN") {
+    expected = Status::breakdown;
     problem.add_site(
         custom_law({[](double z) { return z; }, [](double z) { return std::sqrt(-1 - z * z); }}),
         {.unknowns = {0}});
   }
+  SECTION("a matrix that is not monotone") {
+    expected = Status::breakdown;
+    problem = Problem(Matrix{{1, 2}, {2, 1}}.sparseView(), Eigen::Vector2d(1, 0));
+  }
   SECTION("an energy without a minimum") {
+    expected = Status::no_equilibrium;
     problem.add_site(piecewise_linear({{-1, 0}, {0, 0}, {1, -2}}), {.unknowns = {0}});
   }
-  for (const Method method : {Method::newton, Method::proximal})
-    CHECK(!solve(problem, {.method = method}).converged());
+  for (const Method method : {Method::newton, Method::proximal}) {
+    const Result result = solve(problem, {.method = method});
+    CAPTURE(method, result.message);
+    CHECK(result.status == expected);
+  }
 }
 
 TEST_CASE("a user's singular matrix is held by its sites", "[solvers][quick]") {

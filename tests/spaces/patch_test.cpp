@@ -1,3 +1,5 @@
+#include <vhi/spaces/detail/quadrature.hpp>
+
 #include "support/testing.hpp"
 
 namespace {

@@ -39,10 +39,31 @@ struct Hertz {
     return unit.transformed([&](Point x) {
       for (int k = 0; k < dimension; ++k)
         x[k] = 0.5 * std::sinh(grading * x[k]) / std::sinh(grading);
-      double& height = x[dimension - 1];
-      height += (1 - 2 * height) * (1 - std::sqrt(1 - x.squaredNorm() + height * height));
-      return x;
+      return lifted(x);
     });
+  }
+
+  /// In 3D such a grading makes very flat cells. This mesh has a core that covers the contact and
+  /// is finest at the planes of symmetry, inside shells that grow in all directions alike.
+  Mesh nested_cubes() const {
+    constexpr int cells = 26;
+    constexpr double core = 18.0 / cells;
+    constexpr double grading = 1.85;
+    const double edge = 1.2 * a;
+    return tetrahedron_mesh({cells, cells, cells}).transformed([&](Point x) {
+      const double shell = x.maxCoeff();
+      if (shell == 0) return x;
+      const double size = shell <= core ? edge * std::pow(shell / core, grading)
+                                        : edge * std::pow(0.5 / edge, (shell - core) / (1 - core));
+      for (int k = 0; k < 3; ++k) x[k] = size * std::pow(x[k] / shell, grading);
+      return lifted(x);
+    });
+  }
+
+  Point lifted(Point x) const {
+    double& height = x[dimension - 1];
+    height += (1 - 2 * height) * (1 - std::sqrt(1 - x.squaredNorm() + height * height));
+    return x;
   }
 };
 

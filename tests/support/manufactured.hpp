@@ -2,11 +2,29 @@
 
 #include <Eigen/Geometry>
 #include <array>
-#include <complex>
+#include <cmath>
 
 #include "support/testing.hpp"
 
 namespace support {
+
+/// A number with its derivative along one direction.
+struct Dual {
+  Dual(double number = 0, double derivative = 0) : value(number), slope(derivative) {}
+
+  friend Dual operator+(Dual a, Dual b) { return {a.value + b.value, a.slope + b.slope}; }
+  friend Dual operator-(Dual a, Dual b) { return {a.value - b.value, a.slope - b.slope}; }
+  friend Dual operator*(Dual a, Dual b) {
+    return {a.value * b.value, a.slope * b.value + a.value * b.slope};
+  }
+  friend Dual operator/(Dual a, double b) { return {a.value / b, a.slope / b}; }
+  friend Dual sin(Dual a) { return {std::sin(a.value), std::cos(a.value) * a.slope}; }
+  friend Dual cos(Dual a) { return {std::cos(a.value), -std::sin(a.value) * a.slope}; }
+  friend Dual exp(Dual a) { return {std::exp(a.value), std::exp(a.value) * a.slope}; }
+
+  double value;
+  double slope;
+};
 
 /// A contact problem on the unit square or cube with a known solution.
 ///
@@ -29,16 +47,15 @@ struct Manufactured {
   static constexpr double bound = 0.3;
 
   Point value(const Point& x) const {
-    const auto u = formula<double>(unrotated<double>(x, -1));
-    return rotation * Point(u[0], u[1], u[2]);
+    const auto u = formula(unrotated(x, 0));
+    return rotation * Point(u[0].value, u[1].value, u[2].value);
   }
 
-  /// By complex steps, which have no cancellation.
   Tensor gradient(const Point& x) const {
     Tensor g = Tensor::Zero();
     for (int k = 0; k < dimension; ++k) {
-      const auto u = formula(unrotated<std::complex<double>>(x, k));
-      for (int a = 0; a < 3; ++a) g(a, k) = u[a].imag() * 1e30;
+      const auto u = formula(unrotated(x, k));
+      for (int a = 0; a < 3; ++a) g(a, k) = u[a].slope;
     }
     return rotation * g * rotation.transpose();
   }
@@ -81,57 +98,50 @@ struct Manufactured {
   }
 
  private:
-  template <class T>
-  std::array<T, 3> unrotated(const Point& x, [[maybe_unused]] int axis) const {
+  std::array<Dual, 3> unrotated(const Point& x, int axis) const {
     const Point p = rotation.transpose() * x;
-    std::array<T, 3> out{p[0], p[1], p[2]};
-    if constexpr (!std::is_same_v<T, double>) out[axis] += T(0, 1e-30);
+    std::array<Dual, 3> out{p[0], p[1], p[2]};
+    out[axis].slope = 1;
     return out;
   }
 
-  template <class T>
-  static T square_beyond(T x) {
-    return std::real(x) > 0 ? x * x : T(0);
+  static Dual square_beyond(Dual x) { return x.value > 0 ? x * x : 0; }
+
+  Dual penetration(Dual x) const {
+    const Dual s = x.value > 0.75 ? 1 : x.value > 0.375 ? (x - 0.375) / 0.375 : 0;
+    return problem == 2 ? 0 : gap * s * s * (3.0 - 2.0 * s) - square_beyond(0.125 - x);
   }
 
-  template <class T>
-  T penetration(T x) const {
-    const T s = std::real(x) > 0.75 ? T(1) : std::real(x) > 0.375 ? (x - 0.375) / 0.375 : T(0);
-    return problem == 2 ? T(0) : gap * s * s * (3.0 - 2.0 * s) - square_beyond(0.125 - x);
-  }
+  static Dual slip(Dual x) { return 0.5 * (square_beyond(x - 0.625) - square_beyond(0.375 - x)); }
 
-  template <class T>
-  static T slip(T x) {
-    return 0.5 * (square_beyond(x - 0.625) - square_beyond(0.375 - x));
-  }
-
-  template <class T>
-  std::array<T, 3> formula(const std::array<T, 3>& p) const {
-    const T height = p[dimension - 1];
-    const T angle = dimension == 3 ? p[1] : T(0);
-    std::array<T, 3> u{std::cos(height) * slip(p[0]) * std::cos(angle) +
-                           0.1 * std::sin(2.0 * height) * std::cos(p[0]),
-                       std::cos(height) * slip(p[0]) * std::sin(angle), T(0)};
-    u[dimension - 1] = -std::exp(-height) * penetration(p[0]) +
-                       0.1 * std::sin(height) * std::sin(3.0 * p[0] + angle);
+  std::array<Dual, 3> formula(const std::array<Dual, 3>& p) const {
+    const Dual height = p[dimension - 1];
+    const Dual angle = dimension == 3 ? p[1] : 0;
+    const Dual sliding = cos(height) * slip(p[0]);
+    std::array<Dual, 3> u{sliding * cos(angle) + 0.1 * sin(2.0 * height) * cos(p[0]),
+                          sliding * sin(angle), 0};
+    u[dimension - 1] =
+        0.1 * sin(height) * sin(3.0 * p[0] + angle) - exp(0.0 - height) * penetration(p[0]);
     return u;
   }
 
   Tensor stress_at(const Point& x) const {
-    return stress((gradient(x) + gradient(x).transpose()) / 2);
+    const Tensor g = gradient(x);
+    return stress((g + g.transpose()) / 2);
   }
 
   /// λ_ν ν + λ_τ, with λ ∈ ∂j(u).
   Point multiplier(const Point& p) const {
     const double x = p.x();
-    const double z = penetration(x);
+    const double z = penetration(x).value;
     double pressure = z > 0.06   ? 0.44 + 10 * (z - 0.06)
                       : z > 0.02 ? 0.6 - 4 * (z - 0.02)
                       : z > 0    ? 0.5 + 5 * z
                                  : std::clamp(2 * (x - 0.125), 0.0, 0.5);
     if (problem == 3) pressure += 4 * std::max(0.0, x - 0.75);
-    const double friction = std::clamp(8 * (x - 0.5), -1.0, 1.0) * bound *
-                            (problem == 2 ? 0.6 + 0.4 * std::exp(-10 * std::abs(slip(x))) : 1);
+    const double friction =
+        std::clamp(8 * (x - 0.5), -1.0, 1.0) * bound *
+        (problem == 2 ? 0.6 + 0.4 * std::exp(-10 * std::abs(slip(x).value)) : 1);
     const double angle = dimension == 3 ? p.y() : 0;
     return friction * Point(std::cos(angle), std::sin(angle), 0) -
            pressure * Point::Unit(dimension - 1);

@@ -13,6 +13,8 @@
 #include <sstream>
 #include <string>
 #include <vector>
+#include <vhi/mesh/detail/boxes.hpp>
+#include <vhi/mesh/detail/select.hpp>
 #include <vhi/vhi.hpp>
 
 #include "support/random.hpp"

@@ -1,39 +1,18 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <functional>
 #include <initializer_list>
-#include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "vhi/core/error.hpp"
+#include "vhi/core/detail/field_call.hpp"
+#include "vhi/core/detail/message.hpp"
 #include "vhi/core/types.hpp"
 
 namespace vhi {
-namespace detail {
-
-inline std::string describe(const Point& x) {
-  return x.z() == 0 ? text("(", x.x(), ", ", x.y(), ")")
-                    : text("(", x.x(), ", ", x.y(), ", ", x.z(), ")");
-}
-
-template <class F>
-auto call_field(const F& f, const Point& x, [[maybe_unused]] double t) {
-  if constexpr (std::invocable<const F&, const Point&, double>) {
-    return f(x, t);
-  } else {
-    return f(x);
-  }
-}
-
-/// Eigen's vectors have a call operator too, but are data.
-template <class F>
-concept NotEigen = !requires { F::RowsAtCompileTime; };
-
-}  // namespace detail
 
 /// A callable `f(x)` or `f(x, t)` of the position and the load time, with a result like `R`.
 template <class F, class R>
@@ -112,21 +91,4 @@ class VectorField {
   std::vector<Field> components_;
 };
 
-namespace detail {
-
-inline double finite_value(const Field& field, const Point& x, double t, const char* what) {
-  const double value = field(x, t);
-  if (!std::isfinite(value))
-    fail(what, " is ", std::isnan(value) ? "NaN" : "infinite", " at ", describe(x));
-  return value;
-}
-
-inline Point finite_value(const VectorField& field, const Point& x, double t, const char* what) {
-  Point value = field(x, t);
-  if (!std::isfinite(value.sum()))
-    fail(what, " is ", value.hasNaN() ? "NaN" : "infinite", " at ", describe(x));
-  return value;
-}
-
-}  // namespace detail
 }  // namespace vhi

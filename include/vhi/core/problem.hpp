@@ -1,59 +1,21 @@
 #pragma once
 
-#include <functional>
 #include <utility>
 
-#include "vhi/core/operator.hpp"
+#include "vhi/core/concepts.hpp"
+#include "vhi/core/detail/convex_term.hpp"
+#include "vhi/core/detail/to_law.hpp"
+#include "vhi/core/detail/user_operator.hpp"
 #include "vhi/core/sites.hpp"
+#include "vhi/core/structure.hpp"
+#include "vhi/detail/access.hpp"
+#include "vhi/detail/indirect.hpp"
 
 namespace vhi {
 
-/// What the solvers cannot read from A's entries.
-struct Structure {
-  /// Unknowns per node: 1, 2 or 3. A node's unknowns are consecutive.
-  int block_size = 1;
-  /// Vectors of little energy for the multigrid method, as columns: the rigid-body modes in
-  /// elasticity. At most 1, 3 or 6 for the three block sizes. Default: the translations.
-  Matrix modes{};
-  /// If A is singular, a basis of its kernel: the motions that only the sites resist. A matrix
-  /// whose kernel consists of translations needs none.
-  Matrix kernel{};
-};
-
 namespace detail {
-
-struct ProblemData {
-  AnyOperator op;
-  Vector load;
-  Structure structure;
-  Sites sites{};
-  /// The proximal map of a Φ or K that does not split into sites.
-  std::function<Vector(const Vector&, double)> global_prox{};
-  /// The load without the terms that only carry prescribed values, if they differ. Those are
-  /// 1/h times larger than any real force, and so are no scale for the residual.
-  Vector applied_load{};
-};
-
-/// The translations that a matrix maps to zero.
-inline Matrix free_translations(const BlockMatrix& m) {
-  const Vector diagonal = diagonal_of(m);
-  Matrix kernel(m.size(), 0);
-  Vector image;
-  for (int a = 0; a < m.height; ++a) {
-    Vector mode = Vector::Zero(m.size());
-    for (int i = a; i < m.size(); i += m.height) mode[i] = 1;
-    multiply(m, mode, image);
-    bool free = true;
-    for (int i = 0; i < m.size(); ++i)
-      free = free && std::abs(image[i]) <= 32 * epsilon * diagonal[i];
-    if (!free) continue;
-    kernel.conservativeResize(Eigen::NoChange, kernel.cols() + 1);
-    kernel.col(kernel.cols() - 1) = mode;
-  }
-  return kernel;
+struct ProblemData;
 }
-
-}  // namespace detail
 
 /// The discrete variational-hemivariational inequality: find u with
 ///
@@ -64,110 +26,87 @@ inline Matrix free_translations(const BlockMatrix& m) {
 ///     vhi::Problem problem(stiffness, load);
 ///     problem.add_site(vhi::unilateral(0.1), {.unknowns = {7}});
 ///     const vhi::Result result = vhi::solve(problem);
+///
+/// A is fixed, and copies share it. The load and the sites may change between the solves of a
+/// `Solver`.
 class Problem {
  public:
-  Problem(const SparseMatrix& matrix, Vector load, Structure structure = {}) {
-    const auto tangent = detail::checked_tangent(matrix, load.size(), structure.block_size);
-    if (structure.kernel.size() == 0) structure.kernel = detail::free_translations(*tangent.matrix);
-    data_ = {detail::linear_operator(tangent), std::move(load), std::move(structure)};
-    check();
-  }
+  Problem(const SparseMatrix& matrix, Vector load, Structure structure = {});
 
   template <Operator A>
   Problem(A a, const Vector& load, const Structure& structure = {})
-      : Problem(detail::ProblemData{
-            detail::erase_operator(std::move(a), load, structure.block_size), load, structure}) {}
-
-  /// Internal.
-  explicit Problem(detail::ProblemData data) : data_(std::move(data)) { check(); }
+      : Problem(detail::erase_operator(std::move(a)), load, structure) {}
 
   /// Returns the site's number. Sites may share unknowns.
-  int add_site(const Law& law, const Site& site) { return data_.sites.add(law, site, size()); }
+  int add_site(const Law& law, const Site& site);
+
+  /// The same with a `ClarkeRegular` type or a `VectorPotential` as the law.
+  template <detail::NotALaw Psi>
+  int add_site(const Psi& psi, const Site& site) {
+    return add_site(detail::to_law(psi), site);
+  }
 
   /// Sets a convex Φ on all of u. One that splits into sites is solved much faster as sites.
   template <ConvexFunction Phi>
   void set_convex_function(Phi phi) {
-    set_global(
-        [phi = std::move(phi)](const Vector& y, double t) -> Vector { return phi.prox(y, t); });
+    set_global(detail::erase_function(std::move(phi)));
   }
 
   /// Confines u to a convex set K. A problem takes either this or a Φ on all of u.
   template <ConstraintSet K>
   void set_constraint(K set) {
-    set_global(
-        [set = std::move(set)](const Vector& y, double) -> Vector { return set.project(y); });
+    set_global(detail::erase_set(std::move(set)));
   }
 
-  int size() const { return data_.op.size; }
-  int site_count() const { return data_.sites.size(); }
-  const Vector& load() const { return data_.load; }
+  /// Replaces f. In a model's problem, f also carries the prescribed values.
+  void set_load(Vector load);
+  /// Replaces a site's offset, which has an entry for each row of γ.
+  void set_offset(int site, const SiteVector& offset);
+  /// Replaces a site's law.
+  void set_law(int site, const Law& law);
+  template <detail::NotALaw Psi>
+  void set_law(int site, const Psi& psi) {
+    set_law(site, detail::to_law(psi));
+  }
+  /// Removes all sites, to make way for a new set.
+  void clear_sites();
+
+  int size() const;
+  int site_count() const;
+  const Vector& load() const;
+  /// A site as it could be added again, without the unknowns that γ ignores.
+  Site site(int site) const;
+  Law law(int site) const;
 
   /// A(u).
-  Vector apply(const Vector& u) const {
-    check_size(u);
-    Vector out;
-    data_.op.apply(u, out);
-    return out;
-  }
+  Vector apply(const Vector& u) const;
 
   /// A'(u), or the metric of an operator that has no Jacobian.
-  SparseMatrix jacobian(const Vector& u) const {
-    check_size(u);
-    return detail::to_sparse(*data_.op.tangent(u).matrix);
-  }
+  SparseMatrix jacobian(const Vector& u) const;
+
+  /// ½ uᵀAu − f·u + Φ(u) + Σᵢ wᵢ jᵢ(γᵢu − offsetᵢ), at which a solution is stationary. It is
+  /// infinite if u misses a constraint by more than 10⁻⁸ of its size. Throws unless A is a
+  /// symmetric matrix, no site scales another, and each convex function has a member `value`.
+  double energy(const Vector& u) const;
 
   /// γᵢu − offsetᵢ for all sites, stacked as `Result::multipliers` is.
-  Vector trace(const Vector& u) const {
-    check_size(u);
-    const auto& sites = data_.sites;
-    Vector z(sites.rows());
-    for (int r = 0; r < sites.rows(); ++r) z[r] = sites.trace(r, u) - sites.offset[r];
-    return z;
-  }
+  Vector trace(const Vector& u) const;
 
   /// One site's part of a stacked vector, such as `trace(u)` or `Result::multipliers`.
-  SiteVector at_site(int site, const Vector& stacked) const {
-    const auto& sites = data_.sites;
-    detail::require(site >= 0 && site < sites.size(), "there is no site ", site);
-    detail::require(stacked.size() == sites.rows(), "the vector has ", stacked.size(),
-                    " entries, but the sites have ", sites.rows());
-    return stacked.segment(sites.first_row[site], sites.rows(site));
-  }
-
-  /// Internal.
-  const detail::ProblemData& data() const { return data_; }
+  SiteVector at_site(int site, const Vector& stacked) const;
 
  private:
-  void check() const {
-    using detail::require;
-    require(size() > 0, "the problem has no unknowns");
-    for (int i = 0; i < size(); ++i) {
-      require(std::isfinite(data_.load[i]), "load entry ", i, " is ", data_.load[i]);
-    }
-    const auto& [block_size, modes, kernel] = data_.structure;
-    for (const Matrix* m : {&modes, &kernel}) {
-      require(m->size() == 0 || (m->rows() == size() && detail::all_finite(*m)),
-              "modes and kernel must be finite and have a row for each of the ", size(),
-              " unknowns");
-    }
-    const int most = block_size * (block_size + 1) / 2;
-    require(modes.cols() <= most, "block size ", block_size, " allows ", most, " modes, not ",
-            modes.cols());
-  }
+  friend struct detail::Access;
 
-  void check_size(const Vector& u) const {
-    detail::require(u.size() == size(), "the vector has ", u.size(), " entries for ", size(),
-                    " unknowns");
-  }
+  explicit Problem(detail::ProblemData&& data);
+  Problem(const detail::UserOperator& a, const Vector& load, const Structure& structure);
+  void set_global(detail::ConvexTerm term);
 
-  void set_global(std::function<Vector(const Vector&, double)> prox) {
-    detail::require(
-        !data_.global_prox,
-        "the problem already has a Φ or K on all of u; give the proximal map of their sum");
-    data_.global_prox = std::move(prox);
-  }
-
-  detail::ProblemData data_;
+  detail::Indirect<detail::ProblemData> data_;
 };
 
 }  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/core/detail/problem_impl.hpp"
+#endif

@@ -17,6 +17,15 @@ enum class Status : std::uint8_t {
   breakdown,       ///< A linear system had no solution, or a number was not finite.
 };
 
+enum class Method : std::uint8_t {
+  newton,    ///< The safeguarded semismooth Newton method.
+  proximal,  ///< The proximal iteration in the energy metric. It needs no Jacobian.
+};
+
+inline std::string_view to_string(Method method) {
+  return method == Method::newton ? "newton" : "proximal";
+}
+
 inline std::string_view to_string(Status status) {
   switch (status) {
     case Status::converged:
@@ -49,6 +58,7 @@ struct Iteration {
   int active_sites = 0;       ///< Sites on a kink or a bound of their law.
 };
 
+/// What a solver found. Only a converged result is a solution.
 struct Result {
   Vector u{};
   /// λᵢ ∈ ∂jᵢ(γᵢu), stacked in the order of the sites; see `Problem::at_site`.
@@ -61,6 +71,8 @@ struct Result {
   std::string message{};  ///< Why the solver did not converge.
   Residual residual{};
   std::vector<Iteration> history{};
+  /// The method that produced u. It differs from `Options::method` if Newton's handed over.
+  Method method = Method::newton;
 
   bool converged() const { return status == Status::converged; }
   int iterations() const { return detail::count(history); }

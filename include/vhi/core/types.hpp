@@ -4,6 +4,9 @@
 #include <Eigen/SparseCore>
 #include <limits>
 
+#include "vhi/detail/arithmetic.hpp"
+#include "vhi/detail/numbers.hpp"
+
 namespace vhi {
 
 using Vector = Eigen::VectorXd;
@@ -18,16 +21,4 @@ using SiteVector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, 3, 
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
-namespace detail {
-
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
-inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-
-/// A container's size as the 32-bit index that the library uses throughout.
-template <class Container>
-int count(const Container& container) {
-  return static_cast<int>(container.size());
-}
-
-}  // namespace detail
 }  // namespace vhi

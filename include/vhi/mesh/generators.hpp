@@ -1,95 +1,24 @@
 #pragma once
 
 #include <array>
-#include <cmath>
-#include <utility>
-#include <vector>
 
-#include "vhi/core/memory.hpp"
 #include "vhi/mesh/mesh.hpp"
 
 namespace vhi {
-namespace detail {
-
-/// Node and matrix indices have 32 bits.
-inline constexpr double most_cells = 1e8;
-
-inline void check_box(const Point& size, int dimension, double cells, double nodes) {
-  for (int a = 0; a < dimension; ++a) {
-    require(size[a] > 0 && std::isfinite(size[a]), "the box's size must be positive, not ",
-            size[a]);
-  }
-  require(cells <= most_cells, "a mesh of ", cells, " cells is too large; the limit is ",
-          most_cells);
-  // What even a scalar problem on it would take.
-  require_memory(nodes * (dimension == 2 ? 400 : 1000), text("a mesh of ", cells, " cells"));
-}
-
-/// Names the sides of a box by their normals.
-inline Mesh with_side_names(Mesh mesh) {
-  const int d = mesh.dimension();
-  const std::array<const char*, 6> names =
-      d == 2 ? std::array<const char*, 6>{"left", "right", "bottom", "top"}
-             : std::array<const char*, 6>{"left", "right", "front", "back", "bottom", "top"};
-  for (int side = 0; side < 2 * d; ++side) {
-    Group group{names[side], d - 1};
-    for (int f = 0; f < mesh.boundary_facet_count(); ++f) {
-      if (mesh.facet_normal(f)[side / 2] * (side % 2 == 0 ? -1 : 1) > 0.5)
-        group.members.push_back(f);
-    }
-    mesh.add_group(std::move(group));
-  }
-  return mesh;
-}
-
-/// Repeats a pattern of cells over a grid. Bit a of a corner's code is its offset along axis a.
-inline Mesh grid_mesh(int dimension, std::array<int, 3> n, const Point& size, int corners,
-                      const std::vector<int>& pattern) {
-  for (const int cells : n)
-    require(cells > 0, "the number of cells per axis must be positive, not ", cells);
-  const int per_box = count(pattern) / corners;
-  check_box(size, dimension, 1.0 * n[0] * n[1] * n[2] * per_box, 1.0 * n[0] * n[1] * n[2]);
-  const int row = n[0] + 1;
-  const int layer = row * (n[1] + 1);
-  std::vector<Point> points(dimension == 3 ? layer * (n[2] + 1) : layer);
-  parallel_for(count(points), [&](int i) {
-    const std::array<int, 3> index{i % row, i % layer / row, i / layer};
-    for (int a = 0; a < 3; ++a) points[i][a] = size[a] * (static_cast<double>(index[a]) / n[a]);
-  });
-  const int boxes = n[0] * n[1] * n[2];
-  Lists cells;
-  cells.start.resize(boxes * per_box + 1);
-  cells.items.resize(static_cast<std::size_t>(boxes) * pattern.size());
-  parallel_for(boxes, [&](int b) {
-    const int origin = b % n[0] + b / n[0] % n[1] * row + b / (n[0] * n[1]) * layer;
-    int* out = cells.items.data() + b * pattern.size();
-    for (const int code : pattern)
-      *out++ = origin + (code & 1) + (code >> 1 & 1) * row + (code >> 2) * layer;
-    for (int c = b * per_box + 1; c <= (b + 1) * per_box; ++c) cells.start[c] = c * corners;
-  });
-  return with_side_names(Mesh(Topology(dimension, std::move(points), std::move(cells))));
-}
-
-}  // namespace detail
 
 /// A box with a corner at the origin, each square cut from lower left to upper right. Its sides
 /// are named left, right, bottom and top.
-inline Mesh triangle_mesh(std::array<int, 2> cells, std::array<double, 2> size = {1, 1}) {
-  return detail::grid_mesh(2, {cells[0], cells[1], 1}, {size[0], size[1], 0}, 3,
-                           {0, 1, 3, 0, 3, 2});
-}
+Mesh triangle_mesh(std::array<int, 2> cells, std::array<double, 2> size = {1, 1});
 
 /// As `triangle_mesh`, with the squares left whole.
-inline Mesh square_mesh(std::array<int, 2> cells, std::array<double, 2> size = {1, 1}) {
-  return detail::grid_mesh(2, {cells[0], cells[1], 1}, {size[0], size[1], 0}, 4, {0, 1, 3, 2});
-}
+Mesh square_mesh(std::array<int, 2> cells, std::array<double, 2> size = {1, 1});
 
 /// Each cube is cut into six tetrahedra round its diagonal. The sides are named left and right (x),
 /// front and back (y), bottom and top (z).
-inline Mesh tetrahedron_mesh(std::array<int, 3> cells, std::array<double, 3> size = {1, 1, 1}) {
-  return detail::grid_mesh(
-      3, cells, {size[0], size[1], size[2]}, 4,
-      {0, 1, 3, 7, 0, 1, 7, 5, 0, 2, 7, 3, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 7, 6});
-}
+Mesh tetrahedron_mesh(std::array<int, 3> cells, std::array<double, 3> size = {1, 1, 1});
 
 }  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/mesh/detail/generators_impl.hpp"
+#endif

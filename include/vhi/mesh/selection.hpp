@@ -1,12 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "vhi/core/suggest.hpp"
 #include "vhi/mesh/mesh.hpp"
 
 namespace vhi {
@@ -44,119 +42,4 @@ inline Selection at(const Point& node) {
   return selection;
 }
 
-namespace detail {
-
-inline std::string label(const Group& group) {
-  return group.name.empty() ? std::to_string(group.tag) : group.name;
-}
-
-inline std::string label(const Selection& selection) {
-  if (selection.node) return "node at " + describe(*selection.node);
-  std::string result;
-  for (const auto& name : selection.groups) result += (result.empty() ? "" : "+") + name;
-  return result.empty() ? "boundary" : result;
-}
-
-/// The groups with this name or else this tag. Of several, those of the preferred dimension.
-inline std::vector<const Group*> find_groups(const Mesh& mesh, const std::string& name,
-                                             int dimension) {
-  std::vector<const Group*> found;
-  for (const bool by_tag : {false, true}) {
-    for (const Group& group : mesh.groups()) {
-      if (by_tag ? group.tag >= 0 && std::to_string(group.tag) == name
-                 : !name.empty() && group.name == name)
-        found.push_back(&group);
-    }
-    if (!found.empty()) break;
-  }
-  if (found.empty()) {
-    std::vector<std::string> known;
-    for (const Group& group : mesh.groups()) known.push_back(label(group));
-    fail("the mesh has no group \"", name, "\"; ", suggest(name, known));
-  }
-  const auto other = [&](const Group* group) { return group->dimension != dimension; };
-  if (!std::ranges::all_of(found, other)) std::erase_if(found, other);
-  require(found.size() == 1 || found[0]->name == name || found[0]->dimension != found[1]->dimension,
-          "the number ", name, " means both \"", label(*found[0]), "\" and \"",
-          label(*found.back()), "\"; use a name");
-  return found;
-}
-
-inline void sort_unique(std::vector<int>& list) {
-  std::sort(list.begin(), list.end());
-  list.erase(std::unique(list.begin(), list.end()), list.end());
-}
-
-/// What a selection holds, by kind.
-struct Selected {
-  std::vector<int> nodes{};
-  std::vector<int> facets{};
-  std::vector<int> cells{};
-};
-
-/// The node at a point, which may be off by a hundredth of the node's shortest edge.
-inline int node_at(const Mesh& mesh, const Point& x) {
-  const Lists& cells_at = mesh.topology().cells_at;
-  int best = mesh.cell(0)[0];
-  for (int i = 0; i < mesh.node_count(); ++i) {
-    if (!cells_at[i].empty() &&
-        (mesh.point(i) - x).squaredNorm() < (mesh.point(best) - x).squaredNorm())
-      best = i;
-  }
-  for (const int c : cells_at[best]) {
-    for (const int other : mesh.cell(c)) {
-      if (other != best && !((mesh.point(best) - x).norm() <=
-                             0.01 * (mesh.point(other) - mesh.point(best)).norm())) {
-        fail("there is no node at ", describe(x), "; the nearest is at ",
-             describe(mesh.point(best)));
-      }
-    }
-  }
-  return best;
-}
-
-/// `dimension` is that of the facets or of the cells: what no group means, and what is preferred.
-inline Selected select(const Mesh& mesh, const Selection& selection, int dimension) {
-  Selected all;
-  if (selection.node) return {{node_at(mesh, *selection.node)}, {}, {}};
-  const auto list = [&](int d) -> std::vector<int>& {
-    return d == mesh.dimension() ? all.cells : d == mesh.dimension() - 1 ? all.facets : all.nodes;
-  };
-  for (const auto& name : selection.groups) {
-    for (const Group* group : find_groups(mesh, name, dimension)) {
-      auto& members = list(group->dimension);
-      members.insert(members.end(), group->members.begin(), group->members.end());
-    }
-  }
-  for (auto* members : {&all.nodes, &all.facets, &all.cells}) sort_unique(*members);
-  if (selection.groups.empty()) {
-    list(dimension).resize(dimension == mesh.dimension() ? mesh.cell_count()
-                                                         : mesh.boundary_facet_count());
-    std::iota(list(dimension).begin(), list(dimension).end(), 0);
-  }
-  if (const auto& inside = selection.condition) {
-    std::erase_if(all.nodes, [&](int i) { return !inside(mesh.point(i)); });
-    std::erase_if(all.facets, [&](int f) { return !inside(mesh.facet_centre(f)); });
-    std::erase_if(all.cells, [&](int c) { return !inside(mesh.cell_centre(c)); });
-  }
-  require(!all.nodes.empty() || !all.facets.empty() || !all.cells.empty(), "the selection on \"",
-          label(selection), "\" matches nothing");
-  return all;
-}
-
-inline std::vector<int> select_facets(const Mesh& mesh, const Selection& selection) {
-  Selected all = select(mesh, selection, mesh.dimension() - 1);
-  require(all.nodes.empty() && all.cells.empty(), "\"", label(selection), "\" holds ",
-          all.cells.empty() ? "points or lines" : "cells", ", but facets are needed here");
-  return std::move(all.facets);
-}
-
-inline std::vector<int> select_cells(const Mesh& mesh, const Selection& selection) {
-  Selected all = select(mesh, selection, mesh.dimension());
-  require(all.nodes.empty() && all.facets.empty(), "\"", label(selection),
-          "\" is not a group of cells");
-  return std::move(all.cells);
-}
-
-}  // namespace detail
 }  // namespace vhi

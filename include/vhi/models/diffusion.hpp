@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "vhi/models/model.hpp"
 
@@ -10,62 +11,42 @@ namespace vhi {
 class Diffusion : public Model {
  public:
   template <DiscreteSpace Space>
-  explicit Diffusion(const Space& space, double conductivity = 1) : Model(space, 1) {
-    add_conductivity(conductivity * Tensor::Identity());
-  }
+  explicit Diffusion(const Space& space, double conductivity = 1)
+      : Diffusion(detail::erase_space(space), conductivity) {}
 
   /// The tensor k is taken at each cell's centroid. It need not be symmetric.
   template <DiscreteSpace Space>
   Diffusion(const Space& space, const std::function<Tensor(const Point&)>& conductivity)
-      : Model(space, 1) {
-    for (int cell = 0; cell < mesh().cell_count(); ++cell)
-      add_conductivity(conductivity(mesh().cell_centre(cell)));
-  }
+      : Diffusion(detail::erase_space(space), conductivity) {}
 
   /// Prescribes u. Where calls overlap, the last one counts.
-  void fix(const Selection& part, const Field& value = 0.0) {
-    add_support(part, {true, false, false}, {value});
-  }
+  void fix(const Selection& part, const Field& value = 0.0);
 
   /// f.
-  void source(const Field& density, const Selection& region = {}) {
-    edit().loads.push_back({cells(region), {density}});
-  }
+  void source(const Field& density, const Selection& region = {});
 
   /// Prescribes k∇u·ν.
-  void inflow(const Selection& part, const Field& density) {
-    edit().loads.push_back({facets(part), {density}});
-  }
+  void inflow(const Selection& part, const Field& density);
 
   /// The constraint u ≥ height.
-  void obstacle(const Field& height, const Selection& region = {}) {
-    edit().laws.push_back({"obstacle", cells(region), bounds(0, infinity), height});
-  }
+  void obstacle(const Field& height, const Selection& region = {});
 
   /// A sink ∂j(u) in the domain.
-  void domain_law(const Varying<ScalarLaw>& law, const Selection& region = {}) {
-    edit().laws.push_back({"domain", cells(region), general(law)});
-  }
+  void domain_law(const Varying<ScalarLaw>& law, const Selection& region = {});
 
   /// An outflow −k∇u·ν ∈ ∂j(u).
   void boundary_law(const Selection& part, const Varying<ScalarLaw>& law,
-                    Quadrature quadrature = Quadrature::nodal) {
-    edit().laws.push_back({detail::label(part), facets(part), general(law), {}, quadrature});
-  }
+                    Quadrature quadrature = Quadrature::nodal);
 
  private:
-  static Varying<Law> general(const Varying<ScalarLaw>& law) {
-    detail::require(static_cast<bool>(law), "the law is empty");
-    return [law](const Point& x, double t) -> Law { return law(x, t); };
-  }
+  Diffusion(const std::shared_ptr<const detail::AnySpace>& space, double conductivity);
 
-  void add_conductivity(const Tensor& k) {
-    Tensor s = detail::symmetric_part(k);
-    if (mesh().dimension() == 2) s(2, 2) = infinity;
-    detail::require(std::isfinite(k.sum()) && detail::invert_block(3, s.data()),
-                    "the conductivity must be finite and positive definite");
-    edit().medium.conductivity.push_back(k);
-  }
+  Diffusion(const std::shared_ptr<const detail::AnySpace>& space,
+            const std::function<Tensor(const Point&)>& conductivity);
 };
 
 }  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/models/detail/diffusion_impl.hpp"
+#endif

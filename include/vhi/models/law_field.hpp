@@ -1,59 +1,6 @@
 #pragma once
 
-#include <concepts>
-#include <cstdint>
-#include <functional>
-#include <optional>
-#include <utility>
+// `Varying`, `Friction` and `Quadrature`.
 
-#include "vhi/core/field.hpp"
-#include "vhi/laws/friction.hpp"
-
-namespace vhi {
-
-/// Where a boundary law is imposed.
-enum class Quadrature : std::uint8_t {
-  nodal,  ///< At the nodes. The sites decouple, and the pressure does not oscillate.
-  gauss,  ///< At the Gauss points of each facet.
-};
-
-/// A law, or a function that gives one for each position x, or each x and load time t.
-template <std::copy_constructible L>
-class Varying {
- public:
-  Varying() = default;
-  template <std::convertible_to<L> Source>
-  Varying(const Source& law)
-      : function_([law = L(law)](const Point&, double) { return law; }), uniform_(true) {}
-  template <class F>
-    requires(!std::same_as<F, Varying> && FieldFunction<F, L>)
-  Varying(F f)
-      : function_([f = std::move(f)](const Point& x, double t) -> L {
-          return detail::call_field(f, x, t);
-        }) {}
-
-  L operator()(const Point& x, double t = 1) const { return function_(x, t); }
-  explicit operator bool() const { return static_cast<bool>(function_); }
-  bool is_uniform() const { return uniform_; }
-
- private:
-  std::function<L(const Point&, double)> function_;
-  bool uniform_ = false;
-};
-
-/// A law for the tangential displacement.
-struct Friction {
-  /// Acts on the length of the slip: `tresca`, `slip_weakening`, or a profile of your own.
-  Friction(const ScalarLaw& profile) : law(radial(profile)) {}
-  template <ClarkeRegular Psi>
-  Friction(const Psi& profile) : Friction(ScalarLaw(profile)) {}
-  Friction(const Coulomb& friction) : law(radial(friction.coefficient)), scaled_by_pressure(true) {}
-  /// Acts on the slip as a vector in space, and need not be radial.
-  Friction(Law vector_law) : law(std::move(vector_law)), in_space(true) {}
-
-  Law law;
-  bool scaled_by_pressure = false;
-  bool in_space = false;
-};
-
-}  // namespace vhi
+#include "vhi/contact/contact.hpp"
+#include "vhi/laws/varying.hpp"

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <cmath>
 #include <cstdint>
 #include <functional>
 
@@ -31,159 +29,13 @@ struct Material {
 
 /// Hencky's material σ = K tr(ε) I + 2μ(|dev ε|) dev ε. Its shear modulus
 /// μ(s) = μ∞ + (μ₀ − μ∞)/√(1 + (s/s₀)²) falls from μ₀ to μ∞ round the strain s₀.
-inline Material hencky(double bulk, double initial_shear, double final_shear, double yield_strain) {
-  for (const double parameter : {bulk, initial_shear, final_shear, yield_strain}) {
-    detail::require(parameter > 0 && std::isfinite(parameter),
-                    "the parameters of Hencky's material must be positive; one is ", parameter);
-  }
-  return {.stress = [=](const Tensor& strain) -> Tensor {
-            const Tensor deviator = strain - strain.trace() / 3 * Tensor::Identity();
-            const double shear = final_shear + (initial_shear - final_shear) /
-                                                   std::hypot(1, deviator.norm() / yield_strain);
-            return bulk * strain.trace() * Tensor::Identity() + 2 * shear * deviator;
-          },
-          // If μ rises, the tangent modulus stays above μ₀.
-          .monotonicity = std::min(3 * bulk, 2 * std::min(initial_shear, final_shear))};
-}
+Material hencky(double bulk, double initial_shear, double final_shear, double yield_strain);
 
-inline double von_mises(const Tensor& stress) {
-  return std::sqrt(1.5) * (stress - stress.trace() / 3 * Tensor::Identity()).norm();
-}
+/// The equivalent stress √(3/2) |dev σ|.
+double von_mises(const Tensor& stress);
 
-namespace detail {
-
-using Voigt = Eigen::Matrix<double, 6, 6>;
-
-inline Tensor symmetric_part(const Tensor& gradient) {
-  return (gradient + gradient.transpose()) / 2;
-}
-
-inline int voigt_index(int a, int b) {
-  return a == b ? a : 6 - a - b;
-}
-
-/// A material, checked and made ready for one dimension.
-class Constitutive {
- public:
-  Constitutive(const Material& material, int dimension)
-      : dimension_(dimension), stress_(material.stress), monotonicity_(material.monotonicity) {
-    const bool anisotropic = material.stiffness.size() > 0;
-    require((material.young != 0 || material.poisson != 0 ? 1 : 0) + (anisotropic ? 1 : 0) +
-                    (stress_ ? 1 : 0) <=
-                1,
-            "a material takes only one of: young and poisson, stiffness, stress");
-    const bool thin = material.plane == Plane::stress;
-    require(!thin || dimension == 2, "plane stress has no meaning in 3D");
-    require(!thin || !stress_, "a nonlinear material needs plane strain in 2D");
-    voigt_ = stress_       ? tangent(Tensor::Zero())
-             : anisotropic ? given(material.stiffness)
-                           : isotropic(material);
-    Voigt pivots = (voigt_ + voigt_.transpose()) / 2;
-    for (int k = 0; k < 6; ++k) {
-      if (material.stiffness.rows() == 3 && k >= 2 && k <= 4) continue;
-      require(pivots(k, k) > 0, "the material's stiffness is not positive definite");
-      condense(pivots, k);
-    }
-    for (int k = 2; thin && k <= 4; ++k) condense(voigt_, k);
-    form_ = form_of(voigt_);
-    locks_ = !thin && material.poisson >= 0.49;
-  }
-
-  bool linear() const { return !stress_; }
-  bool symmetric() const { return voigt_ == voigt_.transpose(); }
-  double stated_monotonicity() const { return monotonicity_; }
-  bool locks() const { return locks_; }
-  /// For a nonlinear material, that at zero strain.
-  const Form& form() const { return form_; }
-  Form form_at(const Tensor& gradient) const {
-    return stress_ ? form_of(tangent(symmetric_part(gradient))) : form_;
-  }
-
-  Tensor stress(const Tensor& gradient) const {
-    const Tensor strain = symmetric_part(gradient);
-    if (stress_) return stress_(strain);
-    Tensor result = Tensor::Zero();
-    for (int i = 0; i < 9; ++i) {
-      for (int j = 0; j < 9; ++j)
-        result(i) += voigt_(voigt_index(i % 3, i / 3), voigt_index(j % 3, j / 3)) * strain(j);
-    }
-    return result;
-  }
-
- private:
-  /// Eliminates a strain whose stress is zero.
-  static void condense(Voigt& c, int k) {
-    if (c(k, k) == 0) return;
-    const Voigt old = c;
-    for (int i = 0; i < 6; ++i) {
-      for (int j = 0; j < 6; ++j)
-        c(i, j) = i == k || j == k ? 0 : old(i, j) - old(i, k) * old(k, j) / old(k, k);
-    }
-  }
-
-  static Voigt isotropic(const Material& material) {
-    const double e = material.young;
-    const double nu = material.poisson;
-    require(e > 0 && std::isfinite(e), "Young's modulus must be positive and finite; it is ", e);
-    require(nu > -1 && nu < 0.5, "Poisson's ratio must lie above -1 and below 0.5; it is ", nu);
-    Voigt c = Voigt::Zero();
-    for (int i = 0; i < 6; ++i) {
-      c(i, i) = e / (1 + nu) / (i < 3 ? 1 : 2);
-      for (int j = 0; i < 3 && j < 3; ++j) c(i, j) += e * nu / ((1 + nu) * (1 - 2 * nu));
-    }
-    return c;
-  }
-
-  Voigt given(const Matrix& m) const {
-    const int n = static_cast<int>(m.rows());
-    require(m.cols() == n && (n == 6 || (n == 3 && dimension_ == 2)),
-            "the stiffness must be 6 × 6, or 3 × 3 in 2D; it is ", n, " × ", m.cols());
-    Voigt c = Voigt::Zero();
-    const auto place = [&](int i) { return n == 3 && i == 2 ? 5 : i; };
-    for (int e = 0; e < n * n; ++e) c(place(e % n), place(e / n)) = m(e);
-    return tidied(c, 1e-13);
-  }
-
-  /// By central differences.
-  Voigt tangent(const Tensor& strain) const {
-    const double h = 1e-5 * strain.norm() + 1e-13;
-    Voigt c;
-    for (int a = 0; a < 3; ++a) {
-      for (int b = a; b < 3; ++b) {
-        Tensor step = Tensor::Zero();
-        step(a, b) += h / 2;
-        step(b, a) += h / 2;
-        const Tensor change = (stress_(strain + step) - stress_(strain - step)) / (2 * h);
-        for (int e = 0; e < 9; ++e) c(voigt_index(e % 3, e / 3), voigt_index(a, b)) = change(e);
-      }
-    }
-    return tidied(c, 1e-6);
-  }
-
-  /// Exactly symmetric, if it nearly is.
-  static Voigt tidied(const Voigt& c, double noise) {
-    require(std::isfinite(c.sum()), "the material's stiffness holds NaN or infinity");
-    if ((c - c.transpose()).norm() > noise * c.norm()) return c;
-    return (c + c.transpose()) / 2;
-  }
-
-  Form form_of(const Voigt& c) const {
-    const int d = dimension_;
-    Form form{.components = d, .modulus = 2 * c(5, 5)};
-    for (int i = 0; i < d * d; ++i) {
-      for (int j = 0; j < d * d; ++j)
-        form.tensor(i, j) = c(voigt_index(i / d, i % d), voigt_index(j / d, j % d));
-    }
-    return form;
-  }
-
-  int dimension_;
-  std::function<Tensor(const Tensor&)> stress_;
-  double monotonicity_;
-  Voigt voigt_;
-  Form form_;
-  bool locks_ = false;
-};
-
-}  // namespace detail
 }  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/models/detail/material_impl.hpp"
+#endif

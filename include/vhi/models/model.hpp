@@ -1,15 +1,18 @@
 #pragma once
 
 #include <functional>
-#include <memory>
-#include <utility>
 #include <vector>
 
-#include "vhi/core/memory.hpp"
-#include "vhi/models/interpret.hpp"
+#include "vhi/mesh/selection.hpp"
+#include "vhi/models/solution.hpp"
 #include "vhi/solvers/solve.hpp"
+#include "vhi/spaces/detail/any_space.hpp"
 
 namespace vhi {
+
+namespace detail {
+struct ModelData;
+}
 
 /// Equal steps of the load time t from 0 to `end`. Only data that depend on t change.
 struct Steps {
@@ -21,86 +24,65 @@ struct Steps {
 };
 
 /// What `Elasticity` and `Diffusion` share: the way from their data to a solution.
+///
+/// A model assembles its matrix when it is first needed, and keeps it until a material or the set
+/// of prescribed unknowns changes. Its unknowns are the components of each node in turn, and
+/// include the prescribed ones.
 class Model {
  public:
-  const Mesh& mesh() const { return data_.medium.mesh(); }
-
-  /// The discrete problem. Its unknowns are the components of each node in turn, and include the
-  /// prescribed ones.
-  Problem problem(double time = 1) const {
-    detail::StepData step = data_.step_data({time});
-    return data_.problem(step);
-  }
-
-  /// Reads a result for `problem(time)` on the mesh.
-  Solution solution(Result result, double time = 1) const {
-    const detail::StepData step = data_.step_data({time});
-    return detail::interpret(data_, step, step.sites, std::move(result));
-  }
+  const Mesh& mesh() const;
 
   /// Solves at t = 1.
-  Solution solve(const Options& options = {}) const { return solve_stage({}, options); }
+  Solution solve(const Options& options = {}) const;
+  /// The same with a solver that keeps its set-up and its start for the next call.
+  Solution solve(const Options& options, Solver& solver) const;
+  /// The same with a linear solver of your choice.
+  template <LinearSolver Linear>
+  Solution solve(const Options& options, Linear& linear_solver) const {
+    Solver solver(linear_solver);
+    return solve(options, solver);
+  }
 
   /// Follows the load. Each step starts from the last, and friction acts on the step's own slip.
   /// Returns the last step, or the one that failed even when cut.
-  Solution solve_steps(const Steps& steps, Options options = {}) const {
-    detail::require(steps.count > 0 && steps.end > 0 && std::isfinite(steps.end),
-                    "the number of steps and their end must be positive");
-    detail::require(steps.max_cuts >= 0 && steps.max_cuts <= 30, "max_cuts must lie in 0..30");
-    Vector previous;
-    double done = 0;  // in steps; halving keeps it exact
-    int cuts = 0;
-    while (true) {
-      const double target = done + std::ldexp(1.0, -cuts);
-      Solution solution = solve_stage({steps.end * target / steps.count, previous}, options);
-      if (!solution.converged()) {
-        if (++cuts > steps.max_cuts) return solution;
-        continue;
-      }
-      if (steps.on_step) steps.on_step(solution);
-      done = target;
-      if (done == steps.count) return solution;
-      if (cuts > 0 && std::fmod(done, std::ldexp(2.0, -cuts)) == 0) --cuts;
-      options.initial_u = previous = solution.result.u;
-      options.initial_multipliers = solution.result.multipliers;
-    }
+  Solution solve_steps(const Steps& steps, Options options = {}) const;
+  /// The same with a solver that keeps its set-up. The steps begin afresh.
+  Solution solve_steps(const Steps& steps, Options options, Solver& solver) const;
+  /// The same with a linear solver of your choice.
+  template <LinearSolver Linear>
+  Solution solve_steps(const Steps& steps, const Options& options, Linear& linear_solver) const {
+    Solver solver(linear_solver);
+    return solve_steps(steps, options, solver);
   }
 
-  /// Internal.
-  const detail::ModelData& data() const { return data_; }
+  /// The discrete problem. In the rows of prescribed unknowns, A is diagonal.
+  Problem problem(double time = 1) const;
+
+  /// Reads a result for `problem(time)` on the mesh.
+  Solution solution(Result result, double time = 1) const;
+
+  /// The block size, the rigid-body modes, and the motions that no support prevents.
+  Structure structure() const;
+  /// The stiffness matrix with nothing prescribed; for a nonlinear material, at zero strain.
+  SparseMatrix stiffness() const;
+  /// The consistent mass matrix ∫ ρ u·v, with nothing prescribed.
+  SparseMatrix mass(const Field& density = 1.0) const;
+  /// The unknowns that are not prescribed, ascending.
+  std::vector<int> free_unknowns() const;
 
  protected:
-  template <DiscreteSpace Space>
-  Model(Space space, int components)
-      : data_{{std::make_shared<const detail::SpaceAdapter<Space>>(std::move(space)), components}} {
-    const double unknowns = 1.0 * data_.space().size() * components;
-    detail::require_memory(unknowns * (mesh().dimension() == 2 ? 500 : 1000),
-                           detail::text("a problem with ", unknowns, " unknowns"));
-  }
+  explicit Model(detail::ModelData&& data);
 
-  detail::ModelData& edit() { return data_; }
-
-  detail::Selected cells(const Selection& region) const {
-    return {.cells = detail::select_cells(mesh(), region)};
-  }
-  detail::Selected facets(const Selection& part) const {
-    return {.facets = detail::select_facets(mesh(), part)};
-  }
-
-  void add_support(const Selection& part, std::array<bool, 3> holds, VectorField value) {
-    data_.supports.push_back({detail::label(part),
-                              detail::select(mesh(), part, mesh().dimension() - 1), holds,
-                              std::move(value)});
-  }
+  detail::ModelData& edit() { return *data_; }
 
  private:
-  Solution solve_stage(detail::Stage stage, const Options& options) const {
-    detail::StepData step = data_.step_data(std::move(stage));
-    const Problem discrete = data_.problem(step);
-    return detail::interpret(data_, step, discrete.data().sites, vhi::solve(discrete, options));
-  }
+  friend struct detail::Access;
 
-  detail::ModelData data_;
+  detail::Indirect<detail::ModelData> data_;
 };
 
 }  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/models/detail/model_impl.hpp"
+#endif

@@ -2,12 +2,12 @@
 
 #include <petscksp.h>
 
+#include <algorithm>
 #include <functional>
-#include <span>
 #include <string>
 #include <type_traits>
 
-#include "vhi/core/error.hpp"
+#include "vhi/core/detail/message.hpp"
 #include "vhi/core/types.hpp"
 
 static_assert(std::is_same_v<PetscScalar, double>,
@@ -19,7 +19,11 @@ namespace vhi::petsc {
 inline void check(PetscErrorCode code) {
   if (code == 0) return;
   const char* general = nullptr;
-  char* specific = nullptr;
+  // Newer versions of PETSc give this text as const.
+  using Specific = std::conditional_t<
+      std::is_invocable_v<decltype(PetscErrorMessage), PetscErrorCode, const char**, char**>, char*,
+      const char*>;
+  Specific specific = nullptr;
   static_cast<void>(PetscErrorMessage(code, &general, &specific));
   detail::fail("PETSc: ", general != nullptr ? general : "error", ": ",
                specific != nullptr ? specific : "");
@@ -63,6 +67,9 @@ inline void agree(MPI_Comm comm, const std::function<void()>& local_work) {
   } catch (const std::exception& error) {
     first = rank;
     message = error.what();
+  } catch (...) {
+    first = rank;
+    message = "an exception that is no std::exception was thrown";
   }
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
   if (first == size) return;

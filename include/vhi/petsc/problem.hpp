@@ -2,43 +2,16 @@
 
 // Needs PETSc and MPI: link the CMake target vhi::petsc.
 
-#include <algorithm>
 #include <exception>
 #include <memory>
-#include <string>
-#include <utility>
 
-#include "vhi/petsc/backend.hpp"
-#include "vhi/solvers/newton.hpp"
+#include "vhi/laws/vector_law.hpp"
+#include "vhi/petsc/detail/backend.hpp"
+#include "vhi/petsc/detail/guarded_law.hpp"
+#include "vhi/solvers/detail/newton.hpp"
+#include "vhi/solvers/detail/reporting.hpp"
 
 namespace vhi {
-namespace detail {
-
-/// A law that keeps its exception and answers NaN. All ranks then see a residual that is not
-/// finite, and stop together.
-class GuardedLaw final : public LawModel {
- public:
-  GuardedLaw(Law law, std::exception_ptr& error) : law_(std::move(law)), error_(error) {
-    softening = law_.model().softening;
-  }
-
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
-    try {
-      law_.model().prox(size, y, t, p, slope);
-    } catch (...) {
-      error_ = std::current_exception();
-      std::fill_n(p, size, not_a_number);
-      if (slope != nullptr) std::fill_n(slope, size * size, 0.0);
-    }
-  }
-  bool accepts(int size) const override { return law_.model().accepts(size); }
-
- private:
-  Law law_;
-  std::exception_ptr& error_;
-};
-
-}  // namespace detail
 
 namespace petsc {
 
@@ -49,8 +22,8 @@ namespace petsc {
 /// `MAT_SYMMETRIC` is set to false. The PETSc objects must outlive the problem.
 class Problem {
  public:
-  /// `coordinates`, laid out like the load, gives multigrid the rigid-body modes. Without it, A's
-  /// own near null space is used.
+  /// `coordinates`, laid out like the load, gives multigrid the rigid-body modes. It or the matrix
+  /// needs the dimension as its block size. Without it, A's own near null space is used.
   Problem(Mat matrix, Vec load, Vec coordinates = nullptr)
       : matrix_(matrix), load_(load), coordinates_(coordinates) {
     detail::require(matrix != nullptr && load != nullptr,
@@ -63,7 +36,18 @@ class Problem {
   int add_site(const Law& law, const Site& site) {
     try {
       return sites_.add(law, site, static_cast<int>(end_ - first_));
-    } catch (const Error&) {
+    } catch (...) {
+      if (!error_) error_ = std::current_exception();
+      return -1;
+    }
+  }
+
+  /// The same with a `ClarkeRegular` type or a `VectorPotential` as the law.
+  template <detail::NotALaw Psi>
+  int add_site(const Psi& psi, const Site& site) {
+    try {
+      return add_site(detail::to_law(psi), site);
+    } catch (...) {
       if (!error_) error_ = std::current_exception();
       return -1;
     }
@@ -79,8 +63,8 @@ class Problem {
 
     std::exception_ptr law_error;
     for (Law& law : local.sites.laws) {
-      if (!law.model().thread_safe)
-        law = Law(std::make_shared<const detail::GuardedLaw>(law, law_error));
+      if (!detail::model_of(law).thread_safe)
+        law = detail::Access::make<Law>(std::make_shared<const detail::GuardedLaw>(law, law_error));
     }
     detail::PetscBackend backend(matrix_, coordinates_);
     backend.coupled = backend.total(local.sites.coupled ? 1 : 0) > 0;
@@ -92,7 +76,7 @@ class Problem {
         });
       };
     }
-    Result result = detail::Newton(backend, local).run(guarded);
+    Result result = detail::newton(backend, backend, local, guarded);
     agree(comm, [&] {
       if (law_error) std::rethrow_exception(law_error);
     });
@@ -122,7 +106,7 @@ class Problem {
     }
     require(options.method == Method::newton, "the distributed solver has only Newton's method");
     detail::check_options(options, size, sites_.rows());
-    detail::ProblemData local{{}, owned_values(load_), {}, sites_};
+    detail::ProblemData local{{}, owned_values(load_), std::make_shared<const Structure>(), sites_};
     require(detail::all_finite(local.load), "the load holds NaN or infinity");
     return local;
   }

@@ -3,7 +3,6 @@
 #include <array>
 #include <concepts>
 #include <span>
-#include <vector>
 
 #include "vhi/core/field.hpp"
 #include "vhi/mesh/mesh.hpp"
@@ -30,38 +29,14 @@ struct Polynomial {
   int terms() const { return degree == 1 ? 4 : (degree + 1) * (degree + 2) / 2; }
 
   /// A derivative of one monomial with respect to ξ.
-  double monomial(int term, const Point& x, std::array<int, 3> derivative = {}) const {
-    static constexpr std::array<std::array<int, 3>, 10> plane{
-        {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}, {3, 0}, {2, 1}, {1, 2}, {0, 3}}};
-    const auto powers = degree == 1 && term == 3 ? std::array{0, 0, 1} : plane[term];
-    double result = 1;
-    for (int a = 0; a < 3; ++a) {
-      for (int k = 0; k < derivative[a]; ++k) result *= powers[a] - k;
-      for (int k = derivative[a]; k < powers[a]; ++k) result *= to_local.row(a).dot(x - centre);
-    }
-    return result;
-  }
+  double monomial(int term, const Point& x, std::array<int, 3> derivative = {}) const;
 
-  Point monomial_gradient(int term, const Point& x) const {
-    return to_local.transpose() * Point(monomial(term, x, {1, 0, 0}), monomial(term, x, {0, 1, 0}),
-                                        monomial(term, x, {0, 0, 1}));
-  }
+  Point monomial_gradient(int term, const Point& x) const;
 
-  Point value(const Point& x) const {
-    Point sum = Point::Zero();
-    for (int term = 0; term < terms(); ++term) sum += monomial(term, x) * coefficients[term];
-    return sum;
-  }
+  Point value(const Point& x) const;
 
   /// Entry (a, k) is the derivative of component a along axis k.
-  Eigen::Matrix3d gradient(const Point& x) const {
-    Eigen::Matrix3d sum = Eigen::Matrix3d::Zero();
-    for (int term = 1; term < terms(); ++term) {
-      const Point slope = degree == 1 ? Point(to_local.row(term - 1)) : monomial_gradient(term, x);
-      for (int k = 0; k < 3; ++k) sum.col(k) += slope[k] * coefficients[term];
-    }
-    return sum;
-  }
+  Eigen::Matrix3d gradient(const Point& x) const;
 };
 
 /// A conforming space on a mesh, with `size()` nodes that each carry a value.
@@ -89,46 +64,8 @@ concept DiscreteSpace = std::copy_constructible<S> &&
                           { space.polynomial(i, form, values) } -> std::same_as<Polynomial>;
                         };
 
-namespace detail {
-
-/// A space with its type erased, so that the models are compiled once.
-class AnySpace {
- public:
-  virtual ~AnySpace() = default;
-  virtual const Mesh& mesh() const = 0;
-  virtual int order() const = 0;
-  virtual int size() const = 0;
-  virtual Point position(int node) const = 0;
-  virtual std::span<const int> cell_nodes(int cell) const = 0;
-  virtual std::span<const int> facet_nodes(int facet) const = 0;
-  virtual void stiffness(int cell, const Form& form, std::span<double> matrix) const = 0;
-  virtual void load(int cell, const VectorField& f, std::span<Point> values) const = 0;
-  virtual Polynomial polynomial(int cell, const Form& form, std::span<Point> values) const = 0;
-};
-
-template <DiscreteSpace Space>
-class SpaceAdapter final : public AnySpace {
- public:
-  explicit SpaceAdapter(Space space) : space_(std::move(space)) {}
-  const Mesh& mesh() const override { return space_.mesh(); }
-  int order() const override { return space_.order(); }
-  int size() const override { return space_.size(); }
-  Point position(int node) const override { return space_.position(node); }
-  std::span<const int> cell_nodes(int cell) const override { return space_.cell_nodes(cell); }
-  std::span<const int> facet_nodes(int facet) const override { return space_.facet_nodes(facet); }
-  void stiffness(int cell, const Form& form, std::span<double> matrix) const override {
-    space_.stiffness(cell, form, matrix);
-  }
-  void load(int cell, const VectorField& f, std::span<Point> values) const override {
-    space_.load(cell, f, values);
-  }
-  Polynomial polynomial(int cell, const Form& form, std::span<Point> values) const override {
-    return space_.polynomial(cell, form, values);
-  }
-
- private:
-  Space space_;
-};
-
-}  // namespace detail
 }  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/spaces/detail/space_impl.hpp"
+#endif

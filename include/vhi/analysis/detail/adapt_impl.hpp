@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "vhi/analysis/adapt.hpp"
+#include "vhi/models/detail/step.hpp"
+
+namespace vhi {
+
+namespace detail {
+
+/// The multipliers for a refined model, from the tractions at the old contact nodes.
+inline Vector prolong_multipliers(const Solution& coarse, const Refinement& refinement,
+                                  const Model& fine) {
+  const StepData step = step_sites(Access::data(fine), {coarse.time});
+  Vector multipliers = Vector::Zero(step.sites.rows());
+  for (int zone = 0; zone < count(Access::data(fine).zones); ++zone) {
+    Vector traction = Vector::Zero(3 * coarse.mesh().node_count());
+    for (const ContactPoint& point : coarse.contact) {
+      if (point.zone == zone && point.node >= 0)
+        add_at_node(point.node, 3, -point.force() / point.weight, traction);
+    }
+    traction = refinement.prolong(traction, 3);
+    for (const ContactSite& site : step.contact) {
+      if (site.zone != zone) continue;
+      const Point t = site.point.value(traction, 3);
+      if (site.normal_site >= 0)
+        multipliers[step.sites.first_row[site.normal_site]] = t.dot(site.normal);
+      for (int r = 0; r < count(site.tangents); ++r)
+        multipliers[step.sites.first_row[site.friction_site] + r] = t.dot(site.tangents[r]);
+    }
+  }
+  return multipliers;
+}
+
+/// Refines as many of the marked cells as the budget allows. Returns none if that is too few to
+/// be worth a solve.
+inline std::optional<Refinement> refine_within(const Solution& solution, std::vector<int> marked,
+                                               const Adaptivity& adaptivity) {
+  const Mesh& mesh = solution.mesh();
+  const double room =
+      (1.0 * adaptivity.max_unknowns - solution.unknowns) / Access::data(solution).components;
+  for (bool first = true; !marked.empty() && room > (first ? 0 : 0.05 * mesh.node_count());
+       first = false) {
+    Refinement refinement = refine(mesh, marked, adaptivity.curved);
+    const double added = refinement.mesh.node_count() - mesh.node_count();
+    if (added <= room) return refinement;
+    marked.resize(static_cast<std::size_t>(0.95 * room / added * count(marked)));
+  }
+  return std::nullopt;
+}
+
+}  // namespace detail
+
+VHI_INLINE std::vector<int> mark_cells(const Vector& indicators, double fraction) {
+  detail::require(fraction > 0 && fraction <= 1, "the fraction to mark must lie in (0, 1]; it is ",
+                  fraction);
+  std::vector<std::pair<double, int>> ranked(indicators.size());
+  for (int c = 0; c < indicators.size(); ++c) ranked[c] = {-indicators[c] * indicators[c], c};
+  std::sort(ranked.begin(), ranked.end());
+  std::vector<int> marked;
+  double wanted = fraction * indicators.squaredNorm();
+  for (const auto& [square, cell] : ranked) {
+    if (wanted <= 0 && fraction < 1) break;
+    marked.push_back(cell);
+    wanted += square;
+  }
+  return marked;
+}
+
+VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
+                                           const std::function<Model(const Mesh&)>& make_model,
+                                           const Adaptivity& adaptivity, Options options) {
+  detail::require(adaptivity.tolerance >= 0, "the adaptive tolerance must not be negative; it is ",
+                  adaptivity.tolerance);
+  detail::require(adaptivity.max_unknowns > 0, "max_unknowns must be positive; it is ",
+                  adaptivity.max_unknowns);
+  std::vector<AdaptiveResult::Level> levels;
+  Model model = make_model(mesh);
+  detail::require(detail::Access::data(model).space().order() == 1,
+                  "adaptivity needs elements of order 1");
+  while (true) {
+    Solution solution =
+        adaptivity.steps ? model.solve_steps(*adaptivity.steps, options) : model.solve(options);
+    if (!solution.converged()) return {std::move(solution), {}, std::move(levels)};
+    Estimate estimate = estimate_error(model, solution);
+    levels.push_back({solution.unknowns, estimate.relative});
+    if (adaptivity.on_level) adaptivity.on_level(solution, estimate);
+    const bool reached = estimate.relative <= adaptivity.tolerance;
+    const auto refinement =
+        reached ? std::nullopt
+                : detail::refine_within(
+                      solution, mark_cells(estimate.indicators, adaptivity.fraction), adaptivity);
+    if (!refinement) return {std::move(solution), std::move(estimate), std::move(levels), reached};
+    model = make_model(refinement->mesh);
+    if (adaptivity.steps) continue;
+    options.initial_u =
+        refinement->prolong(solution.result.u, detail::Access::data(solution).components);
+    options.initial_multipliers = detail::prolong_multipliers(solution, *refinement, model);
+  }
+}
+
+}  // namespace vhi

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <memory>
+#include <utility>
+
+#include "vhi/analysis/norms.hpp"
+#include "vhi/mesh/detail/locator.hpp"
+#include "vhi/models/detail/medium.hpp"
+#include "vhi/spaces/detail/quadrature.hpp"
+
+namespace vhi {
+
+namespace detail {
+
+/// ∇v : C ∇v.
+inline double energy_density(const Form& form, int dimension, const Tensor& gradient) {
+  std::array<double, 9> g{};
+  int size = 0;
+  for (int a = 0; a < form.components; ++a) {
+    for (int k = 0; k < dimension; ++k) g[size++] = gradient(a, k);
+  }
+  double sum = 0;
+  for (int j = 0; j < size; ++j) {
+    for (int i = 0; i < size; ++i) sum += g[i] * form.tensor(i, j) * g[j];
+  }
+  return sum;
+}
+
+struct Sample {
+  Point value;
+  Tensor gradient;
+};
+
+/// Integrates over the cells of `on`. `other` is the reference, unless `on` is.
+inline Comparison compare_on(const Solution& on, int degree, bool on_is_reference,
+                             const std::function<Sample(const Point&)>& other) {
+  const Medium& medium = Access::data(on);
+  const int d = on.mesh().dimension();
+  const Rule rule = simplex_rule(d, degree);
+  Comparison sums;
+  for (int cell = 0; cell < on.mesh().cell_count(); ++cell) {
+    const Polynomial u = on.polynomial(cell);
+    const Form form = medium.form(cell);
+    const auto add = [&](Norms& sum, double weight, const Point& value, const Tensor& gradient) {
+      sum.l2 += weight * value.squaredNorm();
+      const Tensor strain = medium.components == 1 ? gradient : symmetric_part(gradient);
+      sum.strain += weight * contract(strain, strain);
+      sum.energy += weight * energy_density(form, d, gradient);
+    };
+    integrate(topology_of(on.mesh()).shape(cell), rule, [&](const Point& x, double weight) {
+      const Sample mine{u.value(x), u.gradient(x)};
+      const Sample theirs = other(x);
+      add(sums.error, weight, mine.value - theirs.value, mine.gradient - theirs.gradient);
+      const Sample& reference = on_is_reference ? mine : theirs;
+      add(sums.reference, weight, reference.value, reference.gradient);
+    });
+  }
+  for (Norms* norms : {&sums.error, &sums.reference})
+    *norms = {std::sqrt(norms->l2), std::sqrt(norms->strain), std::sqrt(norms->energy)};
+  return sums;
+}
+
+}  // namespace detail
+
+VHI_INLINE Probe::Probe(const Solution& solution)
+    : solution_(solution), locator_(std::make_shared<const detail::Locator>(solution.mesh())) {}
+
+VHI_INLINE int Probe::cell(const Point& x) const {
+  const int found = locator_->find(x);
+  if (found < 0) detail::fail("the point ", detail::describe(x), " is outside the mesh");
+  return found;
+}
+
+VHI_INLINE Point Probe::operator()(const Point& x) const {
+  const int c = cell(x);
+  const double near = 1e-9 * detail::topology_of(solution_.mesh()).shape(c).diameter();
+  for (const int node : solution_.mesh().cell(c)) {
+    if ((solution_.mesh().point(node) - x).norm() <= near) return solution_.value(node);
+  }
+  return solution_.polynomial(c).value(x);
+}
+
+VHI_INLINE Comparison compare(const Solution& solution, const VectorField& exact,
+                              const std::function<Tensor(const Point&)>& gradient) {
+  return detail::compare_on(
+      solution, 2 * detail::Access::data(solution).space->order() + 2, false,
+      [&](const Point& x) { return detail::Sample{exact(x, solution.time), gradient(x)}; });
+}
+
+VHI_INLINE Comparison compare(const Solution& solution, const Solution& reference) {
+  const Probe probe(solution);
+  int last = -1;
+  Polynomial u;
+  return detail::compare_on(reference, 2 * detail::Access::data(reference).space->order(), true,
+                            [&](const Point& x) {
+                              const int cell = probe.cell(x);
+                              if (std::exchange(last, cell) != cell) u = solution.polynomial(cell);
+                              return detail::Sample{u.value(x), u.gradient(x)};
+                            });
+}
+
+VHI_INLINE double nodal_error(const Solution& solution, const Probe& reference) {
+  const detail::Medium& medium = detail::Access::data(solution);
+  detail::require(medium.space->order() == 1 && medium.linear(),
+                  "the nodal error needs elements of order 1 and a linear material");
+  Vector sampled = Vector::Zero(medium.size());
+  for (int node = 0; node < solution.mesh().node_count(); ++node) {
+    if (!detail::topology_of(solution.mesh()).cells_at[node].empty())
+      detail::add_at_node(node, medium.components, reference(solution.mesh().point(node)), sampled);
+  }
+  const auto energy = [&](const Vector& v) {
+    Vector force = Vector::Zero(v.size());
+    for (int cell = 0; cell < solution.mesh().cell_count(); ++cell)
+      medium.add_internal_forces(cell, v, force);
+    return force.dot(v);
+  };
+  return std::sqrt(energy(sampled - solution.result.u) / energy(sampled));
+}
+
+}  // namespace vhi

@@ -1,0 +1,212 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "vhi/analysis/detail/trace_eigenvalue.hpp"
+#include "vhi/analysis/uniqueness.hpp"
+#include "vhi/models/detail/step.hpp"
+#include "vhi/solvers/detail/iterate.hpp"
+
+namespace vhi {
+
+namespace detail {
+
+/// A problem with the matrices of ‖v‖²_V, and of a B with ⟨A(u) − A(v), u − v⟩ ≥ ‖u − v‖²_B.
+struct NormedProblem {
+  Problem problem;
+  Tangent energy{};  ///< Empty if no such B is known.
+  Tangent norm{};
+  double monotonicity = 1;
+  std::vector<int> usual_sites{};  ///< Δ if every law is convex. Default: all sites.
+};
+
+inline NormedProblem normed(const Problem& problem, const SparseMatrix& lower_bound) {
+  const ProblemData& data = Access::data(problem);
+  NormedProblem result{problem};
+  if (lower_bound.size() > 0) {
+    result.energy =
+        symmetric_part(checked_tangent(lower_bound, problem.size(), data.structure->block_size));
+  } else if (data.op.linear) {
+    result.energy = symmetric_part(data.op.tangent(data.load));
+  }
+  result.norm = result.energy;
+  return result;
+}
+
+/// The form of ‖ε(v)‖² or ‖∇v‖².
+inline Form norm_form(int components, int d) {
+  Form form{.components = components};
+  for (int i = 0; i < components * d; ++i) {
+    form.tensor(i, i) += 0.5;
+    form.tensor(i, components == 1 ? i : i % d * d + i / d) += 0.5;
+  }
+  return form;
+}
+
+/// Whether C − m N is positive definite on the gradients that are no rotation.
+inline bool dominates(const Form& c, double m, const Form& n, int size) {
+  // Rotations, on which both forms vanish, get a stiffness of their own.
+  std::array<double, 81> a{};
+  for (int e = 0; e < 81; ++e) {
+    const int i = e % 9;
+    const int j = e / 9;
+    a[e] = (c.tensor(i, j) + c.tensor(j, i)) / 2 - m * n.tensor(i, j) +
+           c.tensor(0, 0) * ((i == j ? 1 : 0) - (i < size ? n.tensor(i, j) : 0));
+  }
+  return invert_block(9, a.data());
+}
+
+/// The greatest such m up to `known`, by bisection.
+inline double lowered_ratio(double known, const Form& c, const Form& n, int size) {
+  if (known < infinity && dominates(c, known, n, size)) return known;
+  double low = 0;
+  double high = c.tensor(0, 0);
+  for (int pass = 0; pass < 60; ++pass) {
+    const double m = (low + high) / 2;
+    (dominates(c, m, n, size) ? low : high) = m;
+  }
+  return low;
+}
+
+inline NormedProblem normed(const Model& model, double time) {
+  const ModelData& data = Access::data(model);
+  const Medium& medium = *data.medium;
+  StepData step = step_data(data, {time});
+  const int d = model.mesh().dimension();
+  const Form form = norm_form(medium.components, d);
+  const auto matrix = [&](double factor) {
+    BlockMatrix m = assemble(
+        *medium.space, medium.components,
+        [&](int cell, std::span<double> out) { medium.space->stiffness(cell, form, out); }, true);
+    eliminate(m, step.prescribed.fixed);
+    for (double& entry : m.value) entry *= factor;
+    return make_tangent(std::move(m), true);
+  };
+  NormedProblem result = normed(step_problem(data, step), {});
+  result.norm = matrix(1);
+  result.monotonicity = infinity;
+  Form last;
+  for (int cell = 0; cell < model.mesh().cell_count(); ++cell) {
+    if (const auto stated = medium.stated_monotonicity(cell)) {
+      result.monotonicity = std::min(result.monotonicity, *stated);
+    } else if (medium.form(cell).tensor != last.tensor) {
+      last = medium.form(cell);
+      result.monotonicity = lowered_ratio(result.monotonicity, last, form, medium.components * d);
+    }
+  }
+  if (!result.energy.matrix && result.monotonicity > 0) result.energy = matrix(result.monotonicity);
+  for (const ContactSite& site : step.contact) {
+    if (site.normal_site >= 0 && !is_equality(Access::data(result.problem).sites, site.normal_site))
+      result.usual_sites.push_back(site.normal_site);
+  }
+  return result;
+}
+
+inline std::string verdict(const NormedProblem& normed, const Uniqueness& report) {
+  const Sites& sites = Access::data(normed.problem).sites;
+  const auto any = [&](bool Softening::* flag, bool value) {
+    return std::ranges::any_of(
+        sites.law, [&](int k) { return model_of(sites.laws[k]).softening.*flag == value; });
+  };
+  if (Access::data(normed.problem).structure->kernel.size() > 0)
+    return "A is not strongly monotone, because only contact holds the body";
+  if (sites.coupled) return "Coulomb friction depends on the solution";
+  if (any(&Softening::certain, false)) return "a law does not state its nonconvexity";
+  if (any(&Softening::jumps, true)) return "a law jumps downward";
+  if (!normed.energy.matrix) return "the monotonicity of the nonlinear operator is not known";
+  // The margin covers the error of the eigenvalue.
+  return report.energy_ratio < 1 - 1e-8
+             ? ""
+             : text("the laws soften ", report.energy_ratio, " times as much as A can bear");
+}
+
+inline Uniqueness check_uniqueness(const NormedProblem& normed, bool with_trace) {
+  const ProblemData& problem = Access::data(normed.problem);
+  const Sites& sites = problem.sites;
+  Uniqueness report{.monotonicity = normed.norm.matrix ? normed.monotonicity : 0};
+  Vector alpha(sites.size());
+  Vector chosen(sites.size());
+  for (int i = 0; i < sites.size(); ++i) {
+    alpha[i] = sites.laws[sites.law[i]].nonconvexity();
+    chosen[i] = alpha[i] > 0 ? 1 : 0;
+    report.nonconvexity = std::max(report.nonconvexity, alpha[i]);
+  }
+  if (report.nonconvexity == 0) {
+    if (normed.usual_sites.empty()) chosen.setOnes();
+    for (const int site : normed.usual_sites) chosen[site] = 1;
+  }
+  const auto ratio = [&](const Tangent& b, const Vector& factor) {
+    ConstrainedInverse inverse(problem, b);
+    return trace_ratio(sites, factor, problem.op.size, inverse);
+  };
+  const bool coercive = problem.structure->kernel.size() == 0;
+  if (coercive && normed.norm.matrix && with_trace) {
+    const double squared = ratio(normed.norm, chosen);
+    report.trace_eigenvalue = 1 / squared;
+    report.trace_constant = std::sqrt(squared);
+    report.smallness_holds = !sites.coupled && report.nonconvexity * squared < report.monotonicity;
+  }
+  if (coercive && normed.energy.matrix && report.nonconvexity < infinity)
+    report.energy_ratio = ratio(normed.energy, alpha);
+  const std::string obstacle = verdict(normed, report);
+  report.guaranteed = obstacle.empty();
+  report.message =
+      report.guaranteed ? "the solution is unique" : "uniqueness is not guaranteed: " + obstacle;
+  return report;
+}
+
+/// Moves u by c so that it obeys the laws exactly, with some multipliers. Then only equilibrium is
+/// off, by a force g, and ‖u − u*‖ ≤ ‖c‖ + ‖g‖ / (1 − energy_ratio).
+inline double error_bound(const NormedProblem& normed, const Result& result) {
+  const ProblemData& problem = Access::data(normed.problem);
+  require(result.u.size() == problem.op.size && result.multipliers.size() == problem.sites.rows(),
+          "the result does not belong to this problem");
+  const Uniqueness report = check_uniqueness(normed, false);
+  if (!report.guaranteed) return infinity;
+  SerialBackend backend(problem.op);
+  Iterate at(backend, problem);
+  at.start(result.u, result.multipliers, 1e-10);
+  at.evaluate();
+  for (int round = 0; at.residual.penetration > 16 * epsilon; ++round) {
+    if (round == 1000 || problem.global) return infinity;  // overlapping sites may admit no such c
+    at.snap(true);
+    at.state.trial = at.state.multiplier;
+    at.refresh();
+    at.evaluate();
+  }
+  if (result.global_multiplier.size() > 0) at.unbalanced += result.global_multiplier;
+  const auto norm = [&](const Vector& v) {
+    Vector image;
+    return std::sqrt(std::max(0.0, multiply(*normed.energy.matrix, v, image)));
+  };
+  const double rounding = 32 * epsilon * std::sqrt(sum(at.diagonal())) * largest(result.u);
+  const double force = norm(ConstrainedInverse(problem, normed.energy)(at.unbalanced));
+  return norm(result.u - at.u) + (force + rounding) / (1 - 1e-8 - report.energy_ratio);
+}
+
+}  // namespace detail
+
+VHI_INLINE Uniqueness check_uniqueness(const Model& model) {
+  return detail::check_uniqueness(detail::normed(model, 1), true);
+}
+
+VHI_INLINE Uniqueness check_uniqueness(const Problem& problem, const SparseMatrix& lower_bound) {
+  return detail::check_uniqueness(detail::normed(problem, lower_bound), true);
+}
+
+VHI_INLINE double error_bound(const Problem& problem, const Result& result,
+                              const SparseMatrix& lower_bound) {
+  return detail::error_bound(detail::normed(problem, lower_bound), result);
+}
+
+VHI_INLINE double error_bound(const Model& model, const Solution& solution) {
+  return detail::error_bound(detail::normed(model, solution.time), solution.result);
+}
+
+}  // namespace vhi

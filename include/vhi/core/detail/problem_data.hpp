@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+
+#include "vhi/core/detail/convex_term.hpp"
+#include "vhi/core/detail/operator.hpp"
+#include "vhi/core/detail/site_table.hpp"
+#include "vhi/core/structure.hpp"
+
+namespace vhi::detail {
+
+/// Copies share A and the structure. A solver knows by those pointers what it has set up.
+struct ProblemData {
+  AnyOperator op;
+  Vector load;
+  std::shared_ptr<const Structure> structure;
+  Sites sites{};
+  ConvexTerm global{};  ///< A Φ or K that does not split into sites.
+  /// The load without the terms that only carry prescribed values, if they differ. Those are
+  /// 1/h times larger than any real force, and so are no scale for the residual.
+  Vector applied_load{};
+};
+
+}  // namespace vhi::detail

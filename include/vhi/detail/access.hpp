@@ -1,0 +1,22 @@
+#pragma once
+
+#include <utility>
+
+namespace vhi::detail {
+
+/// The friend of the public classes, through which the library reaches what users cannot.
+struct Access {
+  /// What the object's member `data_` points to.
+  template <class Public>
+  static auto& data(Public& object) {
+    return *object.data_;
+  }
+
+  /// Calls a private constructor.
+  template <class Public, class... Parts>
+  static Public make(Parts&&... parts) {
+    return Public(std::forward<Parts>(parts)...);
+  }
+};
+
+}  // namespace vhi::detail

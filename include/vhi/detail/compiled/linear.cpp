@@ -1,0 +1,3 @@
+// A part of vhi::compiled.
+
+#include "vhi/linear/detail/choice_impl.hpp"

@@ -1,0 +1,15 @@
+// A part of vhi::compiled.
+
+#include "vhi/io/detail/mesh_figure_impl.hpp"
+#include "vhi/io/detail/plot_impl.hpp"
+#include "vhi/io/detail/read_file_impl.hpp"
+#include "vhi/io/detail/write_file_impl.hpp"
+#include "vhi/io/detail/write_vtu_impl.hpp"
+#include "vhi/mesh/detail/generators_impl.hpp"
+#include "vhi/mesh/detail/mesh_impl.hpp"
+#include "vhi/mesh/detail/refine_impl.hpp"
+#include "vhi/mesh/detail/topology_impl.hpp"
+#include "vhi/mesh/detail/voronoi_impl.hpp"
+#include "vhi/spaces/detail/p1_impl.hpp"
+#include "vhi/spaces/detail/space_impl.hpp"
+#include "vhi/spaces/detail/vem_impl.hpp"

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <exception>
+#include <numeric>
+#include <vector>
+
+#include "vhi/detail/cgroups.hpp"
+#include "vhi/detail/function_ref.hpp"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace vhi::detail {
+
+/// One thread's share [begin, end) of a loop.
+struct Chunk {
+  int begin;
+  int end;
+  int index;
+
+  bool holds(int i) const { return i >= begin && i < end; }
+};
+
+/// OpenMP's default is a thread for each core, even where a quota allows less time than that. A
+/// number that the user chose is left alone.
+[[gnu::noinline]] inline int thread_count() {
+#ifdef _OPENMP
+  static const int cores = omp_get_num_procs();
+  static const double allowed =
+      std::getenv("OMP_NUM_THREADS") != nullptr ? cores : std::ceil(read_quota().cores);
+  const int threads = omp_get_max_threads();
+  return threads == cores && allowed < threads ? static_cast<int>(allowed) : threads;
+#else
+  return 1;
+#endif
+}
+
+/// Fewer items than this do not pay for waking a thread.
+inline constexpr int default_grain = 2048;
+
+/// The split depends on the size and the thread count alone, so a run repeats bit for bit.
+inline int chunk_count(int size, int grain = default_grain) {
+  return size < 2 * grain ? 1 : std::min(thread_count(), size / grain);
+}
+
+inline Chunk chunk_of(int size, int chunks, int index) {
+  const auto bound = [&](int k) { return static_cast<int>(std::int64_t{size} * k / chunks); };
+  return {bound(index), bound(index + 1), index};
+}
+
+/// Runs the chunks in parallel and rethrows the first exception among them.
+[[gnu::noinline]] inline void for_chunks(int size, int chunks, FunctionRef<void(Chunk)> body) {
+  if (chunks == 1) {
+    body({0, size, 0});
+    return;
+  }
+  std::vector<std::exception_ptr> errors(chunks);
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static, 1) num_threads(thread_count())
+#endif
+  for (int k = 0; k < chunks; ++k) {
+    try {
+      body(chunk_of(size, chunks, k));
+    } catch (...) {
+      errors[k] = std::current_exception();
+    }
+  }
+  for (const auto& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+template <class Body>
+void parallel_for(int size, const Body& body) {
+  for_chunks(size, chunk_count(size), [&](Chunk chunk) {
+    const Body local = body;  // so that the compiler need not reload what it captured
+    for (int i = chunk.begin; i < chunk.end; ++i) local(i);
+  });
+}
+
+/// Adds up `part(begin, length)` over the chunks, in a fixed order.
+[[gnu::noinline]] inline double sum_segments(int size, FunctionRef<double(int, int)> part) {
+  std::vector<double> sums(chunk_count(size));
+  for_chunks(size, static_cast<int>(sums.size()),
+             [&](Chunk chunk) { sums[chunk.index] = part(chunk.begin, chunk.end - chunk.begin); });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+template <class Term>
+double parallel_sum(int size, const Term& term) {
+  return sum_segments(size, [&](int begin, int length) {
+    const Term local = term;
+    double sum = 0;
+    for (int i = begin; i < begin + length; ++i) sum += local(i);
+    return sum;
+  });
+}
+
+}  // namespace vhi::detail

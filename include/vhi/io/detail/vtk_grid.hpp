@@ -1,0 +1,187 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "vhi/io/detail/cursor.hpp"
+#include "vhi/io/detail/mesh_builder.hpp"
+
+namespace vhi::detail {
+
+/// The arrays of an unstructured grid, as both of VTK's formats hold them.
+struct VtkGrid {
+  std::vector<double> coordinates;
+  std::vector<int> connectivity;
+  std::vector<int> ends;  ///< Of each cell in `connectivity`.
+  std::vector<int> types;
+  std::vector<std::pair<std::string, std::vector<double>>> labels;  ///< Integer cell data.
+
+  /// Appends the grid to a mesh. The cells with one value in a label array form a group.
+  void add_to(RawMesh& mesh, std::vector<std::string>& array_names) const {
+    const int first = count(mesh.points);
+    for (std::size_t i = 0; i + 2 < coordinates.size(); i += 3)
+      mesh.points.emplace_back(coordinates[i], coordinates[i + 1], coordinates[i + 2]);
+    require(types.size() == ends.size(), "there are ", ends.size(), " cells but ", types.size(),
+            " cell types");
+    const auto usable = usable_labels(mesh, array_names);
+    std::vector<int> nodes;
+    for (int c = 0, begin = 0; c < count(ends); begin = ends[c++]) {
+      require(ends[c] >= begin && ends[c] <= count(connectivity), "the offset of cell ", c,
+              " is out of order");
+      nodes.assign(connectivity.begin() + begin, connectivity.begin() + ends[c]);
+      for (int& node : nodes) {
+        require(node >= 0 && node < count(mesh.points) - first, "cell ", c, " names point ", node,
+                ", but there are ", count(mesh.points) - first);
+        node += first;
+      }
+      split_cell(types[c], nodes, mesh, [&](int dimension, std::span<const int> corners) {
+        const int element = mesh.add(dimension, corners);
+        for (const auto& [label, array] : usable) {
+          const int tag = Cursor::small(labels[label].second[c]);
+          Group& group = mesh.group(dimension, tag, array);
+          if (group.members.empty()) group.name = text(labels[label].first, "=", tag);
+          group.members.push_back(element);
+        }
+      });
+    }
+    require((ends.empty() ? 0 : ends.back()) == count(connectivity),
+            "the connectivity is longer than the cells need");
+  }
+
+ private:
+  /// Pairs of an index in `labels` and one in `array_names`.
+  std::vector<std::pair<int, int>> usable_labels(RawMesh& mesh,
+                                                 std::vector<std::string>& array_names) const {
+    constexpr std::size_t most_values = 1000;
+    std::vector<std::pair<int, int>> usable;
+    for (int k = 0; k < count(labels); ++k) {
+      const auto& [name, values] = labels[k];
+      require(values.size() == ends.size(), "array \"", name, "\" has ", values.size(),
+              " values for ", ends.size(), " cells");
+      std::set<double> distinct;
+      for (std::size_t c = 0; c < values.size() && distinct.size() <= most_values; ++c)
+        distinct.insert(static_cast<double>(Cursor::whole(values[c])));
+      if (distinct.size() > most_values ||
+          (!distinct.empty() && std::max(-*distinct.begin(), *distinct.rbegin()) > 2e9)) {
+        mesh.notices.insert("array \"" + name +
+                            "\" has too many or too large values to define groups");
+        continue;
+      }
+      if (std::ranges::find(array_names, name) == array_names.end()) array_names.push_back(name);
+      usable.emplace_back(
+          k, static_cast<int>(std::ranges::find(array_names, name) - array_names.begin()));
+    }
+    return usable;
+  }
+
+  static void split_cell(int type, std::vector<int>& nodes, RawMesh& mesh,
+                         FunctionRef<void(int, std::span<const int>)> add) {
+    const int size = count(nodes);
+    const auto corners = [&](int dimension, int n, bool higher_order) {
+      require(higher_order ? size >= n : size == n, "a cell of VTK type ", type, " has ", size,
+              " points");
+      if (size > n) mesh.note_higher_order();
+      add(dimension, std::span(nodes).first(n));
+    };
+    const auto strip = [&](int dimension) {
+      for (int k = 0; k + dimension < size; ++k)
+        add(dimension, std::span(nodes).subspan(k, dimension + 1));
+    };
+    switch (type) {
+      case 0:
+        return;
+      case 1:
+      case 2:
+        return strip(0);
+      case 3:
+      case 4:
+        return strip(1);
+      case 5:
+        return corners(2, 3, false);
+      case 6:
+        return strip(2);
+      case 7:
+        return corners(2, std::max(size, 3), false);
+      case 8:  // a pixel lists its corners row by row
+        if (size == 4) std::swap(nodes[2], nodes[3]);
+        return corners(2, 4, false);
+      case 9:
+        return corners(2, 4, false);
+      case 10:
+        return corners(3, 4, false);
+      case 21:
+      case 35:
+      case 68:
+        return corners(1, 2, true);
+      case 22:
+      case 34:
+      case 69:
+        return corners(2, 3, true);
+      case 23:
+      case 28:
+      case 30:
+      case 70:
+        return corners(2, 4, true);
+      case 24:
+      case 71:
+        return corners(3, 4, true);
+      case 11:
+      case 12:
+      case 25:
+      case 29:
+      case 33:
+      case 72:
+        RawMesh::refuse("hexahedra");
+      case 13:
+      case 15:
+      case 16:
+      case 26:
+      case 31:
+      case 32:
+      case 73:
+        RawMesh::refuse("prisms");
+      case 14:
+      case 27:
+      case 74:
+        RawMesh::refuse("pyramids");
+      case 42:
+        RawMesh::refuse("polyhedra");
+      default:
+        fail("VTK's cell type ", type, " is not supported");
+    }
+  }
+};
+
+inline std::vector<int> as_indices(const std::vector<double>& values) {
+  std::vector<int> indices(values.size());
+  std::ranges::transform(values, indices.begin(), Cursor::small);
+  return indices;
+}
+
+/// The type names of both VTK formats.
+inline NumberType vtk_number_type(std::string_view given) {
+  std::string name = lower_case(given);
+  if (name.starts_with("vtktype")) name.erase(0, 7);
+  if (name == "float" || name == "float32") return {NumberType::real, 4};
+  if (name == "double" || name == "float64") return float64;
+  const bool is_unsigned = name.starts_with('u');
+  name.erase(0, name.starts_with("unsigned_") ? 9
+                : name.starts_with("signed_") ? 7
+                : is_unsigned                 ? 1
+                                              : 0);
+  const int bytes = name == "int8" || name == "char"                          ? 1
+                    : name == "int16" || name == "short"                      ? 2
+                    : name == "int32" || name == "int" || name == "vtkidtype" ? 4
+                    : name == "int64" || name == "long"                       ? 8
+                                                                              : 0;
+  require(bytes > 0, "the data type ", excerpt(given), " is not supported");
+  return {is_unsigned ? NumberType::unsigned_integer : NumberType::signed_integer, bytes};
+}
+
+}  // namespace vhi::detail

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <utility>
+
+#include "vhi/core/field.hpp"
+#include "vhi/laws/detail/law_source.hpp"
+#include "vhi/laws/friction.hpp"
+#include "vhi/laws/vector_law.hpp"
+
+namespace vhi {
+
+/// A law, or a function that gives one for each position x, or each x and load time t.
+template <std::copy_constructible L>
+class Varying {
+ public:
+  Varying() = default;
+  template <detail::LawSource<L> Source>
+  Varying(const Source& law)
+      : function_([law = detail::as_law<L>(law)](const Point&, double) { return law; }),
+        uniform_(true) {}
+  template <detail::LawFunction<L> F>
+    requires(!std::same_as<F, Varying>)
+  Varying(F f)
+      : function_([f = std::move(f)](const Point& x, double t) -> L {
+          return detail::as_law<L>(detail::call_field(f, x, t));
+        }) {}
+  /// Any other class is a compiler error that names the concept which it misses.
+  template <detail::Misfit<L> T>
+    requires(!std::derived_from<T, Varying>)
+  Varying(const T& /*misfit*/) {
+    detail::explain_misfit<L, T>();
+  }
+
+  L operator()(const Point& x, double t = 1) const { return function_(x, t); }
+  explicit operator bool() const { return static_cast<bool>(function_); }
+  bool is_uniform() const { return uniform_; }
+
+ private:
+  std::function<L(const Point&, double)> function_;
+  bool uniform_ = false;
+};
+
+/// A law for the tangential displacement.
+struct Friction {
+  /// Acts on the length of the slip: `tresca`, `slip_weakening`, or a profile of your own.
+  Friction(const ScalarLaw& profile) : law(radial(profile)) {}
+  template <ClarkeRegular Psi>
+  Friction(const Psi& profile) : Friction(ScalarLaw(profile)) {}
+  Friction(const Coulomb& friction) : law(radial(friction.coefficient)), scaled_by_pressure(true) {}
+  /// Acts on the slip as a vector in space, and need not be radial.
+  Friction(Law vector_law) : law(std::move(vector_law)), in_space(true) {}
+  template <VectorPotential Psi>
+    requires(!ClarkeRegular<Psi>)
+  Friction(const Psi& psi) : Friction(vector_law(psi)) {}
+
+  Law law;
+  bool scaled_by_pressure = false;
+  bool in_space = false;
+};
+
+}  // namespace vhi

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "vhi/linear/detail/choice.hpp"
+#include "vhi/linear/detail/direct.hpp"
+#include "vhi/linear/detail/multigrid.hpp"
+
+namespace vhi::detail {
+
+/// Multigrid for as long as it converges, then a factorisation.
+class FallbackSolver final : public StepSolver {
+ public:
+  FallbackSolver(std::shared_ptr<const Structure> structure, LinearContext& context)
+      : context_(context),
+        solver_(std::make_unique<MultigridSolver>(std::move(structure),
+                                                  tuning::cycles_before_fallback, context)) {}
+
+  LinearReport solve(const StepSystem& system, const Vector& b, Vector& x,
+                     Accuracy accuracy) override {
+    const LinearReport first = solver_->solve(system, b, x, accuracy);
+    if (first.exact || first.outcome == Outcome::solved) return first;
+    if (first.outcome == Outcome::indefinite && !accuracy.definite) return first;
+    solver_ = std::make_unique<DirectSolver>(context_);
+    const LinearReport second = solver_->solve(system, b, x, accuracy);
+    return {second.outcome, first.iterations + second.iterations, true};
+  }
+
+ private:
+  LinearContext& context_;
+  std::unique_ptr<StepSolver> solver_;
+};
+
+VHI_INLINE std::unique_ptr<StepSolver> make_step_solver(LinearMethod method, int size,
+                                                        std::shared_ptr<const Structure> structure,
+                                                        LinearContext& context) {
+  if (context.user) return std::make_unique<ExternalSolver>(context);
+  const bool automatic = method == LinearMethod::automatic;
+  if (method == LinearMethod::direct || (automatic && size <= tuning::direct_size))
+    return std::make_unique<DirectSolver>(context);
+  const int affordable =
+      structure->block_size == 3 ? tuning::affordable_size_3d : tuning::affordable_size;
+  if (automatic && size <= affordable)
+    return std::make_unique<FallbackSolver>(std::move(structure), context);
+  return std::make_unique<MultigridSolver>(std::move(structure), tuning::most_cycles, context);
+}
+
+}  // namespace vhi::detail

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "vhi/linear/detail/factorisation.hpp"
+#include "vhi/linear/detail/step_solver.hpp"
+
+namespace vhi::detail {
+
+/// A step solver that prepares J + S anew whenever it changes.
+class FactoringSolver : public StepSolver {
+ public:
+  LinearReport solve(const StepSystem& system, const Vector& b, Vector& x,
+                     Accuracy /*accuracy*/) final {
+    if (!ready_ || jacobian_ != system.tangent.matrix || !sites_.same_entries(system.sites) ||
+        displaced()) {
+      ready_ = false;  // also if the factorisation throws
+      jacobian_ = system.tangent.matrix;
+      sites_ = system.sites;
+      ready_ = factor(add(*jacobian_, 1, sites_), system.symmetric());
+    }
+    const bool solved = ready_ && substitute(b, x) && all_finite(x);
+    return {solved ? Outcome::solved : Outcome::indefinite, 1, true};
+  }
+
+ private:
+  /// Whether someone else has replaced the factors.
+  virtual bool displaced() { return false; }
+  virtual bool factor(const BlockMatrix& matrix, bool symmetric) = 0;
+  virtual bool substitute(const Vector& b, Vector& x) = 0;
+
+  std::shared_ptr<const BlockMatrix> jacobian_;
+  BlockMatrix sites_;
+  bool ready_ = false;
+};
+
+class DirectSolver final : public FactoringSolver {
+ public:
+  explicit DirectSolver(LinearContext& context) : context_(context) {}
+
+ private:
+  bool factor(const BlockMatrix& matrix, bool symmetric) override {
+    const int before = factors_.analyses();
+    const bool regular = factors_.compute(matrix, symmetric);
+    context_.setups += factors_.analyses() - before;
+    return regular;
+  }
+  bool substitute(const Vector& b, Vector& x) override {
+    x = factors_.solve(b);
+    return true;
+  }
+
+  LinearContext& context_;
+  Factorisation factors_;
+};
+
+/// The user's solver.
+class ExternalSolver final : public FactoringSolver {
+ public:
+  explicit ExternalSolver(LinearContext& context) : context_(context), user_(*context.user) {}
+
+ private:
+  bool displaced() override {
+    if (user_.borrower != this) return true;
+    return std::exchange(user_.returned, false) && !user_.holds_matrix();
+  }
+  bool factor(const BlockMatrix& matrix, bool /*symmetric*/) override {
+    ++context_.setups;
+    user_.matrix = to_sparse(matrix);
+    user_.borrower = this;
+    user_.returned = false;
+    return user_.compute();
+  }
+  bool substitute(const Vector& b, Vector& x) override { return user_.solve(b, x); }
+
+  LinearContext& context_;
+  UserSolver& user_;
+};
+
+}  // namespace vhi::detail

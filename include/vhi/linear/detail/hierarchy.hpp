@@ -1,0 +1,217 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cassert>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <utility>
+
+#include "vhi/linear/detail/factorisation.hpp"
+#include "vhi/linear/detail/smoother.hpp"
+
+namespace vhi::detail {
+
+/// y = m x, or y += m x.
+template <int Height, int Width, bool Add>
+void transfer(const Blocks<float>& m, const float* x, float* y) {
+  for_chunks(m.rows(),
+             chunk_count(m.rows(), Add ? default_grain : tuning::restriction_rows_per_thread),
+             [&m, x, y](Chunk chunk) {
+               for (int i = chunk.begin; i < chunk.end; ++i) {
+                 const auto sum = row_product<Height, Width>(m, i, x);
+                 for (int e = 0; e < Height; ++e)
+                   y[i * Height + e] = sum[e] + (Add ? y[i * Height + e] : 0);
+               }
+             });
+}
+
+/// Whether a small block is symmetric and positive semidefinite, up to rounding.
+inline bool is_semidefinite(int size, std::array<double, 9> block) {
+  double noise = std::numeric_limits<double>::min();
+  for (const double entry : block) noise = std::max(noise, 1e-10 * std::abs(entry));
+  for (int e = 0; e < size * size; ++e) {
+    if (std::abs(block[e] - block[e % size * size + e / size]) > noise) return false;
+  }
+  for (int a = 0; a < size; ++a) block[a * size + a] += noise;
+  return invert_block(size, block.data());
+}
+
+/// The kernels between a level with B unknowns a node and one with C, the number of modes.
+struct Kernels {
+  decltype(&smoothed_prolongator<1, 1>) prolongator;
+  decltype(&galerkin_product<1, 1>) galerkin;
+  decltype(&transfer<1, 1, false>) restrict;
+  decltype(&transfer<1, 1, true>) prolong;
+  std::unique_ptr<Smoother> (*smoother)(const BlockMatrix&, double);
+
+  template <int B, int C>
+  static Kernels of() {
+    return {smoothed_prolongator<B, C>, galerkin_product<B, C>, transfer<C, B, false>,
+            transfer<B, C, true>, make_smoother<B>};
+  }
+
+  static Kernels of(int b, int c) {
+    assert(c == 1 ? b == 1 : c == 3 ? b == 2 || b == 3 : c == 6 && (b == 3 || b == 6));
+    if (c == 1) return of<1, 1>();
+    if (c == 3) return b == 2 ? of<2, 3>() : of<3, 3>();
+    return b == 3 ? of<3, 6>() : of<6, 6>();
+  }
+};
+
+/// One level of a smoothed-aggregation hierarchy, with all coarser ones.
+class Level {
+ public:
+  struct Setup {
+    int modes = 1;
+    double scale = 1;
+    bool symmetric = true;
+    int depth = 0;
+  };
+
+  /// `modes` holds a block for each node, with a column for each mode. `a` must outlive the level.
+  Level(const BlockMatrix& a, const Vector& diagonal, Buffer<double> modes, Setup setup)
+      : a_(a), setup_(setup), kernels_(Kernels::of(a.height, setup.modes)) {
+    const Aggregates aggregates = coarse_nodes(diagonal);
+    if (aggregates.size > 0) {
+      coarsen(aggregates, modes);
+    } else {
+      factors_ = std::make_unique<Factorisation>();
+    }
+  }
+
+  /// Lets later changes have this pattern, which must be symmetric. Only the smoother needs room
+  /// for it: the coarse levels get the change lumped.
+  void make_room(const BlockMatrix& pattern) {
+    if (!next_ || covers(widened_.rows() > 0 ? widened_ : a_, pattern)) return;
+    smoother_.reset();
+    widened_ = add(a_, 0, pattern);
+    smoother_ = kernels_.smoother(widened_, setup_.scale);
+  }
+
+  /// From now on, preconditions A + change. Returns false if that is found to be indefinite.
+  bool update(const BlockMatrix& change, bool symmetric) {
+    if (!next_) return factors_->compute(add(a_, 1, change), symmetric && setup_.symmetric);
+    if (!smoother_->update(change)) return false;
+    if (setup_.depth > 0)
+      return next_->update(kernels_.galerkin(r_, change, p_, symmetric), symmetric);
+    return next_->update(kernels_.galerkin(r_, softened(change, symmetric), p_, symmetric),
+                         symmetric);
+  }
+
+  /// x ≈ (scale A)⁻¹ b.
+  void cycle(const float* b, float* x) {
+    const int size = a_.size();
+    if (!next_) {
+      Vector rhs(size);
+      for (int i = 0; i < size; ++i) rhs[i] = b[i] / setup_.scale;
+      rhs = factors_->solve(rhs);
+      for (int i = 0; i < size; ++i) x[i] = static_cast<float>(rhs[i]);
+      return;
+    }
+    descend(b, x);
+    if (setup_.depth < tuning::double_cycle_depth) {
+      smoother_->last_sweep(b, x);
+      return;
+    }
+    // A second cycle, for the defect of the first.
+    float* const scratch = residual_.data() + size;
+    float* const defect = scratch + size;
+    std::copy_n(x, size, scratch);
+    smoother_->last_sweep(b, x);
+    for (int i = 0; i < size; ++i) scratch[i] -= x[i];
+    smoother_->residual_after_sweep(scratch, defect);
+    descend(defect, scratch);
+    smoother_->last_sweep(defect, scratch);
+    for (int i = 0; i < size; ++i) x[i] += scratch[i];
+  }
+
+ private:
+  /// None if this is to be the coarsest level.
+  Aggregates coarse_nodes(const Vector& diagonal) const {
+    if (a_.size() <= tuning::coarsest_size) return {};
+    const Buffer<float> strength = coupling_strengths(a_, diagonal);
+    for (const float threshold : {tuning::strong_coupling, tuning::any_coupling}) {
+      Aggregates aggregates = aggregate(a_, strength, threshold);
+      if (aggregates.size > 0 &&
+          aggregates.size * setup_.modes < tuning::least_shrinking * a_.size())
+        return aggregates;
+    }
+    return {};
+  }
+
+  void coarsen(const Aggregates& aggregates, Buffer<double>& modes) {
+    smoother_ = kernels_.smoother(a_, setup_.scale);
+
+    p_ = kernels_.prolongator(a_, aggregates,
+                              orthonormal_modes(aggregates, a_.height, setup_.modes, modes),
+                              setup_.depth == 0 ? tuning::fine_damping : tuning::coarse_damping);
+    r_ = transposed(p_);
+    coarse_ = kernels_.galerkin(r_, a_, p_, setup_.symmetric);
+    Vector diagonal = diagonal_of(coarse_);
+    for (int i = 0; i < coarse_.size(); ++i) {
+      if (diagonal[i] == 0)
+        diagonal[i] = coarse_.entry(i, i) = 1 / setup_.scale;  // a dependent mode
+    }
+    residual_.resize(static_cast<std::size_t>(a_.size()) *
+                     (setup_.depth < tuning::double_cycle_depth ? 1 : 3));
+    coarse_b_.resize(coarse_.size());
+    coarse_x_.resize(coarse_.size());
+    Setup below = setup_;
+    ++below.depth;
+    next_ = std::make_unique<Level>(coarse_, diagonal, std::move(modes), below);
+  }
+
+  /// All of a cycle but its last sweep.
+  void descend(const float* b, float* x) {
+    smoother_->first_sweep(b, x, residual_.data());
+    kernels_.restrict(r_, residual_.data(), coarse_b_.data());
+    next_->cycle(coarse_b_.data(), coarse_x_.data());
+    kernels_.prolong(p_, coarse_x_.data(), x);
+  }
+
+  /// What a coarse function feels of a site. The smoother cuts the function off at a stiff site,
+  /// which costs about K, a multiple of the node's own stiffness, however stiff the site is. So the
+  /// coarse levels get the site's block S in series with K: K (K + S)⁻¹ S.
+  BlockMatrix softened(const BlockMatrix& change, bool symmetric) const {
+    BlockMatrix result = change;
+    const int b = a_.height;
+    parallel_for(change.rows(), [&](int i) {
+      if (change.start[i] == change.start[i + 1]) return;
+      std::array<double, 9> lumped{};
+      for (int k = change.start[i]; k < change.start[i + 1]; ++k) {
+        for (int e = 0; e < b * b; ++e) lumped[e] += std::exchange(result.block(k)[e], 0.0);
+      }
+      // The sum is what a smooth function feels. A site that ties one component to another would
+      // make it indefinite, and counts with its diagonal block.
+      if (symmetric && change.row(i).size() > 1 && !is_semidefinite(b, lumped))
+        std::copy_n(change.at(i, i), b * b, lumped.data());
+      const double* own = a_.at(i, i);
+      std::array<double, 9> inverse{};
+      for (int e = 0; e < b * b; ++e) inverse[e] = own[e] + lumped[e] / tuning::cut_off_stiffness;
+      if (!invert_block(b, inverse.data())) return;
+      std::array<double, 9> share{};
+      multiply_add(b, b, inverse.data(), lumped.data(), share.data());
+      multiply_add(b, b, own, share.data(), result.at(i, i));
+    });
+    return result;
+  }
+
+  const BlockMatrix& a_;
+  BlockMatrix widened_;  ///< A with zeros where a change needs them. Mostly empty.
+  Setup setup_;
+  Kernels kernels_;
+  std::unique_ptr<Factorisation> factors_;  ///< On the coarsest level, instead of all that follows.
+  std::unique_ptr<Smoother> smoother_;
+  Blocks<float> p_;
+  Blocks<float> r_;
+  BlockMatrix coarse_;
+  std::unique_ptr<Level> next_;
+  Buffer<float> residual_;
+  Buffer<float> coarse_b_;
+  Buffer<float> coarse_x_;
+};
+
+}  // namespace vhi::detail

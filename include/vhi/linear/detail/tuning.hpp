@@ -1,0 +1,62 @@
+#pragma once
+
+namespace vhi::detail::tuning {
+
+// The numbers that tune the linear solvers. They change the cost of a solve, and not its answer.
+
+// Choosing a solver.
+/// Up to this many unknowns, a factorisation is cheaper than a hierarchy.
+inline constexpr int direct_size = 4000;
+/// Beyond these sizes, the fill of a factorisation costs more than any number of cycles.
+inline constexpr int affordable_size = 1'000'000;
+inline constexpr int affordable_size_3d = 50'000;
+/// Cycles for one step after which a factorisation would have been cheaper.
+inline constexpr int cycles_before_fallback = 150;
+/// The same where there is nothing to fall back on.
+inline constexpr int most_cycles = 1000;
+
+// Coarsening.
+/// A level this small is factorised in less time than a sweep on a fine one takes.
+inline constexpr int coarsest_size = 400;
+/// Couplings below this share of a row's strongest are ignored. It separates the long and the short
+/// direction of a stretched cell, and keeps all neighbours of a regular one.
+inline constexpr float strong_coupling = 0.15F;
+/// The threshold if the level would otherwise hardly shrink: all but explicit zeros.
+inline constexpr float any_coupling = 1e-6F;
+/// A coarse level must have less than this share of the unknowns, or it costs more than it gains.
+inline constexpr double least_shrinking = 0.6;
+/// A coupling must be this much stronger to win, so that rounding does not break ties.
+inline constexpr float tie_margin = 1.001F;
+/// The prolongator's damping is 4/(3ρ(D⁻¹A)). ρ is about 2 for elements of any shape, and less on
+/// coarse levels.
+inline constexpr double fine_damping = 0.64;
+inline constexpr double coarse_damping = 0.75;
+/// Gram-Schmidt is repeated if a squared norm fell below this share: cancellation has then spoilt
+/// the orthogonality.
+inline constexpr double reorthogonalise_below = 1e-6;
+/// Below this share of its squared norm, what is left of a mode is rounding.
+inline constexpr double dependent_below = 1e-22;
+
+// Cycles.
+/// From this depth on, a level is cheap enough for two cycles, which keep the rate independent of
+/// the number of levels.
+inline constexpr int double_cycle_depth = 2;
+/// Cutting a coarse function off at a node costs about this many times the node's own stiffness.
+inline constexpr double cut_off_stiffness = 3;
+/// Directions that conjugate residuals keep. Each takes two vectors.
+inline constexpr int restart_length = 25;
+/// A residual understates the error in energy, so it must fall further by this factor.
+inline constexpr double residual_margin = 0.3;
+
+// Threads: the least work that pays for waking one.
+inline constexpr int restriction_rows_per_thread = 256;
+inline constexpr int diagonal_entries_per_thread = 4096;
+
+// Ordering. A banded numbering keeps the width of a row near √n in 2D and n^(2/3) in 3D, and a
+// random one has n/3. Reordering pays from these multiples on.
+inline constexpr double scattered_2d = 4;
+inline constexpr double scattered_3d = 3;
+/// Meshes in the plane have fewer blocks in a row than this, and meshes in space more.
+inline constexpr double planar_degree = 11;
+
+}  // namespace vhi::detail::tuning

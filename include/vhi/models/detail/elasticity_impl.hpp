@@ -1,0 +1,87 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "vhi/models/detail/model_data.hpp"
+#include "vhi/models/detail/solid.hpp"
+#include "vhi/models/elasticity.hpp"
+
+namespace vhi {
+
+VHI_INLINE Elasticity::Elasticity(const std::shared_ptr<const detail::AnySpace>& space,
+                                  const Material& material)
+    : Model({std::make_shared<detail::Solid>(space, material)}) {}
+
+VHI_INLINE void Elasticity::material(const Selection& region, const Material& material) {
+  const detail::Region cells = detail::select_cells(mesh(), region);
+  auto& medium = edit().medium;
+  // Copies of the model, its solutions and its cached matrix keep the medium that they have.
+  if (medium.use_count() > 1)
+    medium = std::make_shared<detail::Solid>(static_cast<const detail::Solid&>(*medium));
+  static_cast<detail::Solid&>(*medium).fill(cells, material);
+}
+
+VHI_INLINE void Elasticity::fix(const Selection& part) {
+  edit().add_support(part, {true, true, true}, {});
+}
+
+VHI_INLINE void Elasticity::fix(const Selection& part, const VectorField& displacement) {
+  edit().add_support(part, {true, true, true}, checked(displacement, "displacement"));
+}
+
+VHI_INLINE void Elasticity::fix(const Selection& part, Axis axis, const Field& displacement) {
+  const int a = static_cast<int>(axis);
+  detail::require(a < mesh().dimension(), "a 2D body has no z displacement");
+  std::vector<Field> value(3);
+  value[a] = displacement;
+  edit().add_support(part, {a == 0, a == 1, a == 2}, VectorField(std::move(value)));
+}
+
+VHI_INLINE void Elasticity::body_force(const VectorField& density, const Selection& region) {
+  edit().loads.push_back(
+      {.cells = detail::select_cells(mesh(), region), .value = checked(density, "body force")});
+}
+
+VHI_INLINE void Elasticity::traction(const Selection& part, const VectorField& density) {
+  edit().loads.push_back(
+      {.facets = detail::select_facets(mesh(), part), .value = checked(density, "traction")});
+}
+
+VHI_INLINE void Elasticity::pressure(const Selection& part, const Field& pressure) {
+  edit().loads.push_back({.facets = boundary(part), .pressure = pressure});
+}
+
+VHI_INLINE void Elasticity::point_force(const Selection& nodes, const VectorField& force) {
+  const detail::Selected part = detail::select(mesh(), nodes, 0);
+  detail::require(part.facets.empty() && part.cells.empty(), "\"", detail::label(nodes),
+                  "\" is not a node or a group of points");
+  edit().loads.push_back({.nodes = part.nodes, .value = checked(force, "force")});
+}
+
+VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contact) {
+  detail::ContactZone zone{detail::label(part), boundary(part), contact};
+  zone.check();
+  edit().zones.push_back(std::move(zone));
+}
+
+VHI_INLINE void Elasticity::domain_law(const Varying<Law>& law, const Selection& region) {
+  detail::require(static_cast<bool>(law), "the law is empty");
+  edit().laws.push_back({"domain", law, detail::select_cells(mesh(), region)});
+}
+
+VHI_INLINE VectorField Elasticity::checked(const VectorField& field, const char* what) const {
+  detail::require(field.fits(mesh().dimension()), "the ", what, " needs ", mesh().dimension(),
+                  " components");
+  return field;
+}
+
+VHI_INLINE std::vector<int> Elasticity::boundary(const Selection& selection) const {
+  std::vector<int> part = detail::select_facets(mesh(), selection);
+  detail::require(part.back() < mesh().boundary_facet_count(), "\"", detail::label(selection),
+                  "\" has facets inside the body, where there is no outward normal");
+  return part;
+}
+
+}  // namespace vhi

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "vhi/core/detail/finite_value.hpp"
+#include "vhi/models/detail/medium.hpp"
+#include "vhi/spaces/detail/quadrature.hpp"
+
+namespace vhi::detail {
+
+/// A force per unit volume on cells, or per unit area on facets, or on single nodes.
+struct Load {
+  Region cells{};
+  std::vector<int> facets{};
+  std::vector<int> nodes{};
+  VectorField value{};
+  Field pressure{};
+
+  Point traction(const Mesh& mesh, int facet, const Point& x, double time) const {
+    return finite_value(value, x, time, "the traction") -
+           finite_value(pressure, x, time, "the pressure") * mesh.facet_normal(facet);
+  }
+};
+
+/// The nodal forces of all loads.
+inline Vector applied_forces(const Medium& medium, const std::vector<Load>& loads, double time) {
+  const AnySpace& space = *medium.space;
+  const Mesh& mesh = medium.mesh();
+  const int m = medium.components;
+  const Rule rule = nodal_rule(mesh.dimension() - 1, space.order());
+  Vector applied = zeros(medium.size());
+  for (const Load& load : loads) {
+    if (load.cells.size() > 0) {
+      const auto density = [&](const Point& x) {
+        return finite_value(load.value, x, time, "the body load");
+      };
+      const VectorField f =
+          load.value.is_constant() ? VectorField(density(Point::Zero())) : VectorField(density);
+      add_cell_loads(space, m, load.cells, f, applied);
+    }
+    for (const int f : load.facets) {
+      for (int q = 0; q < count(rule); ++q) {
+        const int node = space.facet_nodes(f)[q];
+        add_at_node(node, m,
+                    rule[q].weight * mesh.facet_measure(f) *
+                        load.traction(mesh, f, space.position(node), time),
+                    applied);
+      }
+    }
+    for (const int node : load.nodes)
+      add_at_node(node, m, finite_value(load.value, mesh.point(node), time, "the force"), applied);
+  }
+  return applied;
+}
+
+}  // namespace vhi::detail

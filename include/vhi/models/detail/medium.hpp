@@ -1,0 +1,99 @@
+#pragma once
+
+#include <array>
+#include <cassert>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "vhi/models/detail/constitutive.hpp"
+#include "vhi/spaces/detail/assembly.hpp"
+#include "vhi/spaces/detail/constant_gradients.hpp"
+
+namespace vhi::detail {
+
+/// A solution on one cell, with its gradient and its flux at the centre.
+struct CellState {
+  Polynomial u;
+  Tensor gradient;
+  Tensor flux;
+};
+
+/// A space with the physics that fills it.
+class Medium {
+ public:
+  Medium(std::shared_ptr<const AnySpace> filled, int per_node)
+      : space(std::move(filled)), components(per_node) {}
+  Medium(const Medium&) = default;
+  Medium& operator=(const Medium&) = delete;
+  virtual ~Medium() = default;
+
+  virtual bool linear() const = 0;
+  virtual bool symmetric() const = 0;
+  /// At zero gradient. Valid until the thread's next call.
+  virtual const Form& form(int cell) const = 0;
+  virtual Form form_at(int cell, const Tensor& /*gradient*/) const { return form(cell); }
+  /// The stress, or in its first row the flux, for a gradient.
+  virtual Tensor flux(int cell, const Tensor& gradient) const = 0;
+  /// The constant of strong monotonicity, where the form does not tell it.
+  virtual std::optional<double> stated_monotonicity(int /*cell*/) const { return std::nullopt; }
+
+  const Mesh& mesh() const { return space->mesh(); }
+  int size() const { return space->size() * components; }
+
+  Polynomial polynomial(int cell, const Vector& u) const {
+    thread_local std::vector<Point> values;
+    gather(space->cell_nodes(cell), components, u, values);
+    return space->polynomial(cell, form(cell), values);
+  }
+
+  CellState state(int cell, const Vector& u) const {
+    CellState at{polynomial(cell, u), {}, {}};
+    at.gradient = at.u.gradient(at.u.centre);
+    at.flux = flux(cell, at.gradient);
+    return at;
+  }
+
+  /// Visits all cells, in parallel unless a user's material is involved.
+  void for_states(const Vector& u, FunctionRef<void(int cell, const CellState&)> visit) const {
+    const int cells = mesh().cell_count();
+    for_chunks(cells, linear() ? chunk_count(cells) : 1, [&](Chunk chunk) {
+      for (int c = chunk.begin; c < chunk.end; ++c) visit(c, state(c, u));
+    });
+  }
+
+  /// At zero gradient, with nothing prescribed.
+  BlockMatrix stiffness() const {
+    const auto fill = [&](int cell, std::span<double> matrix) {
+      space->stiffness(cell, form(cell), matrix);
+    };
+    return assemble(*space, components, fill, true);
+  }
+
+  /// forces += the cell's part of A(u), with nothing prescribed.
+  void add_internal_forces(int cell, const Vector& u, Vector& forces) const {
+    const auto nodes = space->cell_nodes(cell);
+    if (!linear()) {
+      assert(nodes.size() <= 4 && "a nonlinear material has linear simplices");
+      std::array<Point, 4> gradients;
+      const double measure = mean_gradients(topology_of(mesh()).shape(cell), gradients);
+      const Tensor stress = state(cell, u).flux;
+      for (int i = 0; i < count(nodes); ++i)
+        add_at_node(nodes[i], components, measure * times(stress, gradients[i]), forces);
+      return;
+    }
+    const int n = count(nodes) * components;
+    std::vector<double> matrix(static_cast<std::size_t>(n) * n);
+    space->stiffness(cell, form(cell), matrix);
+    const auto unknown = [&](int i) { return nodes[i / components] * components + i % components; };
+    for (int e = 0; e < n * n; ++e) forces[unknown(e % n)] += matrix[e] * u[unknown(e / n)];
+  }
+
+  std::shared_ptr<const AnySpace> space;
+  int components;
+};
+
+}  // namespace vhi::detail

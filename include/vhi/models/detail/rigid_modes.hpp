@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "vhi/core/detail/null_space.hpp"
+#include "vhi/core/structure.hpp"
+#include "vhi/models/detail/medium.hpp"
+
+namespace vhi::detail {
+
+/// Component a of mode k at a point: the translations come first, then the rotations.
+inline double rigid_mode(int components, int k, int a, const Point& x) {
+  if (k < components) return k == a ? 1 : 0;
+  const int axis = components == 2 ? 2 : k - 3;
+  return a == axis ? 0 : a == (axis + 1) % 3 ? -x[(axis + 2) % 3] : x[(axis + 1) % 3];
+}
+
+/// The nodes of each connected body.
+inline Lists find_bodies(const AnySpace& space) {
+  DisjointSets sets(space.size());
+  std::vector<int> body(space.size(), -1);
+  for (int cell = 0; cell < space.mesh().cell_count(); ++cell) {
+    const auto nodes = space.cell_nodes(cell);
+    for (const int node : nodes) {
+      sets.join(node, nodes[0]);
+      body[node] = 0;
+    }
+  }
+  int bodies = 0;
+  for (int i = 0; i < space.size(); ++i) {
+    if (body[i] == 0) body[i] = sets.root(i) == i ? bodies++ : body[sets.root(i)];
+  }
+  return invert(space.size(), bodies,
+                [&](int i) { return std::span<const int>(&body[i], body[i] < 0 ? 0 : 1); });
+}
+
+/// The rigid-body modes for multigrid, and for each body those that no support prevents.
+inline Structure rigid_structure(const Medium& medium, const std::vector<char>& fixed) {
+  const AnySpace& space = *medium.space;
+  const int m = medium.components;
+  const int k = m * (m + 1) / 2;
+  Structure structure{
+      .block_size = m, .modes = Matrix(medium.size(), k), .kernel = Matrix(medium.size(), 0)};
+  Matrix& modes = structure.modes;
+  advise_huge_pages(modes.data(), modes.size() * sizeof(double));
+  const Lists bodies = find_bodies(space);
+  for (int b = 0; b < bodies.size(); ++b) {
+    const auto nodes = bodies[b];
+    const Point origin = space.position(nodes[0]);
+    double size = 0;
+    for (int i = 0; i < count(nodes); i += 1 + i / 16)
+      size = std::max(size, (space.position(nodes[i]) - origin).norm());
+    parallel_for(count(nodes), [&](int i) {
+      const Point x = (space.position(nodes[i]) - origin) / size;
+      for (int j = 0; j < k; ++j) {
+        for (int a = 0; a < m; ++a) modes(nodes[i] * m + a, j) = rigid_mode(m, j, a, x);
+      }
+    });
+    Matrix held = Matrix::Zero(k, k);
+    for (const int node : nodes) {
+      for (int i = node * m; i < (node + 1) * m; ++i) {
+        for (int e = 0; fixed[i] != 0 && e < k * k; ++e)
+          held(e) += modes(i, e % k) * modes(i, e / k);
+      }
+    }
+    const Matrix free = null_space(held, 0);
+    for (int j = 0; j < free.cols(); ++j) {
+      Vector motion = zeros(medium.size());
+      for (const int node : nodes) {
+        for (int i = node * m; i < (node + 1) * m; ++i) {
+          for (int l = 0; fixed[i] == 0 && l < k; ++l) motion[i] += modes(i, l) * free(l, j);
+        }
+      }
+      append_column(structure.kernel, motion);
+    }
+  }
+  for (int i = 0; i < medium.size(); ++i) {
+    for (int j = 0; fixed[i] != 0 && j < k; ++j) modes(i, j) = 0;
+  }
+  return structure;
+}
+
+}  // namespace vhi::detail

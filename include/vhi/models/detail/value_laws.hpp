@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "vhi/contact/detail/traces.hpp"
+#include "vhi/core/detail/finite_value.hpp"
+#include "vhi/models/detail/medium.hpp"
+
+namespace vhi::detail {
+
+/// A law on u − offset itself, in cells or on facets.
+struct ValueLaw {
+  std::string name;
+  Varying<Law> law;
+  Region cells{};
+  std::vector<int> facets{};
+  Field offset{};
+  Quadrature quadrature = Quadrature::nodal;
+};
+
+/// A site of such a law that may read prescribed unknowns, and so add to a reaction.
+struct ValueSite {
+  int site;
+  TracePoint point;
+};
+
+/// Adds the law's sites. In cells, each node stands for ∫ φ.
+inline void add_value_law(const ValueLaw& term, int producer, const Medium& medium,
+                          const Prescribed& prescribed, double time, Sites& sites,
+                          std::vector<ValueSite>& described) {
+  const AnySpace& space = *medium.space;
+  const int m = medium.components;
+  const std::array<Point, 3> axes{Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
+  const int first = sites.size();
+  Site plain{.unknowns = {0}, .offset = SiteVector::Zero(1)};
+  const auto add = [&](const TracePoint& point) {
+    const Law law = term.law(point.position, time);
+    const double offset = finite_value(term.offset, point.position, time, "the obstacle");
+    const std::int64_t key = model_key(producer, sites.size() - first);
+    if (m == 1 && point.size == 1 &&
+        prescribed.fixed[point.nodes[0]] == 0) {  // by far the most common
+      plain.unknowns[0] = point.nodes[0];
+      plain.weight = point.weight;
+      plain.offset[0] = offset;
+      plain.key = key;
+      sites.add(law, plain, medium.size());
+      return;
+    }
+    Site site = make_site(point, std::span(axes).first(m), Point::Constant(offset), m, prescribed);
+    site.key = key;
+    if (const Graph* graph = graph_of(law)) check_feasible(site, *graph, point, term.name);
+    described.push_back({sites.add(law, site, medium.size()), point});
+  };
+  for (const TracePoint& point : trace_points(space, term.facets, term.quadrature)) add(point);
+  if (term.cells.size() == 0) return;
+  Vector weights = zeros(space.size());
+  add_cell_loads(space, 1, term.cells, {1.0}, weights);
+  sites.reserve(std::min<std::size_t>(space.size(), std::size_t{4} * term.cells.size()), m);
+  const double spacing = topology_of(medium.mesh()).shape(0).diameter();
+  const double least = space.order() == 1 ? 0 : 1e-12 * largest(weights);
+  for (int node = 0; node < space.size(); ++node) {
+    if (weights[node] > least)
+      add({.position = space.position(node),
+           .weight = weights[node],
+           .spacing = spacing,
+           .nodes = {node}});
+  }
+}
+
+}  // namespace vhi::detail

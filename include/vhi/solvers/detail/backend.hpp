@@ -1,0 +1,42 @@
+#pragma once
+
+#include <span>
+
+#include "vhi/core/detail/operator.hpp"
+
+namespace vhi::detail {
+
+/// The operator as the solvers see it. Vectors hold the unknowns that this process owns, and `sum`
+/// and `max` combine a number over all processes.
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  virtual void apply(const Vector& u, Vector& out) = 0;
+  /// Sets `tangent` to the Jacobian at u.
+  virtual void linearise(const Vector& u) = 0;
+  virtual void sum(std::span<double> /*values*/) const {}
+  virtual void max(std::span<double> /*values*/) const {}
+
+  double total(double value) const {
+    sum({&value, 1});
+    return value;
+  }
+
+  bool linear = true;
+  Tangent tangent;  ///< A distributed back end leaves its matrix empty.
+};
+
+class SerialBackend final : public Backend {
+ public:
+  /// The operator must outlive it.
+  explicit SerialBackend(const AnyOperator& op) : op_(op) { linear = op.linear; }
+
+  void apply(const Vector& u, Vector& out) override { op_.apply(u, out); }
+  void linearise(const Vector& u) override { tangent = op_.tangent(u); }
+
+ private:
+  const AnyOperator& op_;
+};
+
+}  // namespace vhi::detail

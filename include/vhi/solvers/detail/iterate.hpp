@@ -1,0 +1,264 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "vhi/core/detail/problem_data.hpp"
+#include "vhi/core/result.hpp"
+#include "vhi/solvers/detail/backend.hpp"
+#include "vhi/solvers/detail/line_search.hpp"
+#include "vhi/solvers/detail/site_state.hpp"
+
+namespace vhi::detail {
+
+/// What the residuals are made of. Forces are squared norms.
+struct Measures {
+  double unbalanced = 0;
+  double reaction = 0;  ///< The sites' force.
+  double defect = 0;    ///< The force that would move z to p.
+  double update = 0;    ///< The force of μ − λ.
+  double terms = 0;     ///< The forces whose rounding errors enter the others.
+  double active = 0;    ///< The number of sites on a kink.
+  double reach = 0;     ///< The largest |u|.
+  double miss = 0;      ///< The largest |z − p|², as a displacement.
+
+  void add(const Measures& other) {
+    for (const auto member : sums) this->*member += other.*member;
+    reach = std::max(reach, other.reach);
+    miss = std::max(miss, other.miss);
+  }
+
+  /// Over all processes.
+  void combine(const Backend& backend) {
+    std::array<double, sums.size()> totals{};
+    for (int k = 0; k < count(sums); ++k) totals[k] = this->*sums[k];
+    backend.sum(totals);
+    for (int k = 0; k < count(sums); ++k) this->*sums[k] = totals[k];
+    std::array greatest{reach, miss};
+    backend.max(greatest);
+    reach = greatest.front();
+    miss = greatest.back();
+  }
+
+  static constexpr std::array sums{&Measures::unbalanced, &Measures::reaction, &Measures::defect,
+                                   &Measures::update,     &Measures::terms,    &Measures::active};
+};
+
+/// A point (u, λ) with its residuals. Forces are measured in the norm of A's inverse diagonal, so
+/// that neither units nor a jump in stiffness distort them.
+class Iterate {
+ public:
+  Iterate(Backend& backend, const ProblemData& problem)
+      : state(problem.sites), backend_(backend), problem_(problem), sites_(problem.sites) {}
+
+  /// Empty vectors stand for zero. Takes the scale of the residuals from the load.
+  void start(const Vector& initial_u, const Vector& initial_multipliers,
+             double relative_tolerance) {
+    const Vector& f = problem_.load;
+    tolerance = relative_tolerance;
+    u = initial_u;
+    if (u.size() == 0) u = zeros(f.size());
+    state.trial = initial_multipliers;
+    if (state.trial.size() == 0) state.trial.setZero(sites_.rows());
+    state.frozen = false;
+    linearise();
+    refresh();
+
+    const double whole = std::sqrt(backend_.total(squared(f)));
+    const Vector& applied = problem_.applied_load;
+    start_norm_ = std::sqrt(backend_.total(squared(internal)));
+    load_norm_ = whole;
+    load_reach_ = 0;
+    if (whole == 0) {  // the start is the only scale there is
+      load_norm_ = tuning::fallback_scale * start_norm_;
+      load_reach_ = tuning::fallback_scale * largest(u);
+    } else if (applied.size() > 0) {
+      load_norm_ = std::max(std::sqrt(squared(applied)), tuning::fallback_scale * whole);
+    }
+    for (int i = 0; i < f.size(); ++i)
+      load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i]);
+  }
+
+  /// Takes the Jacobian at u.
+  void linearise() {
+    backend_.linearise(u);
+    const Vector& d = diagonal();
+    allocate(weight_, d.size());
+    parallel_for(count(d), [&](int i) { weight_[i] = 1 / d[i]; });
+    const double bad =
+        backend_.total(parallel_sum(count(d), [&](int i) { return d[i] > 0 ? 0.0 : 1.0; }));
+    require(bad == 0, "A is not strongly monotone: ", bad,
+            " entries of its Jacobian's diagonal are not positive");
+    const double total = backend_.total(parallel_sum(count(d), [&](int i) { return weight_[i]; }));
+    state.set_stiffness(weight_, total / backend_.total(count(d)));
+  }
+
+  /// Of the Jacobian.
+  const Vector& diagonal() const { return *backend_.tangent.diagonal; }
+
+  /// Recomputes A(u) and γu.
+  void refresh() {
+    backend_.apply(u, internal);
+    state.trace(u);
+  }
+
+  /// Asks the laws, and computes the residuals.
+  void evaluate() {
+    state.respond();
+    const int size = count(u);
+    if (contact_.size() != size) contact_ = zeros(size);
+    for (const int unknown : sites_.unknown) contact_[unknown] = 0;
+    sites_.add_forces(state.multiplier, 1, contact_);
+    allocate(unbalanced, size);
+
+    std::vector<Measures> parts(chunk_count(std::max(size, sites_.size())));
+    for_chunks(size, count(parts), [&](Chunk chunk) {
+      Measures part;
+      measure_unknowns(chunk, part);
+      measure_sites(chunk_of(sites_.size(), count(parts), chunk.index), part);
+      parts[chunk.index] = part;
+    });
+    Measures all{.reach = load_reach_};
+    for (const Measures& part : parts) all.add(part);
+    all.combine(backend_);
+
+    // A(u) is not known better than ε D|u|. The scale makes room for that, within limits.
+    const double forces = load_norm_ + std::sqrt(all.reaction);
+    const double noise = tuning::rounding_errors * epsilon * std::sqrt(all.terms);
+    scale =
+        forces + std::min(noise, tuning::most_noise * std::max(forces, start_norm_)) / tolerance;
+    reach = all.reach;
+    unbalanced_norm = std::sqrt(all.unbalanced);
+    update_norm = std::sqrt(all.update);
+    active_sites = static_cast<int>(all.active);
+    const auto ratio = [](double error, double unit) { return error == 0 ? 0 : error / unit; };
+    residual = {ratio(unbalanced_norm, scale), ratio(std::sqrt(all.defect), scale),
+                ratio(std::sqrt(all.miss), reach)};
+    finite = std::isfinite(all.unbalanced + all.defect + all.terms);
+  }
+
+  /// Whether the iterate is a solution, by residuals computed afresh with the kinks hit exactly.
+  bool confirm() {
+    if (!(residual.max() <= tolerance)) return false;
+    snap(false);
+    state.trial = state.multiplier;
+    state.frozen = false;
+    refresh();
+    evaluate();
+    return finite && residual.max() <= tolerance;
+  }
+
+  void report(Result& result) const {
+    assign(result.u, u);
+    result.multipliers = state.multiplier;
+    result.residual = residual;
+    result.active.resize(sites_.size());
+    for (int i = 0; i < sites_.size(); ++i) result.active[i] = state.on_kink(i);
+  }
+
+  /// Moves u so that z = p at the sites on a kink, or at all sites.
+  void snap(bool all) {
+    for (int i = 0; i < sites_.size(); ++i) {
+      if (!all && !state.on_kink(i)) continue;
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+        const double norm = sites_.squared_norm(r);
+        const double miss = sites_.trace(r, u) - sites_.offset[r] - (state.z[r] - state.defect[r]);
+        if (norm > tuning::least_snap_norm) sites_.spread(r, -miss / norm, u);
+      }
+    }
+  }
+
+  /// The sites' part of the energy's slope, after a step along a line whose trace is dz. `far`
+  /// away, a bounded force such as friction is lost in the rounding of z, and is then left out.
+  Slope site_slope(double step, const Vector& dz, bool far = false) {
+    state.respond(step, &dz);
+    for (int i = 0; far && i < sites_.size(); ++i) {
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+        if (std::abs(state.multiplier[r]) * state.step[i] <
+            tuning::lost_force * std::abs(step * dz[r]))
+          state.multiplier[r] = 0;
+      }
+    }
+    const double value = parallel_sum(sites_.size(), [&](int i) {
+      double sum = 0;
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
+        sum += state.multiplier[r] * dz[r];
+      return sites_.weight[i] * sum;
+    });
+    const double rate = parallel_sum(sites_.size(), [&](int i) {
+      const double* v = &dz[sites_.first_row[i]];
+      const int size = sites_.rows(i);
+      double sum = 0;
+      for (int a = 0; a < size; ++a) {
+        for (int b = 0; b < size; ++b)
+          sum += v[a] * v[b] * ((a == b ? 1 : 0) - state.slope(i)[a * size + b]);
+      }
+      return sites_.weight[i] * sum / state.step[i];
+    });
+    return {value, rate};
+  }
+
+  /// This process's part of a force's squared norm.
+  double squared(const Vector& force) const {
+    return parallel_sum(count(force), [&](int i) { return force[i] * force[i] * weight_[i]; });
+  }
+
+  /// Σ w γᵀμ.
+  const Vector& contact() const { return contact_; }
+
+  Vector u;
+  Vector internal;    ///< A(u).
+  Vector unbalanced;  ///< A(u) − f + Σ w γᵀμ: the gradient of the augmented Lagrangian.
+
+  SiteState state;
+  Residual residual;
+  double tolerance = 0;
+  double scale = 0;  ///< The force that the residuals are relative to.
+  double reach = 0;  ///< The displacement that they are relative to.
+  double unbalanced_norm = 0;
+  double update_norm = 0;  ///< Of μ − λ.
+  int active_sites = 0;
+  bool finite = true;
+
+ private:
+  void measure_unknowns(Chunk chunk, Measures& part) {
+    const Vector& d = diagonal();
+    for (int i = chunk.begin; i < chunk.end; ++i) {
+      const double g = unbalanced[i] = internal[i] - problem_.load[i] + contact_[i];
+      part.unbalanced += g * g * weight_[i];
+      part.reaction += contact_[i] * contact_[i] * weight_[i];
+      part.terms += u[i] * u[i] * d[i];
+      part.reach = std::max(part.reach, std::abs(u[i]));
+    }
+  }
+
+  void measure_sites(Chunk chunk, Measures& part) const {
+    for (int i = chunk.begin; i < chunk.end; ++i) {
+      const double w = sites_.weight[i];
+      const double firm = 1 / (state.step[i] * state.step[i] * state.stiffness[i]);
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+        const double squared_defect = state.defect[r] * state.defect[r];
+        const double size_of_z = std::abs(state.z[r]) + std::abs(sites_.offset[r]);
+        const double norm = sites_.squared_norm(r);
+        part.defect += w * state.stiffness[i] * squared_defect;
+        part.update += w * firm * squared_defect;
+        part.terms += w * firm * size_of_z * size_of_z;
+        part.miss = std::max(part.miss, norm > 0 ? squared_defect / norm : squared_defect);
+      }
+      part.active += state.on_kink(i) ? 1 : 0;
+    }
+  }
+
+  Backend& backend_;
+  const ProblemData& problem_;
+  const Sites& sites_;
+  Vector weight_;
+  Vector contact_;
+  double load_norm_ = 0;
+  double start_norm_ = 0;  ///< Of A(u) at the start.
+  double load_reach_ = 0;
+};
+
+}  // namespace vhi::detail

@@ -1,0 +1,256 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "vhi/solvers/detail/newton.hpp"
+#include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/stepper.hpp"
+
+namespace vhi::detail {
+
+/// Semismooth Newton for equilibrium and γu = prox(γu + tλ), in u and λ together.
+///
+/// Full steps come first. Their linear model lets the kinks yield at first and firms them up from
+/// step to step, which finds the active set on coarse scales before fine ones. If they stop making
+/// progress, the method of multipliers takes over: the same step with a line search on the
+/// augmented Lagrangian, and λ updated only once that is nearly minimised. It hands back whenever
+/// the error is well below that at which full steps last began. See docs/solvers.md.
+class Newton {
+ public:
+  Newton(Backend& backend, StepSolver& solver, const ProblemData& problem)
+      : backend_(backend),
+        problem_(problem),
+        at_(backend, problem),
+        stepper_(backend, solver, problem, at_),
+        site_count_(backend.total(problem.sites.size())),
+        coulomb_(backend.total(problem.sites.coupled ? 1 : 0) > 0) {}
+
+  Result run(const Options& options) {
+    start(options);
+    Result result;
+    result.status = iterate(options, result);
+    if (result.status == Status::no_equilibrium)
+      start(options);  // the last iterate is on its way to infinity
+    at_.report(result);
+    result.message = explain(result, at_.finite);
+    return result;
+  }
+
+ private:
+  /// What the method remembers between steps. A firmness is in units of a site's own stiffness.
+  struct Course {
+    bool full_steps = true;
+    double firmness = 1;
+    double best = infinity;  ///< The least error of this run of full steps.
+    int stalls = 0;          ///< Full steps since then.
+    bool settled = false;    ///< The last one left the active set alone.
+
+    Vector kept_u{};  ///< Where the method of multipliers goes on if full steps fail.
+    Vector kept_trial{};
+    double kept_firmness = 1;
+    double gate = infinity;  ///< Full steps begin again below this error.
+
+    int searches = 0;               ///< Line searches since λ was updated.
+    double last_defect = infinity;  ///< At that update.
+    int runaways = 0;               ///< Steps in a row in which nothing stopped a free motion.
+  };
+
+  /// The firmness at which the kinks together are about as stiff as the body.
+  double softest() const {
+    return std::min(1.0, tuning::smooth_stiffness / std::max(site_count_, 1.0));
+  }
+
+  /// Full steps use a long t: a site that overshoots a kink then comes to rest on it, where a
+  /// short t would let it jump to and fro.
+  double deciding() const {
+    return std::min(
+        {course_.firmness, 1.0, tuning::smooth_stiffness / std::sqrt(std::max(site_count_, 1.0))});
+  }
+
+  double error() const {
+    return std::max(at_.residual.equilibrium, at_.residual.complementarity) * at_.scale;
+  }
+
+  void start(const Options& options) {
+    const bool warm = backend_.total(count(options.initial_multipliers)) > 0;
+    at_.start(options.initial_u, options.initial_multipliers, options.tolerance);
+    course_ = {.firmness = warm ? 1 : softest(),
+               .kept_u = options.initial_u,
+               .kept_trial = at_.state.trial,
+               .kept_firmness = softest()};
+    softenings_ = 0;
+    at_.state.firmness = deciding();
+    at_.evaluate();
+  }
+
+  Status iterate(const Options& options, Result& result) {
+    bool polished = false;
+    while (true) {
+      const bool last =
+          result.iterations() >= options.max_iterations.value_or(tuning::newton_iterations);
+      const double residual = at_.residual.max() / options.tolerance;
+      // An exact step leaves a smooth residual, which understates the error. One more removes it.
+      const bool polish =
+          residual <= 1 && residual > tuning::polished && stepper_.exact() && !last && !polished;
+      polished = polished || polish;
+      if (!at_.finite) return Status::breakdown;
+      if (!polish && at_.confirm()) return Status::converged;
+      if (last) return Status::iteration_limit;
+      Iteration report;
+      if (!backend_.linear && result.iterations() > 0) {
+        at_.linearise();
+        at_.evaluate();
+      }
+      if (!course_.full_steps || !full_step(report)) {
+        if (const auto end = safe_step(report)) return *end;
+      }
+      report.residual = at_.residual;
+      report.active_sites = at_.active_sites;
+      record(result, report, options);
+    }
+  }
+
+  /// Returns false, having fallen back, if there is no step to take.
+  bool full_step(Iteration& report) {
+    Course& c = course_;
+    double forcing = c.settled ? tuning::settled_forcing : tuning::rough_forcing;
+    if (site_count_ == 0 && backend_.linear) forcing = 0;  // one step is the answer
+    if (stepper_.linearise({.firmness = c.firmness}) > 0 ||
+        !stepper_.find_direction(forcing, report)) {
+      fall_back();
+      return false;
+    }
+    stepper_.adopt_model_multipliers();
+    stepper_.move(1);
+    const bool firm = c.firmness >= 1;
+    const int active = at_.active_sites;
+    c.firmness =
+        std::min(c.firmness * (firm ? tuning::firming : tuning::soft_firming), tuning::firmest);
+    at_.state.firmness = deciding();
+    at_.evaluate();
+    c.settled = firm && active == at_.active_sites;
+    if (at_.finite && error() < tuning::progress * c.best) {
+      c.best = firm ? error() : infinity;
+      c.stalls = 0;
+      if (firm && c.gate == infinity) {
+        assign(c.kept_u, at_.u);
+        c.kept_trial = at_.state.trial;
+        c.kept_firmness = deciding();
+      }
+    } else if (!at_.finite ||
+               ++c.stalls > (c.gate < infinity ? tuning::later_patience : tuning::first_patience)) {
+      fall_back();
+    }
+    return true;
+  }
+
+  void fall_back() {
+    Course& c = course_;
+    c.full_steps = false;
+    at_.state.firmness = c.firmness = c.kept_firmness;
+    at_.state.trial = c.kept_trial;
+    at_.u = c.kept_u;
+    if (at_.u.size() == 0) at_.u.setZero(problem_.load.size());
+    if (!backend_.linear) at_.linearise();
+    at_.refresh();
+    at_.evaluate();
+  }
+
+  /// One step of the method of multipliers. Returns a status if the solve ends here.
+  std::optional<Status> safe_step(Iteration& report) {
+    double slope = 0;
+    for (const bool monotone : {false, true}) {
+      const double drive = stepper_.linearise({.monotone = monotone});
+      if (drive > 0 && stepper_.slide()) {
+        course_.runaways = 0;
+        return std::nullopt;
+      }
+      course_.runaways = drive > 0 ? course_.runaways + 1 : 0;
+      if (drive > 0 && !friction_may_stop(drive)) return Status::no_equilibrium;
+      const bool solved = stepper_.find_direction(tuning::search_forcing, report);
+      if (!solved && monotone) return Status::breakdown;
+      slope = solved ? stepper_.descent() : 0;
+      if (slope < 0) break;
+    }
+    if (!coulomb_ && stepper_.runs_off()) return Status::no_equilibrium;
+    report.step = slope < 0 ? stepper_.step_length(slope) : 0;
+    if (report.step == infinity) {
+      at_.evaluate();
+      if (!at_.state.frozen) return Status::no_equilibrium;
+      report.step = 0;
+      at_.state.frozen = false;
+    }
+    stepper_.move(report.step);
+    at_.evaluate();
+
+    const double imbalance = course_.runaways > 0 ? stepper_.held_imbalance() : at_.unbalanced_norm;
+    if (imbalance <= tuning::minimised * std::max(at_.update_norm, at_.tolerance * at_.scale)) {
+      update_multipliers();
+      return std::nullopt;
+    }
+    ++course_.searches;
+    if (course_.searches % tuning::searches_before_softening == 0 && course_.runaways == 0 &&
+        softenings_ < tuning::most_softenings) {
+      soften();
+    } else if (course_.searches > tuning::searches_before_freezing && coulomb_) {
+      at_.state.frozen = true;  // Coulomb's law has no energy to descend, but Tresca's has
+    }
+    return std::nullopt;
+  }
+
+  /// Coulomb friction may yet stop a driven motion, until the pressure has found its own balance.
+  bool friction_may_stop(double drive) const {
+    if (!coulomb_ || course_.runaways > tuning::most_runaways) return false;
+    return at_.state.frozen ||
+           stepper_.held_imbalance() + at_.update_norm >= tuning::friction_settled * drive;
+  }
+
+  /// A slender body is far softer than its sites suggest, and its contact zone then creeps along by
+  /// a node a step. Softer kinks let it move freely again.
+  void soften() {
+    ++softenings_;
+    at_.state.firmness = course_.firmness *= tuning::softening;
+    at_.evaluate();
+  }
+
+  void update_multipliers() {
+    Course& c = course_;
+    const double defect = at_.residual.complementarity * at_.scale;
+    if (c.firmness < 1 || (defect > tuning::slow_update * c.last_defect && !at_.state.frozen))
+      c.firmness = std::min(tuning::update_firming * c.firmness, tuning::firmest_search);
+    c.last_defect = defect;
+    c.searches = 0;
+    at_.state.trial = at_.state.multiplier;
+    at_.state.firmness = c.firmness;
+    at_.state.frozen = false;
+    at_.evaluate();
+    if (c.firmness < 1 || error() >= c.gate || c.runaways > 0) return;
+    c = {.firmness = std::min(tuning::resumed_firming * c.firmness, tuning::firmest),
+         .kept_u = at_.u,
+         .kept_trial = at_.state.trial,
+         .kept_firmness = c.firmness,
+         .gate = tuning::resume_below * error(),
+         .last_defect = defect};
+    at_.state.firmness = deciding();
+    at_.evaluate();
+    c.best = error();
+  }
+
+  Backend& backend_;
+  const ProblemData& problem_;
+  Iterate at_;
+  Stepper stepper_;
+  double site_count_;
+  bool coulomb_;
+  int softenings_ = 0;
+  Course course_;
+};
+
+VHI_INLINE Result newton(Backend& backend, StepSolver& solver, const ProblemData& problem,
+                         const Options& options) {
+  return Newton(backend, solver, problem).run(options);
+}
+
+}  // namespace vhi::detail

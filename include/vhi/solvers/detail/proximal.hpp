@@ -1,0 +1,227 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "vhi/solvers/detail/iterate.hpp"
+#include "vhi/solvers/detail/newton.hpp"
+#include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/site_model.hpp"
+
+namespace vhi::detail {
+
+/// What the proximal iteration prepares. It serves the next solve too, if that has the same A.
+struct ProximalSetup {
+  explicit ProximalSetup(LinearContext& context) : step_solver(context), metric_solver(context) {}
+
+  /// Keeps τ, σ and the matrices unless the Jacobian or the kind of problem is new.
+  void start(const Tangent& tangent, const ProblemData& problem) {
+    const bool global = static_cast<bool>(problem.global);
+    if (jacobian == tangent.matrix && given == problem.structure && global == (sigma > 0)) return;
+    jacobian = tangent.matrix;
+    structure = given = problem.structure;
+    metric = symmetric_part(tangent);
+    step = {};
+    tau = 1;
+    sigma = 0;
+    if (!global) return;
+    const double size = problem.op.size;
+    sigma = sum(*tangent.diagonal) / size / std::sqrt(size);
+    // σ makes the step's matrix regular.
+    structure = std::make_shared<const Structure>(Structure{given->block_size, given->modes});
+  }
+
+  /// M/τ + σ I + `softening`, made anew only if one of them has changed.
+  const Tangent& step_matrix(BlockMatrix softening) {
+    if (step.matrix && shift.same_entries(softening)) return step;
+    step = {};
+    shift = std::move(softening);
+    BlockMatrix matrix = *metric.matrix;
+    for (double& entry : matrix.value) entry /= tau;
+    for (int i = 0; i < matrix.size(); ++i) matrix.entry(i, i) += sigma;
+    if (shift.rows() > 0) matrix = add(matrix, 1, shift);
+    step = make_tangent(std::move(matrix), true);
+    return step;
+  }
+
+  std::shared_ptr<const BlockMatrix> jacobian;
+  std::shared_ptr<const Structure> given;
+  std::shared_ptr<const Structure> structure;  ///< Of the step.
+  Tangent metric;                              ///< M.
+  BlockMatrix shift;
+  Tangent step;  ///< Empty after a change of τ or σ.
+  double tau = 1;
+  double sigma = 0;
+  RepeatedNewton step_solver;
+  RepeatedNewton metric_solver;
+};
+
+/// The forward-backward iteration in the energy metric M, the symmetric part of A's Jacobian at the
+/// start. With α the laws' softening, a step solves the strongly convex problem
+///
+///     u⁺ = argmin ½‖v − u‖²_M / τ + ⟨A(u) − f, v⟩ + Σ w (j(γv) + α|γ(v − u)|²/2).
+///
+/// Under the smallness condition that is a contraction whose rate does not depend on the mesh. It
+/// needs only values of A. A Φ on all of u is split off by the alternating direction method.
+class Proximal {
+ public:
+  Proximal(const ProblemData& problem, ProximalSetup& setup)
+      : problem_(problem), setup_(setup), backend_(problem.op), at_(backend_, problem) {}
+
+  /// Goes on from the iterations that `result` already holds.
+  Result run(const Options& options, Result result = {}) {
+    start(options);
+    result.status = iterate(options, result);
+    if (at_.finite && at_.residual.max() <= options.tolerance) result.status = Status::converged;
+    at_.report(result);
+    result.global_multiplier = eta_;
+    result.method = Method::proximal;
+    result.message = explain(result, at_.finite);
+    return result;
+  }
+
+ private:
+  void start(const Options& options) {
+    at_.start(options.initial_u, options.initial_multipliers, options.tolerance);
+    setup_.start(backend_.tangent, problem_);
+    u_ = at_.u;
+    force_ = at_.internal;
+
+    if (problem_.global) {
+      eta_.setZero(u_.size());
+      split();
+    }
+    judge();
+  }
+
+  Status iterate(const Options& options, Result& result) {
+    Options inner{.linear = options.linear};
+    inner.initial_multipliers = options.initial_multipliers;
+    double tightening = 1;
+    double last_residual = infinity;
+    for (int k = 0;; ++k) {
+      if (!at_.finite) return Status::breakdown;
+      // The residual is smooth, so it is polished for as long as it falls.
+      const double residual = at_.residual.max();
+      if (residual <= (residual < last_residual ? tuning::polished : 1) * options.tolerance)
+        return Status::converged;
+      last_residual = residual;
+      if (result.iterations() >= options.max_iterations.value_or(tuning::proximal_iterations))
+        return Status::iteration_limit;
+      if (!step_) prepare_step();
+
+      Vector& load = step_->load;
+      step_->op.apply(u_, load);
+      load += problem_.load - force_;
+      if (problem_.global) load += setup_.sigma * (at_.u - u_) - eta_;
+      inner.initial_u = u_;
+      const double wanted = std::max(tuning::inner_forcing * std::min(residual, 1.0),
+                                     tuning::inner_share * options.tolerance);
+      inner.tolerance = std::max(tightening * wanted, tuning::least_tolerance);
+      const Result next = setup_.step_solver.solve(*step_, inner);
+      if (!next.converged()) return next.status;
+      if (next.iterations() == 0) tightening *= tuning::inner_tightening;
+
+      const Vector before = std::exchange(u_, next.u);
+      const Vector force_before = force_;
+      problem_.op.apply(u_, force_);
+      at_.state.trial = inner.initial_multipliers = next.multipliers;
+      const Vector last_point = at_.u;
+      if (problem_.global) split();
+      judge();
+      record(result, {0, at_.residual, setup_.tau, next.linear_iterations(), at_.active_sites},
+             options);
+      const bool exact_metric = backend_.linear && backend_.tangent.symmetric;
+      if (!exact_metric && at_.finite)
+        choose_tau(u_ - before, force_ - force_before, k < tuning::steps_to_grow_tau,
+                   options.linear);
+      if (problem_.global && (k + 1) % tuning::balance_every == 0 && k < tuning::balance_until)
+        balance(last_point);
+    }
+  }
+
+  void prepare_step() {
+    BlockMatrix softening;
+    const bool softens = std::ranges::any_of(
+        problem_.sites.laws, [](const Law& law) { return model_of(law).softening.slope > 0; });
+    // On a body that floats, the shift would be a spring that hides a lack of equilibrium.
+    if (softens && setup_.structure->kernel.size() == 0) {
+      SiteModel shift(at_.state, count(u_), setup_.structure->block_size, {});
+      shift.set_softening();
+      softening = std::move(shift.matrix);
+    }
+    step_ = ProblemData{linear_operator(setup_.step_matrix(std::move(softening))),
+                        problem_.load,
+                        setup_.structure,
+                        problem_.sites,
+                        {},
+                        problem_.applied_load.size() > 0 ? problem_.applied_load : problem_.load};
+  }
+
+  void discard_step() {
+    step_.reset();
+    setup_.step = {};
+  }
+
+  /// Computes the residuals of the problem itself.
+  void judge() {
+    if (problem_.global) {
+      at_.refresh();
+      at_.internal += eta_;
+    } else {
+      at_.u = u_;
+      at_.internal = force_;
+      at_.state.trace(u_);
+    }
+    at_.evaluate();
+  }
+
+  /// Φ's half of a step. It leaves η ∈ ∂Φ(p), and p is the iterate that counts.
+  void split() {
+    const Vector y = u_ + eta_ / setup_.sigma;
+    at_.u = problem_.global.prox(y, 1 / setup_.sigma);
+    require(at_.u.size() == y.size(), "the proximal map or projection returned ", at_.u.size(),
+            " entries for ", y.size(), " unknowns");
+    eta_ = setup_.sigma * (y - at_.u);
+  }
+
+  /// Keeps the two residuals of the splitting alike.
+  void balance(const Vector& last_point) {
+    const double primal = norm(u_ - at_.u) / std::max(norm(u_), norm(at_.u));
+    const double dual =
+        setup_.sigma * norm(at_.u - last_point) / (norm(eta_) + norm(problem_.load));
+    const double factor = std::clamp(std::sqrt(primal / dual), 1 / tuning::most_rebalancing,
+                                     tuning::most_rebalancing);
+    if (!(std::max(factor, 1 / factor) > tuning::least_rebalancing)) return;
+    setup_.sigma *= factor;
+    discard_step();
+  }
+
+  /// A step contracts along Δu if τ < 2⟨ΔA, Δu⟩/‖ΔA‖², and contracts most at half of that.
+  void choose_tau(const Vector& move, const Vector& change, bool may_grow, LinearMethod linear) {
+    if (norm(move) < tuning::least_move * norm(u_)) return;
+    const Result image =
+        setup_.metric_solver.solve({linear_operator(setup_.metric), change, problem_.structure},
+                                   {.tolerance = tuning::tau_tolerance, .linear = linear});
+    const double best = dot(change, move) / dot(change, image.u);
+    const bool shrinks = best > 0 && best <= tuning::shrink_tau_below * setup_.tau;
+    const bool grows = may_grow && best > tuning::grow_tau_above * setup_.tau;
+    if (!shrinks && !grows) return;
+    setup_.tau = best;
+    discard_step();
+  }
+
+  const ProblemData& problem_;
+  ProximalSetup& setup_;
+  SerialBackend backend_;
+  Iterate at_;
+  std::optional<ProblemData> step_;
+  Vector u_;
+  Vector force_;  ///< A(u).
+  Vector eta_;
+};
+
+}  // namespace vhi::detail

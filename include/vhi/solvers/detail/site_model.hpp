@@ -1,0 +1,185 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "vhi/core/detail/block_matrix.hpp"
+#include "vhi/detail/lists.hpp"
+#include "vhi/solvers/detail/site_state.hpp"
+
+namespace vhi::detail {
+
+/// Which linearisation of the laws a step uses.
+struct Linearisation {
+  /// The stiffness of a kink, in units of the site's own. Towards infinity the step is Newton's for
+  /// the equation z = p. At 0, meaning 1/t, it is Newton's for the augmented Lagrangian in u.
+  double firmness = 0;
+  /// Drops falling slopes, and the dependence of one site on another. The step then descends.
+  bool monotone = false;
+};
+
+/// The linear model λ⁺ = c + H δz of the laws, and its stiffness S = Σ w γᵀ H γ.
+///
+/// With D = ∂p/∂y, and 1/(εt) the stiffness of a kink, Newton's equation for z = p is
+/// t (D + ε(I − D)) (λ⁺ − λ) = (I − D) δz + z − p.
+class SiteModel {
+ public:
+  /// S also has room for the diagonal entries of the `extra` unknowns.
+  SiteModel(const SiteState& state, int unknowns, int block_size, const std::vector<int>& extra)
+      : state_(state),
+        sites_(state.sites),
+        constant_(sites_.rows()),
+        tangents_(static_cast<Eigen::Index>(sites_.rows()) * sites_.widest),
+        coupling_(Vector::Zero(sites_.coupled ? sites_.rows() : 0)) {
+    // The nodes that a site ties together: its own, and those of the site that scales it.
+    Lists ties;
+    ties.start.reserve(sites_.size() + extra.size() + 1);
+    ties.items.reserve(sites_.unknown.size() + extra.size());
+    std::vector<int> nodes;
+    for (int i = 0; i < sites_.size(); ++i) {
+      nodes.clear();
+      for (const int site : {i, sites_.scaled_by[i]}) {
+        if (site < 0) continue;
+        for (const int unknown : sites_.unknowns(site)) nodes.push_back(unknown / block_size);
+      }
+      ties.add(nodes);
+    }
+    for (const int unknown : extra) ties.add(std::array{unknown / block_size});
+    const Lists at_node =
+        invert(ties.size(), unknowns / block_size, [&](int i) { return ties[i]; });
+    matrix = zero_matrix(at_node.size(), block_size, [&](int node, const auto& insert) {
+      for (const int tie : at_node[node]) {
+        for (const int other : ties[tie]) insert(other);
+      }
+    });
+  }
+
+  void linearise(Linearisation how) {
+    parallel_for(sites_.size(), [&](int i) { linearise_site(i, how); });
+    symmetric = largest(coupling_) == 0;
+    matrix.set_zero();
+    for (int i = 0; i < sites_.size(); ++i) {
+      const int first = sites_.first_row[i];
+      const int size = sites_.rows(i);
+      for (int e = 0; e < size * size; ++e)
+        add_entries(first + e % size, first + e / size, sites_.weight[i] * tangent(i)[e]);
+      const int other = sites_.scaled_by[i];
+      for (int r = first; other >= 0 && r < first + size; ++r) {
+        const int other_row = sites_.first_row[other];
+        constant_[r] += coupling_[r] * (constant_[other_row] - state_.multiplier[other_row]);
+        add_entries(r, other_row, sites_.weight[i] * coupling_[r] * *tangent(other));
+      }
+    }
+  }
+
+  /// Instead makes S = Σ w α γᵀγ, which outweighs the falling slopes of the laws.
+  void set_softening() {
+    matrix.set_zero();
+    for (int i = 0; i < sites_.size(); ++i) {
+      if (sites_.scaled_by[i] >= 0 || !sites_.model(i).softening.certain) continue;
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
+        add_entries(r, r, sites_.weight[i] * sites_.model(i).softening.slope);
+    }
+  }
+
+  /// c.
+  const Vector& constant() const { return constant_; }
+  /// H of a site, without its dependence on another.
+  const double* tangent(int site) const { return tangents_.data() + offset(site); }
+
+  /// λ⁺ for a step δz.
+  void multipliers(const Vector& dz, Vector& result) const {
+    assign(result, constant_);
+    parallel_for(sites_.size(), [&](int i) {
+      const int first = sites_.first_row[i];
+      const int size = sites_.rows(i);
+      for (int e = 0; e < size * size; ++e)
+        result[first + e % size] += tangent(i)[e] * dz[first + e / size];
+      const int other = sites_.scaled_by[i];
+      for (int r = first; other >= 0 && r < first + size; ++r)
+        result[r] += coupling_[r] * *tangent(other) * dz[sites_.first_row[other]];
+    });
+  }
+
+  BlockMatrix matrix;
+  bool symmetric = true;
+
+ private:
+  Eigen::Index offset(int site) const {
+    return static_cast<Eigen::Index>(sites_.first_row[site]) * sites_.widest;
+  }
+
+  /// ε.
+  double slack(int i, Linearisation how) const {
+    return 1 /
+           std::clamp(how.firmness * state_.stiffness[i] * state_.step[i], 1.0, tuning::firmest);
+  }
+
+  /// ∂μ/∂(bound) is D μ/bound: a slipping site's force is proportional to its bound.
+  double coupling_factor(int i, Linearisation how) const {
+    return how.monotone || state_.frozen || !(state_.bound[i] > 0)
+               ? 0
+               : state_.step[i] / state_.bound[i];
+  }
+
+  void linearise_site(int i, Linearisation how) {
+    const int first = sites_.first_row[i];
+    const int size = sites_.rows(i);
+    const double* const given = state_.slope(i);
+    if (size == 1 && *given == 1 && sites_.scaled_by[i] < 0) {  // most sites of a domain are idle
+      tangents_[offset(i)] = 0;
+      constant_[first] = state_.multiplier[first];
+      return;
+    }
+    double shrink = 1;  // leaves D no eigenvalue above 1
+    for (int a = 0; how.monotone && a < size && !sites_.model(i).softening.convex(); ++a) {
+      double sum = 0;
+      for (int b = 0; b < size; ++b) sum += std::abs(given[a * size + b]);
+      shrink = std::max(shrink, sum);
+    }
+    const double epsilon_i = slack(i, how);
+    std::array<double, 9> slope{};
+    std::array<double, 9> rest{};
+    std::array<double, 9> inverse{};
+    for (int a = 0, e = 0; a < size; ++a) {
+      constant_[first + a] = state_.trial[first + a];
+      for (int b = 0; b < size; ++b, ++e) {
+        slope[e] = given[e] / shrink;
+        rest[e] = (a == b ? 1 : 0) - slope[e];
+        inverse[e] = state_.step[i] * (slope[e] + epsilon_i * rest[e]);
+      }
+    }
+    double* const h = tangents_.data() + offset(i);
+    std::fill_n(h, size * size, 0.0);
+    invert_block(size, inverse.data());
+    multiply_add(size, size, inverse.data(), rest.data(), h);
+    multiply_add(size, 1, inverse.data(), &state_.defect[first], &constant_[first]);
+    if (sites_.scaled_by[i] < 0) return;
+    std::array<double, 3> force{};
+    multiply_add(size, 1, slope.data(), &state_.multiplier[first], force.data());
+    for (double& entry : force) entry *= coupling_factor(i, how);
+    std::fill_n(&coupling_[first], size, 0.0);
+    multiply_add(size, 1, inverse.data(), force.data(), &coupling_[first]);
+  }
+
+  /// S += factor γ_rowᵀ γ_column.
+  void add_entries(int row, int column, double factor) {
+    if (factor == 0) return;
+    for (int k = sites_.start[row]; k < sites_.start[row + 1]; ++k) {
+      for (int l = sites_.start[column]; l < sites_.start[column + 1]; ++l) {
+        matrix.entry(sites_.unknown[k], sites_.unknown[l]) +=
+            factor * sites_.coefficient[k] * sites_.coefficient[l];
+      }
+    }
+  }
+
+  const SiteState& state_;
+  const Sites& sites_;
+  Vector constant_;
+  Vector tangents_;
+  Vector coupling_;  ///< ∂λ⁺/∂(bound).
+};
+
+}  // namespace vhi::detail

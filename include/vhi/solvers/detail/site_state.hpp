@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cassert>
+
+#include "vhi/core/detail/site_table.hpp"
+#include "vhi/detail/parallel.hpp"
+#include "vhi/solvers/detail/tuning.hpp"
+
+namespace vhi::detail {
+
+/// The laws' answer to an iterate. For z = γu − offset and a trial multiplier λ, each site has
+///
+///     p = prox_{t j}(z + t λ),    μ = λ + (z − p)/t ∈ ∂j(p),
+///
+/// and (u, λ) obeys the law exactly when z = p, whatever the step t is.
+class SiteState {
+ public:
+  explicit SiteState(const Sites& all)
+      : sites(all),
+        stiffness(Vector::Ones(all.size())),
+        step(all.size()),
+        bound(Vector::Ones(all.size())),
+        z(all.rows()),
+        trial(Vector::Zero(all.rows())),
+        defect(all.rows()),
+        multiplier(all.rows()),
+        slopes_(static_cast<Eigen::Index>(all.rows()) * all.widest),
+        parallel_(std::ranges::all_of(all.laws,
+                                      [](const Law& law) { return model_of(law).thread_safe; })) {}
+
+  /// d = 1/(w γ D⁻¹ γᵀ) is the stiffness that A's diagonal D opposes to a site's multiplier.
+  void set_stiffness(const Vector& inverse_diagonal, double typical_inverse) {
+    parallel_for(sites.size(), [&](int i) {
+      double compliance = 0;
+      for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
+        double sum = 0;
+        for (int k = sites.start[r]; k < sites.start[r + 1]; ++k) {
+          sum += sites.coefficient[k] * sites.coefficient[k] * inverse_diagonal[sites.unknown[k]];
+        }
+        compliance = std::max(compliance, sum);
+      }
+      stiffness[i] = 1 / (sites.weight[i] * (compliance > 0 ? compliance : typical_inverse));
+    });
+  }
+
+  void trace(const Vector& u) {
+    parallel_for(sites.rows(), [&](int r) { z[r] = sites.trace(r, u) - sites.offset[r]; });
+  }
+
+  /// Evaluates all laws at z + length × direction.
+  void respond(double length = 0, const Vector* direction = nullptr) {
+    // A scaled site needs the multiplier of an earlier one.
+    const int chunks = parallel_ && !sites.coupled ? chunk_count(sites.size()) : 1;
+    for_chunks(sites.size(), chunks, [&](Chunk chunk) {
+      for (int i = chunk.begin; i < chunk.end; ++i) respond_at(i, length, direction);
+    });
+  }
+
+  /// ∂p/∂y of a site: a square of `sites.rows(site)`.
+  const double* slope(int site) const {
+    return slopes_.data() + static_cast<Eigen::Index>(sites.first_row[site]) * sites.widest;
+  }
+
+  bool on_kink(int site) const {
+    const int size = sites.rows(site);
+    return std::all_of(slope(site), slope(site) + size * size,
+                       [](double entry) { return entry == 0; });
+  }
+
+  const Sites& sites;
+  double firmness = 1;  ///< κ: each step t is 1/(κ d), unless the law needs a shorter one.
+  bool frozen = false;  ///< Scaled sites keep their `bound`.
+  Vector stiffness;     ///< d.
+  Vector step;          ///< t.
+  Vector bound;         ///< The factor of a scaled site's law.
+  Vector z;
+  Vector trial;       ///< λ.
+  Vector defect;      ///< z − p.
+  Vector multiplier;  ///< μ.
+
+ private:
+  void respond_at(int i, double length, const Vector* direction) {
+    const int first = sites.first_row[i];
+    const int size = sites.rows(i);
+    const LawModel& law = sites.model(i);
+    assert(size <= 3 && sites.scaled_by[i] < i);
+    if (sites.scaled_by[i] >= 0 && !frozen)
+      bound[i] = std::max(0.0, multiplier[sites.first_row[sites.scaled_by[i]]]);
+
+    // The proximal map is single-valued for tα < 1. Round a downward jump no step is short
+    // enough, but a short one keeps the choice between the two branches local.
+    double rate = (law.softening.jumps ? std::max(firmness, 1.0) : firmness) * stiffness[i];
+    rate = std::max(rate, std::min(tuning::softening_margin * law.softening.slope * bound[i],
+                                   tuning::firmest * stiffness[i]));
+    const double t = step[i] = 1 / rate;
+
+    std::array<double, 3> at{};
+    std::array<double, 3> y{};
+    for (int a = 0; a < size; ++a) {
+      at[a] = z[first + a] + (direction != nullptr ? length * (*direction)[first + a] : 0);
+      y[a] = at[a] + t * trial[first + a];
+    }
+    std::array<double, 3> p = y;
+    double* const derivative = slopes_.data() + static_cast<Eigen::Index>(first) * sites.widest;
+    if (bound[i] > 0) {
+      law.prox(size, y.data(), t * bound[i], p.data(), derivative);
+    } else {
+      for (int e = 0; e < size * size; ++e) derivative[e] = e % (size + 1) == 0 ? 1 : 0;
+    }
+    for (int a = 0; a < size; ++a) {
+      defect[first + a] = at[a] - p[a];
+      multiplier[first + a] = (y[a] - p[a]) * rate;
+    }
+  }
+
+  Vector slopes_;
+  bool parallel_;
+};
+
+}  // namespace vhi::detail

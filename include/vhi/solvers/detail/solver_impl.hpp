@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "vhi/solvers/detail/proximal.hpp"
+#include "vhi/solvers/detail/warm_start.hpp"
+#include "vhi/solvers/solver.hpp"
+
+namespace vhi {
+
+namespace detail {
+
+struct SolverData {
+  LinearContext context;
+  RepeatedNewton newton{context};
+  ProximalSetup proximal{context};
+  WarmStart last;
+
+  Result solve(const ProblemData& problem, const Options& options) {
+    if (context.user) context.user->returned = true;
+    Result result;
+    if (options.method == Method::newton && problem.op.differentiable && !problem.global) {
+      result = newton.solve(problem, options);
+      // Without an energy, the line search proves nothing. The proximal iteration needs none.
+      const bool has_energy = problem.op.linear && problem.op.tangent(problem.load).symmetric;
+      if (result.converged() || result.status == Status::no_equilibrium || has_energy ||
+          result.iterations() == options.max_iterations)
+        return result;
+    }
+    return Proximal(problem, proximal).run(options, std::move(result));
+  }
+};
+
+}  // namespace detail
+
+VHI_INLINE Solver::Solver()
+    : data_(new detail::SolverData, [](detail::SolverData* old) { delete old; }) {}
+
+VHI_INLINE void Solver::use(std::unique_ptr<detail::UserSolver> linear_solver) {
+  data_->context.user = std::move(linear_solver);
+}
+
+VHI_INLINE Result Solver::solve(const Problem& problem, const Options& options) {
+  const detail::ProblemData& data = detail::Access::data(problem);
+  detail::check_options(options, data.op.size, data.sites.rows());
+  auto entries = detail::WarmStart::index(data.sites);
+  Options started = options;
+  data_->last.offer(data, entries, started);
+  Result result = data_->solve(data, started);
+  if (result.converged()) data_->last.keep(result, std::move(entries));
+  return result;
+}
+
+VHI_INLINE void Solver::restart() {
+  data_->last = {};
+}
+
+VHI_INLINE int Solver::setups() const {
+  return data_->context.setups;
+}
+
+}  // namespace vhi

@@ -1,0 +1,155 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+
+#include "vhi/linear/detail/step_solver.hpp"
+#include "vhi/solvers/detail/free_motions.hpp"
+#include "vhi/solvers/detail/iterate.hpp"
+
+namespace vhi::detail {
+
+/// The moves that Newton's method is made of. It knows how to make them, but not when.
+class Stepper {
+ public:
+  Stepper(Backend& backend, StepSolver& solver, const ProblemData& problem, Iterate& iterate)
+      : backend_(backend),
+        solver_(solver),
+        load_(problem.load),
+        sites_(problem.sites),
+        at_(iterate),
+        motions_(problem.structure->kernel, sites_),
+        model_(at_.state, count(load_), problem.structure->block_size, motions_.pins()) {}
+
+  /// Linearises the laws at the iterate. Returns the part of the load that drives a free motion.
+  double linearise(Linearisation how) {
+    model_.linearise(how);
+    monotone_ = how.monotone;
+    motions_.find(model_, at_.state, at_.diagonal());
+    if (!motions_.any()) return 0;
+    drive_ = motions_.free_part(load_ - at_.contact());
+    const double force = std::sqrt(at_.squared(drive_));
+    return force > tuning::least_drive * at_.tolerance * at_.scale ? force : 0;
+  }
+
+  /// Solves the linear model for a direction, to a relative accuracy.
+  bool find_direction(double forcing, Iteration& report) {
+    allocate(rhs_, load_.size());
+    parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
+    sites_.add_forces(model_.constant(), -1, rhs_);
+    if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
+    const LinearReport linear =
+        solver_.solve({backend_.tangent, model_.matrix, model_.symmetric}, rhs_, direction_,
+                      {forcing, tuning::linear_share * at_.tolerance * at_.scale, monotone_});
+    report.linear_iterations += linear.iterations;
+    exact_ = linear.exact;
+    if (linear.outcome == Outcome::indefinite) return false;
+    if (motions_.any()) direction_ -= motions_.free_part(direction_);
+    allocate(dz_, sites_.rows());
+    parallel_for(sites_.rows(), [&](int r) { dz_[r] = sites_.trace(r, direction_); });
+    return true;
+  }
+
+  /// Whether the last direction came from a direct solver.
+  bool exact() const { return exact_; }
+
+  /// Makes λ what the linear model expects after a full step.
+  void adopt_model_multipliers() { model_.multipliers(dz_, at_.state.trial); }
+
+  /// The slope of the augmented Lagrangian along the direction.
+  double descent() const { return backend_.total(dot(at_.unbalanced, direction_)); }
+
+  /// The length of step that minimises it, or infinity.
+  double step_length(double initial) {
+    double curvature = 0;
+    if (backend_.linear) {
+      backend_.apply(direction_, image_);
+      curvature = dot(direction_, image_);
+    }
+    const double base = at_.site_slope(0, dz_).value;
+    const auto slope = [&](double step) {
+      if (!backend_.linear) {
+        backend_.apply(at_.u + step * direction_, image_);
+        image_ -= at_.internal;
+        curvature = dot(direction_, image_) / step;
+      }
+      const Slope sites = at_.site_slope(step, dz_);
+      std::array sums{step * curvature + sites.value - base, curvature + sites.rate};
+      backend_.sum(sums);
+      return Slope{initial + sums[0], sums[1]};
+    };
+    return line_search(slope, initial, tuning::longest_step);
+  }
+
+  void move(double step) {
+    add_scaled(at_.u, step, direction_);
+    at_.refresh();
+  }
+
+  /// Follows the load along the free motions until the sites stop the body. Returns false, and
+  /// stays, if they never do.
+  bool slide() {
+    const Vector motion = drive_ / at_.diagonal()[0];
+    const auto slope = rigid_slope(motion);
+    const double initial = slope(0).value;
+    const double step = initial < 0 ? line_search(slope, initial, tuning::far_away) : 0;
+    if (step < infinity) {
+      add_scaled(at_.u, step, motion);
+      at_.refresh();
+    }
+    at_.evaluate();
+    return step < infinity;
+  }
+
+  /// Whether the energy falls without end along the direction's rigid part.
+  bool runs_off() {
+    if (!motions_.singular()) return false;
+    const Vector motion = motions_.rigid_part(direction_);
+    if (norm(motion) == 0) return false;
+    const auto slope = rigid_slope(motion);
+    const double unit = std::max(at_.reach / norm(motion), 1.0);
+    const double noise = tuning::least_fall * norm(motion) * norm(load_);
+
+    const bool falls = slope(tuning::well_away * unit).value < -noise &&
+                       slope(tuning::far_away * unit).value < -noise;
+    at_.state.respond();
+    return falls;
+  }
+
+  /// The unbalanced force, apart from that on the free motions.
+  double held_imbalance() const {
+    return motions_.any()
+               ? std::sqrt(at_.squared(at_.unbalanced - motions_.free_part(at_.unbalanced)))
+               : at_.unbalanced_norm;
+  }
+
+ private:
+  /// The energy's slope along a rigid motion, which A takes no part in.
+  std::function<Slope(double)> rigid_slope(const Vector& motion) {
+    const double noise = tuning::least_trace * largest(motion);
+    Vector dz(sites_.rows());
+    for (int r = 0; r < sites_.rows(); ++r) {
+      const double trace = sites_.trace(r, motion);
+      dz[r] = std::abs(trace) > noise * std::sqrt(sites_.squared_norm(r)) ? trace : 0;
+    }
+    return [this, dz, work = dot(motion, load_)](double step) {
+      const Slope sites = at_.site_slope(step, dz, true);
+      return Slope{sites.value - work, sites.rate};
+    };
+  }
+
+  Backend& backend_;
+  StepSolver& solver_;
+  const Vector& load_;
+  const Sites& sites_;
+  Iterate& at_;
+  FreeMotions motions_;
+  SiteModel model_;
+  Vector drive_, rhs_, direction_, dz_, image_;
+  bool monotone_ = false;
+  bool exact_ = false;
+};
+
+}  // namespace vhi::detail

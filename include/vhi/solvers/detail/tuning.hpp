@@ -1,0 +1,130 @@
+#pragma once
+
+namespace vhi::detail::tuning {
+
+// The numbers that tune Newton's method and the proximal iteration. A firmness is the stiffness of
+// a kink in the linear model, in units of the stiffness that A opposes to the site.
+
+// Stopping.
+inline constexpr int newton_iterations = 300;
+inline constexpr int proximal_iterations = 20'000;
+/// A smooth residual understates the error. Where that is cheap, it is driven down to this share of
+/// the tolerance.
+inline constexpr double polished = 0.01;
+/// The share of the tolerance that a linear solver may leave; the rest is for the laws.
+inline constexpr double linear_share = 0.3;
+
+// The scale of the residuals.
+/// The load that carries prescribed values is 1/h times any real force, and a start may be far from
+/// the solution. Where nothing else gives a scale, they count with this factor.
+inline constexpr double fallback_scale = 1e-4;
+/// A(u) is known to about this many rounding errors of its largest term.
+inline constexpr double rounding_errors = 4;
+/// Rounding may excuse at most this share of the forces, so that an iterate that has run away does
+/// not pass because it is huge.
+inline constexpr double most_noise = 1e-5;
+/// A site whose |γ|² is smaller is left where it is: putting it on its kink would move u far.
+inline constexpr double least_snap_norm = 1e-6;
+
+// Full steps.
+/// A smooth motion meets about this over N of the stiffness that N single sites feel.
+inline constexpr double smooth_stiffness = 2;
+/// The firmness grows by about the factor that halves the width of what a step resolves, and faster
+/// once single sites are resolved.
+inline constexpr double soft_firming = 3.5;
+inline constexpr double firming = 10;
+/// Beyond it, rounding in the linear solve costs more digits than the step gains.
+inline constexpr double firmest = 1e6;
+/// The relative accuracy of a step while the active set changes, and once it has settled.
+inline constexpr double rough_forcing = 0.3;
+inline constexpr double settled_forcing = 0.01;
+/// A step makes progress if it brings the error below this share of the best so far.
+inline constexpr double progress = 0.7;
+/// Steps without progress that are borne. A change of the active set can take a few to pay; after
+/// one failure there is less reason to hope.
+inline constexpr int first_patience = 4;
+inline constexpr int later_patience = 1;
+
+// The method of multipliers.
+/// The relative accuracy of a direction for a line search.
+inline constexpr double search_forcing = 0.05;
+/// λ is updated once the unbalanced force is below this share of the update.
+inline constexpr double minimised = 0.3;
+/// An update that leaves more than this share of the defect makes the kinks firmer, by this factor
+/// and up to this limit. Firmer kinks make the line searches short.
+inline constexpr double slow_update = 0.2;
+inline constexpr double update_firming = 4;
+inline constexpr double firmest_search = 1e4;
+/// Full steps resume this much firmer, and next time only below this share of the present error.
+/// The share makes the error fall geometrically through the resumptions.
+inline constexpr double resumed_firming = 100;
+inline constexpr double resume_below = 0.03;
+/// So many searches without an update mean that the contact zone creeps by a node a step. The kinks
+/// then get softer by this factor. The limit spans the stiffnesses that a double can tell apart.
+inline constexpr int searches_before_softening = 5;
+inline constexpr double softening = 0.01;
+inline constexpr int most_softenings = 6;
+/// After so many, Coulomb's bounds are frozen: two softenings have then not helped.
+inline constexpr int searches_before_freezing = 10;
+
+// Line searches. A step is taken if the slope there lies between these multiples of the first. It
+// may stop well short of the minimum, but hardly beyond, where a kink makes the energy rise fast.
+inline constexpr double short_slope = 0.3;
+inline constexpr double long_slope = -0.05;
+inline constexpr int most_trials = 100;
+/// How fast the step grows while the energy still falls.
+inline constexpr double step_growth = 10;
+/// Every so many trials bisect, which bounds the work where Newton's guesses creep.
+inline constexpr int bisect_every = 4;
+/// A bracket this narrow, relatively, holds a jump of the slope.
+inline constexpr double closed_bracket = 1e-12;
+/// If the energy still falls at this multiple of a Newton step, it has no minimum.
+inline constexpr double longest_step = 1e12;
+
+// Free motions.
+/// A force on them counts from this share of the tolerance on.
+inline constexpr double least_drive = 0.1;
+/// Sites hold a motion if they give it this share of one site's stiffness; less is rounding.
+inline constexpr double least_hold = 1e-14;
+/// A site that a motion moves by less than this share slides along its tangent.
+inline constexpr double least_trace = 1e-9;
+/// Two multiples of the body's displacement at which the energy must still fall for a motion to run
+/// off: one beyond any obstacle, and one near enough that rounding does not swallow friction.
+inline constexpr double far_away = 1e20;
+inline constexpr double well_away = 1e7;
+/// It must fall by this share of the load's work.
+inline constexpr double least_fall = 1e-6;
+/// Far out, a force is rounding if it shifts y = z + tλ by less than this share of z.
+inline constexpr double lost_force = 1e-11;
+/// Coulomb friction may yet stop a motion. It is given up when all else balances to this share of
+/// the driving force, or after so many steps.
+inline constexpr double friction_settled = 1e-3;
+inline constexpr int most_runaways = 40;
+
+// The step t of a law with the softening α. Its proximal map is single-valued for tα < 1.
+/// 1/(tα), which keeps the map's slope at most 2.
+inline constexpr double softening_margin = 2;
+
+// The proximal iteration.
+/// A convex step is solved to this share of the present residual, and at the end of the tolerance.
+inline constexpr double inner_forcing = 1e-3;
+inline constexpr double inner_share = 0.003;
+/// If it then has nothing to do, its tolerance shrinks by this factor, down to rounding.
+inline constexpr double inner_tightening = 0.1;
+inline constexpr double least_tolerance = 1e-15;
+/// A new τ costs a set-up. It shrinks only below this share, and grows only in the first steps and
+/// by more than this factor.
+inline constexpr double shrink_tau_below = 0.7;
+inline constexpr double grow_tau_above = 2;
+inline constexpr int steps_to_grow_tau = 2;
+/// The accuracy of the estimate of τ, and the least relative move from which ΔA is not rounding.
+inline constexpr double tau_tolerance = 1e-3;
+inline constexpr double least_move = 1e-7;
+/// The penalty σ of the splitting is reviewed every so many steps. That ends, because convergence
+/// is proved for a fixed σ. A change costs a set-up, so it must lie between these factors.
+inline constexpr int balance_every = 10;
+inline constexpr int balance_until = 300;
+inline constexpr double least_rebalancing = 2.5;
+inline constexpr double most_rebalancing = 10;
+
+}  // namespace vhi::detail::tuning

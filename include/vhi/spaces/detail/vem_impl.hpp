@@ -1,0 +1,165 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "vhi/spaces/detail/linear_vem_element.hpp"
+#include "vhi/spaces/detail/vem_element.hpp"
+#include "vhi/spaces/vem.hpp"
+
+namespace vhi {
+
+namespace detail {
+
+/// The nodes of a space of order 2 or 3: those of the mesh, then of the edges, then of the cells.
+struct HigherOrderNodes {
+  HigherOrderNodes(const Mesh& mesh, int order) : positions(mesh.points()) {
+    const std::vector<Facet> edges = topology_of(mesh).facets(false);
+    const Rule lobatto = nodal_rule(1, order);
+    for (const Facet& edge : edges) {
+      for (int q = 1; q < order; ++q) {
+        positions.emplace_back(lobatto[q].at[0] * mesh.point(edge.nodes[0]) +
+                               lobatto[q].at[1] * mesh.point(edge.nodes[1]));
+      }
+    }
+    std::vector<int> nodes;
+    const auto walk = [&](int from, int to) {
+      const auto key = Facet{{from, to, -1}, 0}.sorted();
+      const auto edge = std::partition_point(edges.begin(), edges.end(),
+                                             [&](const Facet& f) { return f.sorted() < key; });
+      const int first = mesh.node_count() + static_cast<int>(edge - edges.begin()) * (order - 1);
+      nodes.push_back(from);
+      for (int q = 0; q < order - 1; ++q)
+        nodes.push_back(first + (edge->nodes[0] == from ? q : order - 2 - q));
+    };
+    for (int c = 0; c < mesh.cell_count(); ++c) {
+      const auto corners = mesh.cell(c);
+      nodes.clear();
+      for (int k = 0; k < count(corners); ++k) walk(corners[k], corners[(k + 1) % count(corners)]);
+      const Polynomial basis = adapted_monomials(topology_of(mesh).shape(c), order);
+      for (int j = 0; j < order * (order - 1) / 2; ++j) {
+        nodes.push_back(count(positions));
+        positions.push_back(inner_point(basis, j));
+      }
+      of_cell.add(nodes);
+    }
+    for (int f = 0; f < mesh.facet_count(); ++f) {
+      nodes.clear();
+      walk(mesh.facet(f)[0], mesh.facet(f)[1]);
+      nodes.push_back(mesh.facet(f)[1]);
+      of_facet.add(nodes);
+    }
+  }
+
+  std::vector<Point> positions;
+  Lists of_cell;
+  Lists of_facet;
+};
+
+}  // namespace detail
+
+VHI_INLINE void Vem::set_up(int order) {
+  detail::require(mesh_.dimension() == 2,
+                  "virtual elements are 2D; tetrahedra take P1 finite elements");
+  detail::require(order >= 1 && order <= 3, "the order of virtual elements is 1, 2 or 3, not ",
+                  order);
+  if (order > 1) nodes_ = std::make_shared<const detail::HigherOrderNodes>(mesh_, order);
+  rule_ = detail::simplex_rule(2, order + 1);
+}
+
+VHI_INLINE int Vem::size() const {
+  return nodes_ ? detail::count(nodes_->positions) : mesh_.node_count();
+}
+
+VHI_INLINE const Point& Vem::position(int node) const {
+  return nodes_ ? nodes_->positions[node] : mesh_.point(node);
+}
+
+VHI_INLINE std::span<const int> Vem::cell_nodes(int cell) const {
+  return nodes_ ? nodes_->of_cell[cell] : mesh_.cell(cell);
+}
+
+VHI_INLINE std::span<const int> Vem::facet_nodes(int facet) const {
+  return nodes_ ? nodes_->of_facet[facet] : mesh_.facet(facet);
+}
+
+VHI_INLINE void Vem::stiffness(int cell, const Form& form, std::span<double> matrix) const {
+  const detail::Shape x = detail::topology_of(mesh_).shape(cell);
+  const int size = form.components * detail::count(cell_nodes(cell));
+  if (order_ > 1) {
+    const detail::VirtualElement element(x, order_, form);
+    std::copy_n(element.consistency().data(), size * size, matrix.data());
+    stabilise(size, element.remainder().data(), form, matrix.data());
+    return;
+  }
+  auto& element = detail::linear_element(x);
+  detail::constant_gradient_stiffness(2, element.gradients, element.area, form, matrix.data());
+  if (x.size() > 3)
+    stabilise(size, element.remainder(x, form.components).data(), form, matrix.data());
+}
+
+VHI_INLINE void Vem::load(int cell, const VectorField& f, std::span<Point> values) const {
+  using detail::operator*, detail::operator+=;
+  const detail::Shape x = detail::topology_of(mesh_).shape(cell);
+  std::ranges::fill(values, Point(Point::Zero()));
+  if (order_ == 1) {
+    Point total = f.is_constant() ? Point(x.signed_measure() * f(x[0])) : Point(Point::Zero());
+    if (!f.is_constant())
+      detail::integrate(x, rule_,
+                        [&](const Point& point, double weight) { total += weight * f(point); });
+    std::ranges::fill(values, Point(total / x.size()));
+    return;
+  }
+  const Polynomial basis = detail::adapted_monomials(x, order_);
+  const auto inner = values.subspan(x.nodes.size() * order_);
+  detail::integrate(x, rule_, [&](const Point& point, double weight) {
+    const Point force = weight * f(point);
+    inner[0] += force;
+    for (int j = 1; j < detail::count(inner); ++j) {
+      inner[j] += basis.monomial(j, point) * force;
+      inner[0] -= basis.monomial(j, point) * force;
+    }
+  });
+}
+
+VHI_INLINE Polynomial Vem::polynomial(int cell, const Form& form,
+                                      std::span<const Point> values) const {
+  const detail::Shape x = detail::topology_of(mesh_).shape(cell);
+  if (order_ > 1) return detail::VirtualElement(x, order_, form).project(values);
+  const auto& element = detail::linear_element(x);
+  Polynomial result = detail::affine_part(x, element.gradients, values);
+  for (int i = 0; form.components == 2 && i < x.size(); ++i) {
+    const double angle = element.rotation[i].dot(values[i]);
+    result.coefficients[1].y() += angle;
+    result.coefficients[2].x() -= angle;
+  }
+  return result;
+}
+
+VHI_INLINE void Vem::stabilise(int size, const double* remainder, const Form& form,
+                               double* matrix) const {
+  thread_local std::vector<double> storage;
+  storage.resize(2 * static_cast<std::size_t>(size));
+  double* const weights = storage.data();
+  double* const weighted = weights + size;
+  for (int k = 0; k < size; ++k) {
+    weights[k] = weight_(form.modulus, matrix[k * size + k]);
+    detail::require(weights[k] > 0, "the stabilisation's weight must be positive, not ",
+                    weights[k]);
+  }
+  for (int j = 0; j < size; ++j) {
+    for (int k = 0; k < size; ++k) weighted[k] = weights[k] * remainder[j * size + k];
+    for (int i = 0; i <= j; ++i) {
+      const double entry =
+          std::transform_reduce(weighted, weighted + size, remainder + i * size, 0.0);
+      matrix[j * size + i] += entry;
+      if (i != j) matrix[i * size + j] += entry;
+    }
+  }
+}
+
+}  // namespace vhi
