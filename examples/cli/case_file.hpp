@@ -9,6 +9,7 @@
 #include <vhi/vhi.hpp>
 
 #include "cli/case_laws.hpp"
+#include "cli/probes.hpp"
 
 namespace cli {
 
@@ -20,22 +21,27 @@ class Case {
         root_(table_, path.string()),
         folder_(path.parent_path()) {
     root_.allow({"mesh", "method", "material", "region", "load", "fixed", "traction", "contact",
-                 "steps", "adapt"});
+                 "steps", "adapt", "probe"});
     root_["mesh"].allow({"file", "generate", "cells", "size", "seed"});
     root_["method"].allow({"space", "order", "solver", "tolerance", "max_iterations", "linear"});
     root_["material"].allow({"young", "poisson", "plane"});
     root_["load"].allow({"body"});
-    root_["steps"].allow({"count"});
+    root_["steps"].allow({"count", "end"});
+    for (const Entry& entry : root_["probe"].each()) entry.allow({"at", "on"});
     root_["adapt"].allow({"max_unknowns", "tolerance", "fraction"});
     for (const Entry& entry : root_["region"].each())
       entry.allow({"on", "where", "young", "poisson"});
     for (const Entry& entry : root_["fixed"].each())
-      entry.allow({"on", "where", "at", "displacement", "x", "y", "z"});
+      entry.allow({"on", "where", "at", "displacement", "x", "y", "z", "hold_rotation"});
     for (const Entry& entry : root_["traction"].each())
       entry.allow({"on", "where", "at", "value", "pressure"});
-    for (const Entry& entry : root_["contact"].each())
-      entry.allow(
-          {"on", "where", "obstacle", "gap", "bilateral", "compliance", "friction", "quadrature"});
+    for (const Entry& entry : root_["contact"].each()) {
+      if (entry["against"])
+        entry["against"].fail(
+            "contact between two deformable bodies is not available in this version");
+      entry.allow({"on", "where", "at", "name", "obstacle", "move", "turn", "gap", "bilateral",
+                   "compliance", "friction", "quadrature", "corner_angle"});
+    }
   }
   Case(const Case&) = delete;  // the entries point into the table
   Case& operator=(const Case&) = delete;
@@ -59,12 +65,12 @@ class Case {
     vhi::Elasticity body = make_body(mesh);
     const int d = mesh.dimension();
     for (const Entry& entry : root_["region"].each())
-      entry.blame([&] { body.material(selection(entry, d), material(entry)); });
+      entry.blame([&] { fill(entry, selection(entry, d), body); });
     if (const Entry load = root_["load"]["body"]) body.body_force(load.vector(d));
     for (const Entry& entry : root_["fixed"].each()) entry.blame([&] { fix(entry, body); });
     for (const Entry& entry : root_["traction"].each()) entry.blame([&] { pull(entry, body); });
     for (const Entry& entry : root_["contact"].each())
-      entry.blame([&] { body.contact(selection(entry, d), read_contact(entry)); });
+      entry.blame([&] { body.contact(selection(entry, d), read_contact(entry, d)); });
     return body;
   }
 
@@ -85,7 +91,25 @@ class Case {
 
   std::optional<vhi::Steps> steps() const {
     if (!root_["steps"]) return std::nullopt;
-    return vhi::Steps{.count = root_["steps"]["count"].integer(1, 100'000)};
+    vhi::Steps steps{.count = root_["steps"]["count"].integer(1, 100'000)};
+    if (const Entry end = root_["steps"]["end"]) {
+      steps.end = end.number();
+      if (!(steps.end > 0)) end.fail("must be positive");
+    }
+    return steps;
+  }
+
+  /// Each is checked against the mesh, so that a mistake costs no solve.
+  std::vector<ProbePoint> probes(const vhi::Mesh& mesh) const {
+    std::vector<ProbePoint> points;
+
+    for (const Entry& entry : root_["probe"].each()) {
+      const ProbePoint& point = points.emplace_back(
+          ProbePoint{entry["at"].point(mesh.dimension()), vhi::on(groups(entry))});
+      if (entry.blame([&] { return mesh_holds(mesh, point); })) continue;
+      entry["at"].fail(entry["on"] ? "lies outside the cells of on" : "lies outside the mesh");
+    }
+    return points;
   }
 
   std::optional<vhi::Adaptivity> adaptivity() const {
@@ -133,13 +157,31 @@ class Case {
   }
 
   /// A region takes from [material] what it does not give itself.
-  vhi::Material material(const Entry& entry) const {
+  struct MaterialFields {
+    vhi::Field young;
+    vhi::Field poisson;
+    vhi::Plane plane;
+
+    vhi::Material operator()(const vhi::Point& x) const { return {young(x), poisson(x), plane}; }
+    bool is_constant() const { return young.is_constant() && poisson.is_constant(); }
+  };
+
+  MaterialFields material(const Entry& entry) const {
     const Entry base = root_["material"];
-    const auto number = [&](const char* key) { return (entry[key] ? entry : base)[key].number(); };
-    return {.young = number("young"),
-            .poisson = number("poisson"),
-            .plane = base["plane"].choice({"strain", "stress"}) == "stress" ? vhi::Plane::stress
-                                                                            : vhi::Plane::strain};
+    const auto field = [&](const char* key) {
+      return (entry[key] ? entry : base)[key].field_of_position();
+    };
+    const bool thin = base["plane"].choice({"strain", "stress"}) == "stress";
+    return {field("young"), field("poisson"), thin ? vhi::Plane::stress : vhi::Plane::strain};
+  }
+
+  void fill(const Entry& entry, const vhi::Selection& region, vhi::Elasticity& body) const {
+    const MaterialFields fields = material(entry);
+    if (fields.is_constant()) {
+      body.material(region, fields(vhi::Point::Zero()));
+    } else {
+      body.material(region, fields);
+    }
   }
 
   vhi::Elasticity make_body(const vhi::Mesh& mesh) const {
@@ -150,23 +192,29 @@ class Case {
                                      : mesh.is_simplicial() && order == 1;
     if (fem && order > 1)
       method["order"].fail("finite elements have order 1; higher orders need space = \"vem\"");
-    const auto fill = [&](const auto& space) {
-      return entry.blame([&] { return vhi::Elasticity(space, material(entry)); });
+    const MaterialFields fields = material(entry);
+    const auto filled = [&](const auto& space) {
+      return entry.blame([&] {
+        return fields.is_constant() ? vhi::Elasticity(space, fields(vhi::Point::Zero()))
+                                    : vhi::Elasticity(space, fields);
+      });
     };
-    return method.blame([&] { return fem ? fill(vhi::P1(mesh)) : fill(vhi::Vem(mesh, order)); });
+    return method.blame(
+        [&] { return fem ? filled(vhi::P1(mesh)) : filled(vhi::Vem(mesh, order)); });
+  }
+
+  static std::vector<std::string> groups(const Entry& entry) {
+    std::vector<std::string> names;
+    for (const Entry& group : entry["on"].each())
+      names.push_back(group.is_text() ? group.text()
+                                      : std::to_string(group.integer(0, 2'147'483'647)));
+    return names;
   }
 
   static vhi::Selection selection(const Entry& entry, int dimension) {
     entry.exclude("at", {"on", "where"});
-    if (entry["at"]) {
-      vhi::Point x = vhi::Point::Zero();
-      for (int a = 0; a < dimension; ++a) x[a] = entry["at"].items(dimension)[a].number();
-      return vhi::at(x);
-    }
-    vhi::Selection part;
-    for (const Entry& group : entry["on"].each())
-      part.groups.push_back(group.is_text() ? group.text()
-                                            : std::to_string(group.integer(0, 2'147'483'647)));
+    if (entry["at"]) return vhi::at(entry["at"].point(dimension));
+    vhi::Selection part = vhi::on(groups(entry));
     if (part.groups.empty() && (entry["on"] || !entry["where"]))
       entry.fail("needs a group in on, or a condition in where");
     if (entry["where"]) {
@@ -179,6 +227,12 @@ class Case {
 
   static void fix(const Entry& entry, vhi::Elasticity& body) {
     const int d = body.mesh().dimension();
+    entry.exclude("hold_rotation", {"at", "displacement", "x", "y", "z"});
+    if (entry["hold_rotation"]) {
+      if (entry["hold_rotation"].flag())
+        body.hold_rotation(entry["on"] || entry["where"] ? selection(entry, d) : vhi::Selection());
+      return;
+    }
     const vhi::Selection part = selection(entry, d);
     entry.exclude("displacement", {"x", "y", "z"});
     if (!entry["x"] && !entry["y"] && !entry["z"]) body.fix(part, entry["displacement"].vector(d));

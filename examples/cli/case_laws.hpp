@@ -56,7 +56,15 @@ inline vhi::Varying<vhi::Friction> read_friction(const Entry& entry) {
       });
 }
 
-inline vhi::Contact read_contact(const Entry& entry) {
+inline vhi::Turn read_turn(const Entry& entry, int dimension) {
+  entry.allow({"angle", "about", "axis"});
+  vhi::Turn turn{entry["angle"].field_of_time(), entry["about"].point(dimension)};
+  if (dimension == 3) turn.axis = entry["axis"].point(3);
+  if (dimension == 2 && entry["axis"]) entry["axis"].fail("has a meaning only in 3D");
+  return turn;
+}
+
+inline vhi::Contact read_contact(const Entry& entry, int dimension) {
   vhi::Contact contact{.bilateral = entry["bilateral"].flag()};
   if (entry["obstacle"]) contact.obstacle = entry["obstacle"].field();
   if (entry["gap"]) contact.gap = entry["gap"].field();
@@ -64,6 +72,15 @@ inline vhi::Contact read_contact(const Entry& entry) {
   if (entry["friction"]) contact.friction = read_friction(entry["friction"]);
   if (entry["quadrature"].choice({"nodal", "gauss"}) == "gauss")
     contact.quadrature = vhi::Quadrature::gauss;
+  if (entry["name"]) contact.name = entry["name"].text();
+  if (entry["corner_angle"]) contact.corner_angle = entry["corner_angle"].number();
+  if (entry["turn"]) contact.turn = read_turn(entry["turn"], dimension);
+  if (entry["move"]) {
+    std::vector<vhi::Field> components;
+    for (const Entry& item : entry["move"].items(dimension))
+      components.push_back(item.field_of_time());
+    contact.move = vhi::VectorField(std::move(components));
+  }
   return contact;
 }
 

@@ -121,6 +121,22 @@ class Entry {
     return vhi::VectorField(std::move(components));
   }
 
+  vhi::Point point(int dimension) const {
+    vhi::Point x = vhi::Point::Zero();
+    for (int a = 0; a < dimension; ++a) x[a] = items(dimension)[a].number();
+    return x;
+  }
+
+  vhi::Field field_of_time() const {
+    if (is_text() && expression().depends_on_position()) fail("may depend on t alone");
+    return field();
+  }
+
+  vhi::Field field_of_position() const {
+    if (is_text() && expression().depends_on_time()) fail("must not depend on t");
+    return field();
+  }
+
   double number() const {
     const vhi::Field value = field();
     if (!value.is_constant()) fail("must not depend on x, y, z or t");

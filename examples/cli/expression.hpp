@@ -3,12 +3,15 @@
 #include <muParser.h>
 
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <numbers>
 #include <string>
 #include <utility>
 #include <vhi/core/field.hpp>
 #include <vhi/io/write_file.hpp>
+
+#include "cli/formula.hpp"
 
 namespace cli {
 
@@ -23,24 +26,24 @@ class Expression {
   /// `place` begins every message.
   Expression(const std::string& formula, std::string place) : state_(std::make_shared<State>()) {
     state_->place = std::move(place) + ": \"" + formula.substr(0, 200) + "\" ";
-    // The parser would take "x = 0" as an assignment, and "1,5" as two results.
-    for (std::size_t i = formula.find('='); i != std::string::npos; i = formula.find('=', i + 2)) {
-      const bool compares =
-          formula[i + 1] == '=' ||
-          (i > 0 && std::string_view("<>!").find(formula[i - 1]) != std::string_view::npos);
-      if (!compares) fail("has a single =; a comparison is written ==");
-    }
+    if (const std::string trap = find_trap(formula); !trap.empty()) fail(trap);
     mu::Parser& parser = state_->parser;
     try {
       for (int a = 0; a < 3; ++a) parser.DefineVar(std::string(1, "xyz"[a]), &state_->x[a]);
       parser.DefineVar("t", &state_->t);
       parser.DefineConst("pi", std::numbers::pi);
-      parser.SetExpr(formula);
+      parser.DefineFun("min", extreme<std::less<>>);
+      parser.DefineFun("max", extreme<std::greater<>>);
+      parser.DefineFun("sign", sign);
+      // The optimiser truncates the constant operands of && and || to integers.
+      parser.EnableOptimizer(formula.find_first_of("&|") == std::string::npos);
+      parser.SetExpr(tightened(formula));
       parser.Eval();
       if (parser.GetNumResults() != 1)
         fail("has a comma between values; numbers take a decimal point");
       state_->constant = parser.GetUsedVar().empty();
       state_->timed = parser.GetUsedVar().contains("t");
+      state_->placed = parser.GetUsedVar().size() > (state_->timed ? 1U : 0U);
     } catch (const mu::ParserError& error) {
       fail("is not an expression in x, y, z and t: " + error.GetMsg());
     }
@@ -48,6 +51,7 @@ class Expression {
 
   bool is_constant() const { return state_->constant; }
   bool depends_on_time() const { return state_->timed; }
+  bool depends_on_position() const { return state_->placed; }
 
   double operator()(const vhi::Point& x, double t) const {
     state_->x = x;
@@ -67,8 +71,21 @@ class Expression {
     double t = 1;
     bool constant = false;
     bool timed = false;
+    bool placed = false;
     std::string place;
   };
+
+  /// The parser's own min, max and sign hide a NaN.
+  template <class Before>
+  static double extreme(const double* values, int size) {
+    if (size < 1) throw mu::ParserError("min and max need an argument");
+    double best = values[0];
+    for (int k = 1; k < size; ++k) {
+      if (Before{}(values[k], best) || std::isnan(values[k])) best = values[k];
+    }
+    return best;
+  }
+  static double sign(double value) { return value > 0 ? 1 : value < 0 ? -1 : value; }
 
   [[noreturn]] void fail(const std::string& cause) const {
     throw PlacedError(state_->place + cause);

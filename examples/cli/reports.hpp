@@ -10,6 +10,8 @@
 #include <vector>
 #include <vhi/vhi.hpp>
 
+#include "cli/probes.hpp"
+
 namespace cli {
 
 inline std::string to_json(const toml::table& table) {
@@ -44,7 +46,18 @@ inline std::int64_t active_points(const vhi::Solution& solution) {
       solution.contact, [](const auto& point) { return point.state != vhi::ContactState::open; });
 }
 
-inline toml::table forces(const vhi::Solution& solution) {
+/// What the summary tells of the solution, and of each step.
+inline toml::table forces(const vhi::Solution& solution, const std::vector<Reading>& readings) {
+  toml::array zones;
+  for (const auto& [name, force, pressure] : solution.zones)
+    zones.push_back(toml::table{
+        {"name", name}, {"force", components(force)}, {"max_pressure", pressure + 0.0}});
+  toml::array probes;
+  for (const auto& [at, displacement, s] : readings)
+    probes.push_back(toml::table{{"at", components(at)},
+                                 {"displacement", components(displacement)},
+                                 {"stress", toml::array{s[0], s[1], s[2], s[3], s[4], s[5]}}});
+  const auto [strain, kinetic, dissipated, work] = solution.energy;
   toml::array reactions;
   for (const auto& [name, force] : solution.reactions)
     reactions.push_back(toml::table{{"on", name}, {"force", components(force)}});
@@ -52,12 +65,18 @@ inline toml::table forces(const vhi::Solution& solution) {
                      {"iterations", solution.result.iterations()},
                      {"contact_force", components(solution.contact_force())},
                      {"active_nodes", active_points(solution)},
-                     {"reactions", reactions}};
+                     {"reactions", reactions},
+                     {"zones", zones},
+                     {"probes", probes},
+                     {"energy", finite_numbers({{"strain", strain},
+                                                {"kinetic", kinetic},
+                                                {"dissipated", dissipated},
+                                                {"work", work}})}};
 }
 
-inline toml::table summary(const vhi::Solution& solution) {
+inline toml::table summary(const vhi::Solution& solution, const std::vector<ProbePoint>& probes) {
   const vhi::Result& result = solution.result;
-  toml::table table = solution.converged() ? forces(solution)
+  toml::table table = solution.converged() ? forces(solution, read_probes(probes, solution))
                                            : toml::table{{"time", solution.time},
                                                          {"iterations", result.iterations()},
                                                          {"message", result.message}};
@@ -85,7 +104,7 @@ inline toml::table summary(const vhi::Uniqueness& check) {
 }
 
 inline std::string contact_csv(const vhi::Solution& solution) {
-  std::string csv = "x,y,z,ux,uy,uz,penetration,pressure,tx,ty,tz,state\n";
+  std::string csv = "x,y,z,ux,uy,uz,penetration,pressure,tx,ty,tz,state,zone,weight,nx,ny,nz\n";
   const auto add = [&](const vhi::Point& v) {
     for (int a = 0; a < 3; ++a) csv += vhi::format_number(v[a]) + ",";
   };
@@ -94,7 +113,10 @@ inline std::string contact_csv(const vhi::Solution& solution) {
     add(point.displacement);
     csv += vhi::format_number(point.penetration) + "," + vhi::format_number(point.pressure) + ",";
     add(point.friction);
-    csv += std::string(to_string(point.state)) + "\n";
+    csv += std::string(to_string(point.state)) + "," + std::to_string(point.zone) + "," +
+           vhi::format_number(point.weight) + ",";
+    add(point.normal);
+    csv.back() = '\n';
   }
   return csv;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cli/case_file.hpp"
+#include "cli/history.hpp"
 #include "cli/output_folder.hpp"
 #include "cli/reports.hpp"
 
@@ -37,9 +38,10 @@ class SolveCommand {
     const vhi::Solution solution = solve(file.mesh);
     show("");
 
-    toml::table report = summary(solution);
-    report.insert_or_assign("iterations",
-                            steps_.empty() ? solution.result.iterations() : iterations_);
+    toml::table report = summary(solution, probes_);
+    if (!solution.converged() || steps_.empty()) count_effort(solution);
+    report.insert_or_assign("iterations", iterations_);
+    report.insert_or_assign("linear_iterations", linear_iterations_);
     report.insert("seconds", seconds());
     report.insert("warnings", strings(warnings_));
     if (!steps_.empty()) report.insert("steps", steps_);
@@ -71,6 +73,7 @@ class SolveCommand {
     if (steps) steps->on_step = [&](const vhi::Solution& step) { record_step(step); };
     std::optional<vhi::Adaptivity> adaptivity = case_.adaptivity();
     vhi::Elasticity body = case_.model(mesh);
+    probes_ = case_.probes(mesh);
     out_.open();
 
     vhi::Solution solution = case_.root().blame([&] {
@@ -98,7 +101,8 @@ class SolveCommand {
       out_.discard();  // the steps on the previous mesh
       steps_.clear();
       step_files_.clear();
-      iterations_ = 0;
+      history_ = {};
+      iterations_ = linear_iterations_ = 0;
       return body = case_.model(mesh);
     };
     vhi::AdaptiveResult result =
@@ -109,9 +113,16 @@ class SolveCommand {
     return std::move(result.solution);
   }
 
+  void count_effort(const vhi::Solution& solution) {
+    iterations_ += solution.result.iterations();
+    linear_iterations_ += solution.result.linear_iterations();
+  }
+
   void record_step(const vhi::Solution& step) {
-    steps_.push_back(forces(step));
-    iterations_ += step.result.iterations();
+    const std::vector<Reading> readings = read_probes(probes_, step);
+    steps_.push_back(forces(step, readings));
+    history_.add(step, readings);
+    count_effort(step);
     stage_ = "step " + std::to_string(steps_.size() + 1) + ", ";
     if (request_.no_fields) return;
     const std::string number = std::to_string(steps_.size());
@@ -123,6 +134,7 @@ class SolveCommand {
 
   void write_results(const vhi::Solution& solution, toml::table& report) {
     vhi::write_file(out_.add("contact.csv"), contact_csv(solution));
+    if (!steps_.empty()) vhi::write_file(out_.add("history.csv"), history_.csv());
     if (!request_.no_fields) {
       vhi::MeshData data = solution.data();
       if (estimate_) data.cell_data.push_back({"indicator", estimate_->indicators.transpose()});
@@ -151,6 +163,13 @@ class SolveCommand {
     out_.commit();
   }
 
+  static std::string printed(const vhi::Point& v, int dimension) {
+    std::array<char, 64> text{};
+    std::snprintf(text.data(), text.size(), dimension == 2 ? "(%g, %g)" : "(%g, %g, %g)",
+                  v.x() + 0.0, v.y() + 0.0, v.z() + 0.0);
+    return text.data();
+  }
+
   void print_summary(const vhi::Solution& solution) const {
     const vhi::Result& result = solution.result;
     for (const std::string& warning : warnings_)
@@ -159,13 +178,13 @@ class SolveCommand {
       std::fprintf(stderr, "vhi: %s: no solution at t = %g: %s\n", request_.case_file.c_str(),
                    solution.time, result.message.c_str());
     std::printf("status         %s after %d iterations, %d unknowns\n",
-                std::string(to_string(result.status)).c_str(),
-                std::max(iterations_, result.iterations()), solution.unknowns);
+                std::string(to_string(result.status)).c_str(), iterations_, solution.unknowns);
     if (result.converged()) {
-      const vhi::Point force = solution.contact_force() + vhi::Point::Zero();
-      std::printf(solution.mesh().dimension() == 2 ? "contact force  (%g, %g)\n"
-                                                   : "contact force  (%g, %g, %g)\n",
-                  force.x(), force.y(), force.z());
+      const int d = solution.mesh().dimension();
+      std::printf("contact force  %s\n", printed(solution.contact_force(), d).c_str());
+      for (const vhi::ZoneResult& zone : solution.zones)
+        std::printf("  zone %s: force %s, peak pressure %g\n", zone.name.c_str(),
+                    printed(zone.force, d).c_str(), zone.max_pressure);
       std::printf("active nodes   %d of %zu\n", static_cast<int>(active_points(solution)),
                   solution.contact.size());
     }
@@ -189,7 +208,10 @@ class SolveCommand {
   toml::array steps_;
   toml::array levels_;
   std::vector<vhi::TimeStep> step_files_;
+  std::vector<ProbePoint> probes_;
+  HistoryTable history_;
   int iterations_ = 0;  ///< Of all steps.
+  int linear_iterations_ = 0;
   std::vector<std::string> warnings_;
   std::optional<vhi::Estimate> estimate_;
   std::optional<vhi::Uniqueness> uniqueness_;

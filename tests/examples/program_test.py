@@ -1,18 +1,16 @@
 """Runs the vhi program and contact_examples as a user would."""
-import csv
 import json
 import math
 import os
 import resource
 import subprocess
-import tempfile
 import unittest
 import xml.etree.ElementTree as xml
-from pathlib import Path
 
 import meshio
 
-ROOT = Path(__file__).resolve().parents[2]
+from vhi_program import ROOT, ProgramTest
+
 BLOCK = """[mesh]
 generate = "triangles"
 cells = [4, 4]
@@ -35,34 +33,7 @@ obstacle = "y + 0.01"
 """
 
 
-class Program(unittest.TestCase):
-    def setUp(self):
-        scratch = tempfile.TemporaryDirectory()
-        self.addCleanup(scratch.cleanup)
-        self.folder = Path(scratch.name)
-        self.out = self.folder / "out"
-
-    def run_vhi(self, *arguments, status=0, **options):
-        done = subprocess.run([os.environ["VHI"], *arguments], capture_output=True, text=True, cwd=self.folder, **options)
-        self.assertEqual(done.returncode, status, done.stderr)
-        return done
-
-    def solve(self, case, *flags, **options):
-        if not isinstance(case, Path):
-            (self.folder / "case.toml").write_bytes(case if isinstance(case, bytes) else case.encode())
-            case = "case.toml"
-        return self.run_vhi("solve", case, "--out", self.out, *flags, **options)
-
-    def summary(self):
-        return json.loads((self.out / "summary.json").read_text())
-
-    def column(self, name, file="contact.csv"):
-        with open(self.out / file) as rows:
-            return [float(row[name]) for row in csv.DictReader(rows)]
-
-    def files(self):
-        return {path.name: path.read_bytes() for path in self.out.iterdir()}
-
+class Program(ProgramTest):
     def test_block_has_the_exact_fields(self):
         for mesh in ['"triangles"\ncells = [4, 4]', '"squares"\ncells = [3, 3]', '"voronoi"\ncells = 20']:
             self.solve(BLOCK.replace('"triangles"\ncells = [4, 4]', mesh))
@@ -89,6 +60,8 @@ class Program(unittest.TestCase):
 
     def test_bundled_cases(self):
         cases = ROOT / "examples/cases"
+        for case in cases.glob("*.toml"):
+            self.assertEqual(self.solve(case, "--no-fields").stderr, "", case)
         self.solve(cases / "hertz.toml")
         self.assertAlmostEqual(max(self.column("pressure")) / 2710, 1, delta=0.02)
         self.solve(cases / "drag.toml")

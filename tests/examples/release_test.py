@@ -1,6 +1,7 @@
 """The case files of release 0.1.0 still give the results that it wrote, under the same names."""
 import csv
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -33,15 +34,19 @@ class Release(unittest.TestCase):
         else:
             self.assertEqual(old, new, place)
 
-    def check(self, name):
+    def check(self, name, corrected=False):
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder)
             subprocess.run([os.environ["VHI"], "solve", CASES / f"{name}.toml", "--out", out], check=True, capture_output=True)
             old, new = [json.loads((path / "summary.json").read_text()) for path in (CASES / name, out)]
             old_rows, new_rows = rows(CASES / name), rows(out)
-        self.compare(old, new, max(map(abs, old["contact_force"])), name)
         self.assertLessEqual(set(old["files"]), set(new["files"]))
         self.assertEqual(list(old_rows[0]), list(new_rows[0])[:len(old_rows[0])])
+        if corrected:
+            self.assertLessEqual(set(old), set(new))
+            self.assertLess(math.dist(old["contact_force"], new["contact_force"]), 0.02 * math.hypot(*old["contact_force"]))
+            return
+        self.compare(old, new, max(map(abs, old["contact_force"])), name)
         self.assertEqual([row["state"] for row in old_rows], [row["state"] for row in new_rows])
         for columns in ["x y z", "ux uy uz penetration", "pressure tx ty tz"]:
             before, after = [[float(row[key]) for row in table for key in columns.split()] for table in (old_rows, new_rows)]
@@ -54,10 +59,10 @@ class Release(unittest.TestCase):
         self.check("hertz")
 
     def test_indent(self):
-        self.check("indent")
+        self.check("indent", corrected=True)  # the release linearised the ball once
 
     def test_layer(self):
-        self.check("layer")
+        self.check("layer", corrected=True)  # the release sampled the pressure at the nodes
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     input.options();
     input.steps();
     input.adaptivity();
+    input.probes(mesh);
     input.model(mesh).problem();
   } catch (const vhi::Error&) {
     return 0;  // a clear refusal is a right answer

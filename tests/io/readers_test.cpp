@@ -212,3 +212,16 @@ TEST_CASE("public meshes give their manifest's figures", "[public]") {
   }
   check_refused([&] { read_mesh(folder / "petsc_surfacesphere_bin.msh"); }, {"surface in space"});
 }
+
+TEST_CASE("ghost cells are dropped, and all of VTK's grammar is read", "[io][quick]") {
+  const MeshFile pieces = read_mesh(data_path("faults/ghost_cells.vtu"));
+  CHECK(pieces.mesh.cell_count() == 32);
+  CHECK_THAT(pieces.mesh.measure(), near(1, 1e-12));
+  CHECK(pieces.mesh.groups().empty());
+  CHECK(read_mesh(data_path("faults/ghost_cells.msh")).mesh.cell_count() == 25);
+  for (const std::string name : {"bit_array.vtk", "edge_flags.vtk", "underflow.vtk",
+                                 "unnamed_component.vtk", "uint64_id.vtu"}) {
+    CAPTURE(name);
+    CHECK(read_mesh(data_path("faults/" + name)).mesh.measure() == 1);
+  }
+}

@@ -186,7 +186,7 @@ TEST_CASE("a tiny load on a disc gives its force and a warning", "[pitfalls][qui
 
 TEST_CASE("near incompressibility is accurate or warned of", "[pitfalls]") {
   const auto sag = [](const Mesh& mesh, int order) {
-    Elasticity body = elastic(mesh, {.young = 1, .poisson = 0.4999}, order);
+    Elasticity body = elastic(mesh, {.young = 1000, .poisson = 0.4999}, order);
     body.fix("left");
     body.body_force({0, -1});
     return solved(body);
@@ -228,5 +228,5 @@ TEST_CASE("a model refuses bad data by its cause", "[models][quick]") {
   check_refused([&] { body.contact("bottom", {}); }, {"no law"});
   check_refused([&] { body.contact("bottom", {.gap = 1, .bilateral = true}); }, {"bilateral"});
   body.traction("top", {[](const Point& x) { return std::sqrt(x.x() - 0.25); }, 0});
-  check_refused([&] { body.solve(); }, {"traction is NaN", "(0, 1)"});
+  check_refused([&] { body.solve(); }, {"traction is NaN", "(0.", ", 1)"});
 }

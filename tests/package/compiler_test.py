@@ -36,7 +36,7 @@ class Compiler(unittest.TestCase):
         self.assertEqual(len(re.findall(r"error: static assertion failed.*vhi::(?:ClarkeRegular|VectorPotential)", errors)), len(MISFITS), errors)
         self.assertEqual(errors.count("error: "), len(MISFITS), errors)
         for k, (statement, _, concept) in enumerate(MISFITS):
-            self.assertRegex(errors, rf"{concept}<.*Misfit{k}|Misfit{k}.*{concept}", statement)
+            self.assertRegex(errors, rf"{concept}<Misfit{k}>|= Misfit{k}\](?:(?!error:).|\n)*?error: static assertion failed.*vhi::{concept}", statement)
         self.assertIn("psi.kinks()", errors)
 
     def test_fast_math_is_refused(self):

@@ -18,7 +18,7 @@ struct Adaptivity {
   int max_unknowns = 200'000;  ///< No refined mesh has more.
   double fraction = 0.6;       ///< Of the squared estimate, for `mark_cells`.
   std::vector<CurvedBoundary> curved{};
-  std::optional<Steps> steps{};  ///< Follows the load on each mesh, and estimates at its end.
+  std::optional<Steps> steps{};  ///< Follows the load on each mesh. All steps count for the error.
   std::function<void(const Solution&, const Estimate&)> on_level{};
 };
 

@@ -8,7 +8,8 @@ namespace vhi {
 struct Estimate {
   Vector indicators{};  ///< η_T for each cell.
   double error = 0;     ///< (Σ η_T²)^½.
-  double relative = 0;  ///< The error over the solution's own energy norm.
+  double relative = 0;  ///< The error over the exact solution's energy norm, (norm² + error²)^½.
+  double norm = 0;      ///< The energy norm of the computed solution.
 };
 
 /// For P1 and for virtual elements of order 1.

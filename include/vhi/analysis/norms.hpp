@@ -15,13 +15,19 @@ class Locator;
 class Probe {
  public:
   explicit Probe(const Solution& solution);
+  /// Within a region of cells, which decides between two bodies that touch or two materials.
+  Probe(const Solution& solution, const Selection& region);
   explicit Probe(const Solution&&) = delete;
+  Probe(const Solution&&, const Selection&) = delete;
 
   /// The cell that holds a point.
   int cell(const Point& x) const;
 
   /// At a node, the nodal value. Elsewhere virtual elements give their projection.
   Point operator()(const Point& x) const;
+
+  /// From the polynomial of the cell that holds the point.
+  Tensor stress(const Point& x) const;
 
  private:
   const Solution& solution_;

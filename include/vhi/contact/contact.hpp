@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 #include "vhi/contact/obstacles.hpp"
@@ -14,16 +15,31 @@ enum class Quadrature : std::uint8_t {
   gauss,  ///< At the Gauss points of each facet.
 };
 
-/// The conditions on a contact zone. The penetration is u·ν, or with an obstacle u·n − d.
+/// The rotation of an obstacle.
+struct Turn {
+  Field angle{};                 ///< In radians and counter-clockwise; a function of t alone.
+  Point about = Point(0, 0, 0);  ///< A point of the axis, before `Contact::move`.
+  Point axis = Point(0, 0, 1);
+};
+
+/// The conditions on a contact zone. The penetration is u·ν, or with an obstacle the depth of the
+/// displaced point in it.
 struct Contact {
-  /// The signed distance d to the foundation, positive outside it; n = −∇d/|∇d|. With neither a
-  /// compliance nor a gap, the foundation is rigid.
+  /// Any function that is positive outside the foundation. Only its zero set counts, which may have
+  /// edges and several parts. With neither a compliance nor a gap, the foundation is rigid.
   Field obstacle{};
   Varying<ScalarLaw> compliance{};  ///< ψ_ν: its graph is the pressure against the penetration.
   Field gap{};                      ///< g: the rigid limit of the penetration.
   bool bilateral = false;           ///< Instead of those two: the penetration is zero.
   Varying<Friction> friction{};
   Quadrature quadrature = Quadrature::nodal;
+  std::string name{};  ///< For results and messages. Default: that of the selection.
+  /// The obstacle's translation, a function of t alone. Friction acts on the slip relative to it.
+  VectorField move{};
+  Turn turn{};  ///< Its rotation, before `move`.
+  /// Facets whose normals differ by more degrees than this meet in an edge, and each gets its own
+  /// constraint there. Others stand for a curve, and share an averaged normal.
+  double corner_angle = 40;
 };
 
 enum class ContactState : std::uint8_t { open, stick, slip };
@@ -32,7 +48,7 @@ inline std::string_view to_string(ContactState state) {
   return state == ContactState::open ? "open" : state == ContactState::stick ? "stick" : "slip";
 }
 
-/// The result at one node or Gauss point of a contact zone.
+/// The result at one node or Gauss point of a contact zone. At an edge there is one for each face.
 struct ContactPoint {
   int zone = 0;   ///< In the order in which the zones were added.
   int node = -1;  ///< -1 for a Gauss point.
@@ -40,7 +56,8 @@ struct ContactPoint {
   Point normal = Point::Zero();  ///< Out of the body.
   double weight = 0;             ///< The length or area that the point stands for.
   Point displacement = Point::Zero();
-  Point slip = Point::Zero();  ///< The tangential displacement in this load step.
+  Point slip =
+      Point::Zero();  ///< The tangential motion in this load step, relative to the obstacle.
   double penetration = 0;
   double pressure = 0;             ///< Positive in compression.
   Point friction = Point::Zero();  ///< The tangential traction on the body.
@@ -48,6 +65,13 @@ struct ContactPoint {
 
   /// The force on the body.
   Point force() const { return weight * (friction - pressure * normal); }
+};
+
+/// The totals of one contact zone.
+struct ZoneResult {
+  std::string name{};
+  Point force = Point::Zero();  ///< On the body.
+  double max_pressure = 0;
 };
 
 }  // namespace vhi

@@ -73,6 +73,8 @@ struct Result {
   std::vector<Iteration> history{};
   /// The method that produced u. It differs from `Options::method` if Newton's handed over.
   Method method = Method::newton;
+  /// With `Status::no_equilibrium`: a direction in which u runs off.
+  Vector motion{};
 
   bool converged() const { return status == Status::converged; }
   int iterations() const { return detail::count(history); }

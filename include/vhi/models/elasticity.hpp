@@ -1,14 +1,20 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
-#include <vector>
+#include <type_traits>
 
 #include "vhi/models/model.hpp"
 
 namespace vhi {
 
 enum class Axis : std::uint8_t { x, y, z };
+
+/// A callable that gives the `Material` at a point.
+template <class F>
+concept MaterialField =
+    detail::NotEigen<F> && std::is_invocable_r_v<Material, const F&, const Point&>;
 
 /// An elastic body at small strain, −div σ(ε(u)) = f₀, with its supports, loads and contact zones.
 /// It needs no support if contact holds it. Each call adds to what is there.
@@ -18,8 +24,19 @@ class Elasticity : public Model {
   Elasticity(const Space& space, const Material& material)
       : Elasticity(detail::erase_space(space), material) {}
 
+  /// With a material that varies in space. It is taken at each cell's centroid.
+  template <DiscreteSpace Space, MaterialField F>
+  Elasticity(const Space& space, const F& field)
+      : Elasticity(space, Material(field(space.mesh().cell_centre(0)))) {
+    grade({}, field);
+  }
+
   /// Gives the cells of a region another material.
   void material(const Selection& region, const Material& material);
+  template <MaterialField F>
+  void material(const Selection& region, const F& field) {
+    grade(region, field);
+  }
 
   /// Clamps a part.
   void fix(const Selection& part);
@@ -29,6 +46,11 @@ class Elasticity : public Model {
 
   /// Prescribes one component of the displacement.
   void fix(const Selection& part, Axis axis, const Field& displacement = 0.0);
+
+  /// Keeps the pieces that have these cells from turning, and leaves them free to move. It is for a
+  /// rotation that nothing resists and nothing is meant to drive; a real couple would act on a few
+  /// nodes.
+  void hold_rotation(const Selection& region = {});
 
   /// f₀, a force per unit volume.
   void body_force(const VectorField& density, const Selection& region = {});
@@ -42,7 +64,7 @@ class Elasticity : public Model {
   /// A force on each of some single nodes: `at(point)`, or a group of points.
   void point_force(const Selection& nodes, const VectorField& force);
 
-  /// Adds a contact zone.
+  /// Adds a contact zone. A group of nodes stands for the boundary facets that it spans.
   void contact(const Selection& part, const Contact& contact);
 
   /// A body force −∂j(u), for a law of vectors such as `radial(...)`.
@@ -51,10 +73,9 @@ class Elasticity : public Model {
  private:
   Elasticity(const std::shared_ptr<const detail::AnySpace>& space, const Material& material);
 
-  VectorField checked(const VectorField& field, const char* what) const;
+  void grade(const Selection& region, const std::function<Material(const Point&)>& field);
 
-  /// An inner facet has no outward normal.
-  std::vector<int> boundary(const Selection& selection) const;
+  VectorField checked(const VectorField& field, const char* what) const;
 };
 
 }  // namespace vhi

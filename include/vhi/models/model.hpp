@@ -19,7 +19,8 @@ struct Steps {
   int count = 10;
   double end = 1;
   int max_cuts = 6;  ///< How often a step that fails may be halved.
-  /// Sees each step that was solved, including the parts of a step that was cut.
+  /// Sees each step that was solved. That includes the parts of a step that was cut, or that was
+  /// split where friction first meets a curved obstacle.
   std::function<void(const Solution&)> on_step{};
 };
 
@@ -55,10 +56,11 @@ class Model {
     return solve_steps(steps, options, solver);
   }
 
-  /// The discrete problem. In the rows of prescribed unknowns, A is diagonal.
+  /// The discrete problem. In the rows of prescribed unknowns, A is diagonal. An obstacle is one
+  /// plane to each point; only `solve` follows a curved one.
   Problem problem(double time = 1) const;
 
-  /// Reads a result for `problem(time)` on the mesh.
+  /// Reads a result for `problem(time)` on the mesh. Sites may have been added to that problem.
   Solution solution(Result result, double time = 1) const;
 
   /// The block size, the rigid-body modes, and the motions that no support prevents.

@@ -21,6 +21,15 @@ struct Reaction {
   Point force = Point::Zero();
 };
 
+/// Totals from the unloaded state on.
+struct Energy {
+  double strain = 0;
+  double kinetic = 0;     ///< Zero: the loads are static.
+  double dissipated = 0;  ///< Each step's friction force times its slip.
+  /// Of the loads, the supports and the moving obstacles, by the trapezoidal rule over the steps.
+  double work = 0;
+};
+
 /// A solver's result, read on the mesh.
 class Solution {
  public:
@@ -31,6 +40,8 @@ class Solution {
   /// In the order of the calls of `fix`. An unknown that several prescribe counts for the last.
   std::vector<Reaction> reactions;
   std::vector<std::string> warnings;  ///< Reasons to doubt a converged solution.
+  std::vector<ZoneResult> zones;      ///< In the order in which they were added.
+  Energy energy;
 
   bool converged() const { return result.converged(); }
   const Mesh& mesh() const;
@@ -44,11 +55,16 @@ class Solution {
   /// At a cell's centroid. In a scalar problem, the first row is the conductivity times ∇u.
   Tensor stress(int cell) const;
 
+  /// At each node of the mesh: the mean of what its cells' polynomials give there. Materials are
+  /// not mixed; between two, it is that of the one with the greater von Mises stress.
+  std::vector<Tensor> nodal_stress() const;
+
   /// The total force of the foundations on the body.
   Point contact_force() const;
 
-  /// For the writers: `displacement` and `contact_pressure` at the nodes, `stress` (xx, yy, zz, xy,
-  /// yz, xz) and `von_mises` in the cells. In a scalar problem: `u`, and the `flux` −k∇u.
+  /// For the writers. At the nodes: `displacement`, `contact_pressure` and `contact_state` (0 open,
+  /// 1 stick, 2 slip). At the nodes and in the cells: `stress` (xx, yy, zz, xy, yz, xz) and
+  /// `von_mises`. In a scalar problem: `u`, and in the cells the `flux` −k∇u.
   MeshData data() const;
 
  private:
@@ -56,8 +72,6 @@ class Solution {
 
   Solution(std::shared_ptr<const detail::Medium> medium, Result solved)
       : result(std::move(solved)), data_(std::move(medium)) {}
-
-  Matrix nodal_pressure() const;
 
   std::shared_ptr<const detail::Medium> data_;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <optional>
@@ -17,8 +18,9 @@ namespace detail {
 /// The multipliers for a refined model, from the tractions at the old contact nodes.
 inline Vector prolong_multipliers(const Solution& coarse, const Refinement& refinement,
                                   const Model& fine) {
-  const StepData step = step_sites(Access::data(fine), {coarse.time});
-  Vector multipliers = Vector::Zero(step.sites.rows());
+  Step step(Access::data(fine), {coarse.time});
+  const Sites sites = step.lasting_sites();
+  Vector multipliers = Vector::Zero(sites.rows());
   for (int zone = 0; zone < count(Access::data(fine).zones); ++zone) {
     Vector traction = Vector::Zero(3 * coarse.mesh().node_count());
     for (const ContactPoint& point : coarse.contact) {
@@ -30,12 +32,39 @@ inline Vector prolong_multipliers(const Solution& coarse, const Refinement& refi
       if (site.zone != zone) continue;
       const Point t = site.point.value(traction, 3);
       if (site.normal_site >= 0)
-        multipliers[step.sites.first_row[site.normal_site]] = t.dot(site.normal);
+        multipliers[sites.first_row[site.normal_site]] = t.dot(site.normal);
       for (int r = 0; r < count(site.tangents); ++r)
-        multipliers[step.sites.first_row[site.friction_site] + r] = t.dot(site.tangents[r]);
+        multipliers[sites.first_row[site.friction_site] + r] = t.dot(site.tangents[r]);
     }
   }
   return multipliers;
+}
+
+/// Solves one mesh and estimates its error. Over load steps, the error and the norm are the
+/// greatest of any step, and so is each cell's indicator.
+inline Solution solve_level(const Model& model, const Adaptivity& adaptivity,
+                            const Options& options, Estimate& estimate) {
+  const auto account = [&](const Solution& solution) {
+    const Estimate step = estimate_error(model, solution);
+    if (estimate.indicators.size() == 0) estimate.indicators = step.indicators;
+    for (int c = 0; c < step.indicators.size(); ++c)
+      estimate.indicators[c] = std::max(estimate.indicators[c], step.indicators[c]);
+    estimate.norm = std::max(estimate.norm, step.norm);
+    if (step.relative > 0) estimate.error = std::max(estimate.error, step.error);
+    if (estimate.error > 0)
+      estimate.relative = estimate.error / std::hypot(estimate.norm, estimate.error);
+  };
+  if (!adaptivity.steps) {
+    Solution solution = model.solve(options);
+    if (solution.converged()) estimate = estimate_error(model, solution);
+    return solution;
+  }
+  Steps steps = *adaptivity.steps;
+  steps.on_step = [&](const Solution& solution) {
+    account(solution);
+    if (adaptivity.steps->on_step) adaptivity.steps->on_step(solution);
+  };
+  return model.solve_steps(steps, options);
 }
 
 /// Refines as many of the marked cells as the budget allows. Returns none if that is too few to
@@ -84,11 +113,14 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
   Model model = make_model(mesh);
   detail::require(detail::Access::data(model).space().order() == 1,
                   "adaptivity needs elements of order 1");
+  for (const detail::ContactZone& zone : detail::Access::data(model).zones)
+    detail::require(!zone.from_nodes, "the contact on \"", zone.name,
+                    "\" is given on nodes, which refinement does not add to; adaptivity needs a "
+                    "group of facets");
   while (true) {
-    Solution solution =
-        adaptivity.steps ? model.solve_steps(*adaptivity.steps, options) : model.solve(options);
+    Estimate estimate;
+    Solution solution = detail::solve_level(model, adaptivity, options, estimate);
     if (!solution.converged()) return {std::move(solution), {}, std::move(levels)};
-    Estimate estimate = estimate_error(model, solution);
     levels.push_back({solution.unknowns, estimate.relative});
     if (adaptivity.on_level) adaptivity.on_level(solution, estimate);
     const bool reached = estimate.relative <= adaptivity.tolerance;

@@ -10,6 +10,7 @@ VHI_INLINE Estimate estimate_error(const Model& model, const Solution& solution)
   Estimate estimate{estimator.run()};
   estimate.error = estimate.indicators.norm();
   estimate.relative = estimator.relative(estimate.error);
+  estimate.norm = estimator.norm();
   return estimate;
 }
 

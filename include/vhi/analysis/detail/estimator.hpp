@@ -55,7 +55,10 @@ class Estimator {
     return indicators;
   }
 
-  /// An error over the solution's own energy norm, after `run`.
+  /// The solution's own energy norm, after `run`.
+  double norm() const { return std::sqrt(std::max(0.0, energy_)); }
+
+  /// An error over that norm.
   double relative(double error) const {
     // A rigid motion has no energy, and its error is rounding.
     const double noise =
@@ -110,8 +113,8 @@ class Estimator {
   /// Their multipliers, lumped to the nodes, act as loads.
   void add_value_laws() {
     if (model_.laws.empty()) return;
-    const StepData step = step_sites(model_, {solution_.time});
-    const Sites& sites = step.sites;
+    Step step(model_, {solution_.time});
+    const Sites sites = step.lasting_sites();
     for (int k = 0; k < count(model_.laws); ++k) {
       Vector force = Vector::Zero(medium_.size());
       Vector mass = force;
@@ -134,67 +137,113 @@ class Estimator {
     }
   }
 
-  /// Interpolates the zone's points over its facets.
-  void add_contact(int index) {
-    const ContactZone& zone = model_.zones[index];
-    std::map<int, const ContactPoint*> at_node;
-    std::vector<const ContactPoint*> at_gauss_points;  // facet after facet, as the zone lists them
+  /// A zone's results, by node or by Gauss point.
+  struct ZonePoints {
+    std::map<int, std::vector<const ContactPoint*>> at_node;
+    std::vector<const ContactPoint*> gauss;  ///< Facet after facet, as the zone lists them.
+  };
+
+  ZonePoints points_of(int index) const {
+    ZonePoints points;
     for (const ContactPoint& point : solution_.contact) {
       if (point.zone != index) continue;
       if (point.node >= 0) {
-        at_node[point.node] = &point;
-      } else {
-        at_gauss_points.push_back(&point);
+        points.at_node[point.node].push_back(&point);
+      } else if (points.gauss.empty() ||
+                 (points.gauss.back()->position - point.position).norm() > 0) {
+        points.gauss.push_back(&point);
       }
     }
-    const bool nodal = zone.contact.quadrature == Quadrature::nodal;
-    require(nodal ? !at_node.empty() : at_gauss_points.size() == zone.facets.size() * d_,
+    const ContactZone& zone = model_.zones[index];
+    require(zone.contact.quadrature == Quadrature::nodal
+                ? !points.at_node.empty()
+                : points.gauss.size() == zone.facets.size() * d_,
             "the solution does not belong to this model");
-    const bool uniform = zone.has_uniform_normal_law();
-    std::optional<ScalarLaw> law;
+    return points;
+  }
+
+  /// The results that hold for the k-th facet of a zone. At an edge, those of the face opposite it.
+  std::array<ContactPoint, 3> on_facet(const ContactZone& zone, const ZonePoints& points,
+                                       int k) const {
+    const int f = zone.facets[k];
+    const Point normal = mesh_.facet_normal(f);
+    std::array<ContactPoint, 3> found;
+    for (int i = 0; i < d_; ++i) {
+      if (!points.gauss.empty()) {
+        found[i] = *points.gauss[k * d_ + i];
+        continue;
+      }
+      found[i] = *std::ranges::max(points.at_node.at(mesh_.facet(f)[i]), {},
+                                   [&](const ContactPoint* p) { return p->normal.dot(normal); });
+      if (found[i].normal.dot(normal) > SurfacePoint::least_facing) continue;
+      found[i].pressure = 0;
+      found[i].friction = Point::Zero();
+    }
+    return found;
+  }
+
+  /// Interpolates the zone's points over its facets.
+  void add_contact(int index) {
+    const ContactZone& zone = model_.zones[index];
+    const ZonePoints points = points_of(index);
+    std::optional<LevelSet> obstacle;
+    if (zone.contact.obstacle) obstacle.emplace(zone, solution_.time, d_, extent_of(mesh_));
     for (int k = 0; k < count(zone.facets); ++k) {
       const int f = zone.facets[k];
-      for (int q = 0; q < count(rule_); ++q) {
-        ContactPoint mean{.position = facet_point(mesh_, f, rule_[q])};
+      const std::array<ContactPoint, 3> corners = on_facet(zone, points, k);
+      const DisplacedFacet displaced(mesh_, f, solution_.result.u);
+      const auto interpolated = [&](const std::array<double, 3>& at) {
+        ContactPoint mean{.position = facet_point(mesh_, f, {{at[0], at[1], at[2]}, 0})};
         for (int i = 0; i < d_; ++i) {
-          const int node = mesh_.facet(f)[i];
-          const ContactPoint& p = nodal ? *at_node.at(node) : *at_gauss_points.at(k * d_ + i);
-          const double share = nodal ? rule_[q].at[i] : 1.0 / d_;  // Gauss multipliers oscillate
-          mean.displacement += rule_[q].at[i] * solution_.value(node);
-          mean.penetration += share * p.penetration;
-          mean.slip += share * p.slip;
-          mean.pressure += share * p.pressure;
-          mean.friction += share * p.friction;
-          data_of(f).traction[q] += share * p.force() / p.weight;
+          const double share =
+              points.gauss.empty() ? at[i] : 1.0 / d_;  // Gauss multipliers oscillate
+          mean.penetration += share * corners[i].penetration;
+          mean.slip += share * corners[i].slip;
+          mean.pressure += share * corners[i].pressure;
+          mean.friction += share * corners[i].friction;
+          mean.normal += share * corners[i].pressure * corners[i].normal;  // the normal traction
         }
-        if (zone.has_normal_law() && (!law || !uniform))
-          law = zone.normal_law(mean.position, solution_.time);
-        add_violation(zone, law, f, rule_[q].weight, mean);
+        if (obstacle)
+          mean.penetration =
+              depth_at(*obstacle, displaced.at(at), mesh_.facet_normal(f), facet_size(f));
+        return mean;
+      };
+      double violation = 0;
+      for (int q = 0; q < count(rule_); ++q) {
+        const ContactPoint mean = interpolated({rule_[q].at[0], rule_[q].at[1], rule_[q].at[2]});
+        data_of(f).traction[q] += mean.friction - mean.normal;
+        violation += rule_[q].weight * squared_miss(zone, f, mean);
       }
+      if (obstacle) {
+        // A small obstacle may pass between the points of the rule. A parabola's mean square is
+        // about half that of its peak.
+        const std::array<double, 3> deepest = deepest_point(*obstacle, displaced.corners);
+        if (obstacle->holds(displaced.at(deepest)))
+          violation = std::max(violation, squared_miss(zone, f, interpolated(deepest)) / 2);
+      }
+      squares_[mesh_.facet_cell(f)] += mesh_.facet_measure(f) * cell_stiffness(f) * violation;
     }
   }
 
-  /// How far the interpolants miss the law between the nodes, as the energy that it takes to close
-  /// that gap within one cell.
-  void add_violation(const ContactZone& zone, const std::optional<ScalarLaw>& law, int facet,
-                     double weight, ContactPoint point) {
-    const int cell = mesh_.facet_cell(facet);
-    const double size = std::pow(mesh_.facet_measure(facet), 1.0 / (d_ - 1));
-    const double stiffness = medium_.form(cell).modulus / size;
+  double facet_size(int facet) const {
+    return std::pow(mesh_.facet_measure(facet), 1.0 / (d_ - 1));
+  }
+  double cell_stiffness(int facet) const {
+    return medium_.form(mesh_.facet_cell(facet)).modulus / facet_size(facet);
+  }
+
+  /// How far the interpolants miss the laws between the nodes. Times the cell's stiffness, it is
+  /// the energy that it takes to close that gap.
+  double squared_miss(const ContactZone& zone, int facet, const ContactPoint& point) const {
     const auto step = [&](const Law& j, double scale) {
-      return 1 / std::max(stiffness, 2 * scale * model_of(j).softening.slope);
+      return 1 / std::max(cell_stiffness(facet), 2 * scale * model_of(j).softening.slope);
     };
     double miss = 0;
-    if (zone.contact.obstacle) {
-      ContactSite site{{.position = point.position, .spacing = size}};
-      zone.orient(site, d_, solution_.time);
-      point.penetration = point.displacement.dot(site.normal) - site.distance;
+    if (zone.has_normal_law()) {
+      const ScalarLaw law = zone.normal_law(point.position, solution_.time);
+      const double t = step(law, 1);
+      miss += std::pow(point.penetration - law.prox(point.penetration + t * point.pressure, t), 2);
     }
-    if (law)
-      miss +=
-          std::pow(point.penetration -
-                       law->prox(point.penetration + step(*law, 1) * point.pressure, step(*law, 1)),
-                   2);
     if (zone.contact.friction) {
       const Friction friction = zone.contact.friction(point.position, solution_.time);
       const double scale = friction.scaled_by_pressure ? point.pressure : 1;
@@ -204,7 +253,7 @@ class Estimator {
         model_of(friction.law).prox(d_, Point(nearest).data(), t * scale, nearest.data(), nullptr);
       miss += (point.slip - nearest).squaredNorm();
     }
-    squares_[cell] += weight * mesh_.facet_measure(facet) * stiffness * miss;
+    return miss;
   }
 
   void add_cell_residuals() {

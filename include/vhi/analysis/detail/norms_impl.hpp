@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <functional>
 #include <memory>
@@ -14,20 +13,6 @@
 namespace vhi {
 
 namespace detail {
-
-/// ∇v : C ∇v.
-inline double energy_density(const Form& form, int dimension, const Tensor& gradient) {
-  std::array<double, 9> g{};
-  int size = 0;
-  for (int a = 0; a < form.components; ++a) {
-    for (int k = 0; k < dimension; ++k) g[size++] = gradient(a, k);
-  }
-  double sum = 0;
-  for (int j = 0; j < size; ++j) {
-    for (int i = 0; i < size; ++i) sum += g[i] * form.tensor(i, j) * g[j];
-  }
-  return sum;
-}
 
 struct Sample {
   Point value;
@@ -65,12 +50,21 @@ inline Comparison compare_on(const Solution& on, int degree, bool on_is_referenc
 
 }  // namespace detail
 
-VHI_INLINE Probe::Probe(const Solution& solution)
-    : solution_(solution), locator_(std::make_shared<const detail::Locator>(solution.mesh())) {}
+VHI_INLINE Probe::Probe(const Solution& solution) : Probe(solution, {}) {}
+
+VHI_INLINE Probe::Probe(const Solution& solution, const Selection& region)
+    : solution_(solution),
+      locator_(std::make_shared<const detail::Locator>(solution.mesh(), region)) {}
+
+VHI_INLINE Tensor Probe::stress(const Point& x) const {
+  const int c = cell(x);
+  return detail::Access::data(solution_).flux(c, solution_.polynomial(c).gradient(x));
+}
 
 VHI_INLINE int Probe::cell(const Point& x) const {
   const int found = locator_->find(x);
-  if (found < 0) detail::fail("the point ", detail::describe(x), " is outside the mesh");
+  if (found < 0)
+    detail::fail("the point ", detail::describe(x), " is outside the mesh, or the probe's region");
   return found;
 }
 

@@ -24,6 +24,7 @@ struct NormedProblem {
   Tangent norm{};
   double monotonicity = 1;
   std::vector<int> usual_sites{};  ///< Δ if every law is convex. Default: all sites.
+  bool linearised = false;         ///< It only approximates an obstacle.
 };
 
 inline NormedProblem normed(const Problem& problem, const SparseMatrix& lower_bound) {
@@ -77,7 +78,7 @@ inline double lowered_ratio(double known, const Form& c, const Form& n, int size
 inline NormedProblem normed(const Model& model, double time) {
   const ModelData& data = Access::data(model);
   const Medium& medium = *data.medium;
-  StepData step = step_data(data, {time});
+  Step step(data, {time});
   const int d = model.mesh().dimension();
   const Form form = norm_form(medium.components, d);
   const auto matrix = [&](double factor) {
@@ -88,7 +89,7 @@ inline NormedProblem normed(const Model& model, double time) {
     for (double& entry : m.value) entry *= factor;
     return make_tangent(std::move(m), true);
   };
-  NormedProblem result = normed(step_problem(data, step), {});
+  NormedProblem result = normed(step.problem(step.lasting_sites()), {});
   result.norm = matrix(1);
   result.monotonicity = infinity;
   Form last;
@@ -101,6 +102,8 @@ inline NormedProblem normed(const Model& model, double time) {
     }
   }
   if (!result.energy.matrix && result.monotonicity > 0) result.energy = matrix(result.monotonicity);
+  for (int zone = 0; zone < count(data.zones); ++zone)
+    result.linearised = result.linearised || step.geometry.curved_or_cornered(zone);
   for (const ContactSite& site : step.contact) {
     if (site.normal_site >= 0 && !is_equality(Access::data(result.problem).sites, site.normal_site))
       result.usual_sites.push_back(site.normal_site);
@@ -116,6 +119,8 @@ inline std::string verdict(const NormedProblem& normed, const Uniqueness& report
   };
   if (Access::data(normed.problem).structure->kernel.size() > 0)
     return "A is not strongly monotone, because only contact holds the body";
+  if (normed.linearised)
+    return "an obstacle is not a plane, so the admissible displacements need not form a convex set";
   if (sites.coupled) return "Coulomb friction depends on the solution";
   if (any(&Softening::certain, false)) return "a law does not state its nonconvexity";
   if (any(&Softening::jumps, true)) return "a law jumps downward";

@@ -4,10 +4,11 @@
 
 namespace vhi::detail {
 
-/// The load time, and the displacement after the previous step, from which slip counts.
+/// The load time, and the state before the step, from which slip counts.
 struct Stage {
   double time = 1;
-  Vector previous{};
+  double previous_time = 0;
+  Vector previous{};  ///< The displacement. Empty in the first step, when nothing has moved yet.
 };
 
 }  // namespace vhi::detail

@@ -109,8 +109,9 @@ inline void check_feasible(Site& site, const Graph& law, const TracePoint& point
   site.offset[0] = -allowed;
 }
 
-/// The key of a site that a model makes. `producer` counts the zones and then the other laws, and
-/// `local` names the site within its producer. The keys are negative, and ascend in that order.
+/// The key of a site that a model makes. `producer` is 0 for contact and then counts the other
+/// laws; `local` names the site within its producer. The keys are negative, and ascend in that
+/// order.
 inline std::int64_t model_key(int producer, std::int64_t local) {
   constexpr std::int64_t per_producer = std::int64_t{1} << 38;
   assert(local >= 0 && local < per_producer && producer < 1 << 24);

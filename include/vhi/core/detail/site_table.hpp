@@ -40,6 +40,14 @@ struct Sites {
   Buffer<int> unknown;
   Buffer<double> coefficient;
 
+  /// A site that is one of several with the same γ, and their total weight. It gets the step of
+  /// their sum, so that equal laws end with equal multipliers.
+  struct Pooled {
+    int site;
+    double weight;
+  };
+  std::vector<Pooled> pooled;
+
   std::vector<Law> laws;
   int unkeyed = 0;       ///< Sites without a key.
   int widest = 1;        ///< The most rows of any site.

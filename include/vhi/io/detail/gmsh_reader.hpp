@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -143,10 +144,14 @@ class GmshReader {
   void entities(bool partitioned) {
     if (partitioned) {
       in_.number(size_);
-      skip(2 * size(4), int32);  // ghost entities
+      for (int n = size(4); n > 0; --n) {
+        ghosts_.insert(in_.integer());
+        in_.integer();  // its partition
+      }
     }
     const std::array counts{size(5), size(5), size(5), size(5)};
     for (int dimension = 0; dimension < 4; ++dimension) {
+      if (counts[dimension] > 0) top_dimension_ = std::max(top_dimension_, dimension);
       for (int n = 0; n < counts[dimension]; ++n) {
         std::vector<int>& tags = physicals_[{dimension, in_.integer()}];
         // The interface between two partitions inherits the groups of an entity of higher
@@ -273,10 +278,16 @@ class GmshReader {
     for (; blocks > 0; --blocks) {
       const int tag = entity().second;
       const GmshElement kind = gmsh_element(in_.integer());
+      const bool ghost = kind.dimension >= top_dimension_ && ghosts_.contains(tag);
+      if (ghost) mesh_.note_ghosts();
       std::vector<int>& members = members_[{kind.dimension, tag}];
       for (int n = size(kind.nodes); n > 0; --n, --left) {
         in_.number(tag_);
-        members.push_back(element(kind));
+        if (ghost) {
+          skip(kind.nodes, tag_);
+        } else {
+          members.push_back(element(kind));
+        }
       }
     }
     require(left == 0, "the count of $Elements is off by ", std::abs(left));
@@ -290,6 +301,8 @@ class GmshReader {
   NumberType tag_ = int32;
   bool higher_order_ = false;
   std::size_t grouped_ = 0;
+  int top_dimension_ = 0;
+  std::set<int> ghosts_;  ///< Entities that hold copies of other partitions' cells.
   std::vector<std::pair<std::int64_t, int>> tags_;  ///< With the node's number.
   std::map<int, std::string> old_names_;            ///< Format 2.0 gives no dimension.
   std::map<std::pair<int, int>, std::vector<int>> physicals_;

@@ -45,6 +45,10 @@ class RawMesh {
 
   void note_higher_order() { notices.insert("cells of higher order were read by their corners"); }
 
+  void note_ghosts() {
+    notices.insert("ghost cells, which belong to another partition, were dropped");
+  }
+
   [[noreturn]] static void refuse(const char* cells) {
     fail("the mesh has ", cells,
          ", which cannot be solved on; use tetrahedra in 3D, and triangles or polygons in 2D");

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <set>
 #include <span>
 #include <string>
@@ -30,6 +32,7 @@ struct VtkGrid {
     require(types.size() == ends.size(), "there are ", ends.size(), " cells but ", types.size(),
             " cell types");
     const auto usable = usable_labels(mesh, array_names);
+    const std::vector<char> ghost = ghosts(mesh);
     std::vector<int> nodes;
     for (int c = 0, begin = 0; c < count(ends); begin = ends[c++]) {
       require(ends[c] >= begin && ends[c] <= count(connectivity), "the offset of cell ", c,
@@ -40,6 +43,7 @@ struct VtkGrid {
                 ", but there are ", count(mesh.points) - first);
         node += first;
       }
+      if (ghost[c] != 0) continue;
       split_cell(types[c], nodes, mesh, [&](int dimension, std::span<const int> corners) {
         const int element = mesh.add(dimension, corners);
         for (const auto& [label, array] : usable) {
@@ -55,6 +59,24 @@ struct VtkGrid {
   }
 
  private:
+  static bool marks_ghosts(const std::string& name) {
+    return name == "vtkGhostType" || name == "vtkGhostLevels";
+  }
+
+  /// The cells that another piece owns, that finer ones replace, or that are hidden.
+  std::vector<char> ghosts(RawMesh& mesh) const {
+    constexpr std::int64_t duplicate_refined_or_hidden = 1 | 8 | 32;
+    std::vector<char> ghost(ends.size(), 0);
+    for (const auto& [name, values] : labels) {
+      if (!marks_ghosts(name)) continue;
+      const std::int64_t mask = name == "vtkGhostType" ? duplicate_refined_or_hidden : -1;
+      for (int c = 0; c < count(ghost); ++c)
+        ghost[c] = (Cursor::whole(values[c]) & mask) != 0 ? 1 : 0;
+    }
+    if (std::ranges::count(ghost, 1) > 0) mesh.note_ghosts();
+    return ghost;
+  }
+
   /// Pairs of an index in `labels` and one in `array_names`.
   std::vector<std::pair<int, int>> usable_labels(RawMesh& mesh,
                                                  std::vector<std::string>& array_names) const {
@@ -64,9 +86,10 @@ struct VtkGrid {
       const auto& [name, values] = labels[k];
       require(values.size() == ends.size(), "array \"", name, "\" has ", values.size(),
               " values for ", ends.size(), " cells");
+      if (marks_ghosts(name)) continue;
       std::set<double> distinct;
       for (std::size_t c = 0; c < values.size() && distinct.size() <= most_values; ++c)
-        distinct.insert(static_cast<double>(Cursor::whole(values[c])));
+        distinct.insert(std::isnan(values[c]) ? infinity : values[c]);
       if (distinct.size() > most_values ||
           (!distinct.empty() && std::max(-*distinct.begin(), *distinct.rbegin()) > 2e9)) {
         mesh.notices.insert("array \"" + name +

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <charconv>
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -48,16 +49,41 @@ class VtkReader {
   int size() { return in_.checked_count(in_.text_number(), 0); }
 
   /// Reads the numbers that begin on the next line. The cursor is still on the line before.
-  std::vector<double> numbers(double amount, NumberType type) {
+  std::vector<double> numbers(double amount, NumberType type, int components = 3) {
     if (in_.binary) in_.line();
     std::vector<double> values(in_.checked_count(amount, in_.binary ? type.bytes : 2));
     for (double& value : values) value = in_.number(type);
-    if (in_.accept("metadata")) {  // ends with an empty line
-      in_.line();
-      while (!in_.line().empty()) {
-      }
-    }
+    skip_metadata(components);
     return values;
+  }
+
+  /// The block ends with an empty line. But the names of the components take a line each, which is
+  /// empty for one that has none.
+  void skip_metadata(int components) {
+    if (!in_.accept("metadata")) return;
+    in_.line();
+    for (std::string_view line = in_.line(); !line.empty(); line = in_.line()) {
+      if (lower_case(line) != "component_names") continue;
+      for (int k = 0; k < components && in_.left() > 0; ++k) in_.line();
+    }
+  }
+
+  /// Reads an array that begins with its type. In binary, bits are packed.
+  void array(std::string name, int components, int tuples, std::string_view type_name) {
+    const double amount = 1.0 * components * tuples;
+    if (lower_case(type_name) == "string" || lower_case(type_name) == "utf8_string") {
+      in_.line();
+      for (int n = in_.checked_count(amount, 1); n > 0; --n) skip_string();
+      skip_metadata(components);
+    } else if (lower_case(type_name) == "bit") {
+      numbers(in_.binary ? std::ceil(amount / 8) : amount, {NumberType::unsigned_integer, 1},
+              components);
+    } else {
+      const NumberType type = vtk_number_type(type_name);
+      std::vector<double> values = numbers(amount, type, components);
+      if (on_cells_ && components == 1 && type.kind != NumberType::real && !name.empty())
+        grid_.labels.emplace_back(std::move(name), std::move(values));
+    }
   }
 
   std::vector<double> typed_numbers(double amount) {
@@ -129,21 +155,12 @@ class VtkReader {
     return as_utf8(name);
   }
 
-  void array(std::string name, int components, int tuples, NumberType type) {
-    std::vector<double> values = numbers(1.0 * components * tuples, type);
-    if (on_cells_ && components == 1 && type.kind != NumberType::real)
-      grid_.labels.emplace_back(std::move(name), std::move(values));
-  }
-
   void field_array() {
     std::string name = array_name();
     if (name == "NULL_ARRAY") return;
     const int components = size();
     const int tuples = size();
-    if (!in_.accept("string"))
-      return array(std::move(name), components, tuples, vtk_number_type(in_.word()));
-    in_.line();
-    for (int n = in_.checked_count(1.0 * components * tuples, 1); n > 0; --n) skip_string();
+    array(std::move(name), components, tuples, in_.word());
   }
 
   /// In binary, the top two bits of the length tell how many bytes the length takes.
@@ -161,25 +178,26 @@ class VtkReader {
 
   void attribute(const std::string& kind) {
     constexpr NumberType byte{NumberType::unsigned_integer, 1};
-    const int width = kind == "vectors" || kind == "normals"           ? 3
-                      : kind == "tensors"                              ? 9
-                      : kind == "tensors6"                             ? 6
-                      : kind == "global_ids" || kind == "pedigree_ids" ? 1
-                                                                       : 0;
+    const int width = kind == "vectors" || kind == "normals"                                   ? 3
+                      : kind == "tensors"                                                      ? 9
+                      : kind == "tensors6"                                                     ? 6
+                      : kind == "global_ids" || kind == "pedigree_ids" || kind == "edge_flags" ? 1
+                                                                                               : 0;
     require(width > 0 || kind == "scalars" || kind == "lookup_table" || kind == "color_scalars" ||
                 kind == "texture_coordinates",
             "unknown section ", excerpt(kind), "; a count above may be wrong");
     std::string name = array_name();
     if (width > 0) {
-      typed_numbers(1.0 * width * tuples_);
+      array("", width, tuples_, in_.word());
     } else if (kind == "lookup_table") {
       numbers(4.0 * size(), byte);
     } else if (kind == "color_scalars") {
       numbers(1.0 * size() * tuples_, byte);
     } else if (kind == "texture_coordinates") {
-      typed_numbers(1.0 * size() * tuples_);
+      const int components = size();
+      array("", components, tuples_, in_.word());
     } else {
-      const NumberType type = vtk_number_type(in_.word());
+      const std::string_view type = in_.word();
       Cursor ahead = in_;
       const int components = ahead.line().empty() ? 1 : size();
       if (in_.accept("lookup_table")) in_.word();

@@ -75,7 +75,8 @@ VHI_INLINE ScalarLaw piecewise_linear(const std::vector<std::array<double, 2>>& 
                     .derivative = [line](double z) { return line->segment(z).derivative(z); },
                     .second_derivative = [line](double z) { return line->segment(z).slope; },
                     .piecewise_linear = true,
-                    .thread_safe = true};
+                    .thread_safe = true,
+                    .given = {points.front()[0], points.back()[0]}};
   for (const auto& segment : line->segments()) {
     if (&segment != line->segments().data()) term.kinks.push_back(segment.from);
     term.softening.slope = std::max(term.softening.slope, -segment.slope);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -19,6 +20,8 @@ struct Term {
   Softening softening{};
   bool piecewise_linear = false;  ///< The derivative is affine between the kinks.
   bool thread_safe = false;
+  /// Where the user gave it. Beyond, it is only continued.
+  std::array<double, 2> given{-infinity, infinity};
 };
 
 /// Estimates the steepest fall of a derivative from secants at all scales round its kinks. It

@@ -3,23 +3,25 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 #include <vector>
 
 #include "vhi/detail/parallel.hpp"
-#include "vhi/mesh/mesh.hpp"
+#include "vhi/mesh/detail/select.hpp"
 
 namespace vhi::detail {
 
 /// Finds the cell that holds a point, with a tree of bounding boxes.
 class Locator {
  public:
-  explicit Locator(Mesh mesh) : mesh_(std::move(mesh)), cells_(mesh_.cell_count()) {
-    std::iota(cells_.begin(), cells_.end(), 0);
-    std::vector<Point> centres(cells_.size());
-    parallel_for(count(cells_),
-                 [&](int c) { centres[c] = topology_of(mesh_).shape(c).vertex_mean(); });
+  explicit Locator(Mesh mesh, const Selection& region = {}) : mesh_(std::move(mesh)) {
+    const Region chosen = select_cells(mesh_, region);
+    cells_.resize(chosen.size());
+    std::vector<Point> centres(mesh_.cell_count());
+    parallel_for(chosen.size(), [&](int k) {
+      cells_[k] = chosen[k];
+      centres[chosen[k]] = topology_of(mesh_).shape(chosen[k]).vertex_mean();
+    });
     build(0, count(cells_), centres);
   }
 

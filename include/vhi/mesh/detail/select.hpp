@@ -138,4 +138,33 @@ inline Region select_cells(const Mesh& mesh, const Selection& selection) {
   return Region(std::move(all.cells));
 }
 
+/// Where a boundary condition may act on nodes: the boundary facets that a group of nodes spans
+/// take the place of their nodes.
+inline Selected select_boundary(const Mesh& mesh, const Selection& selection) {
+  Selected part = select(mesh, selection, mesh.dimension() - 1);
+  require(part.cells.empty(), "\"", label(selection),
+          "\" holds cells, but facets or nodes are needed here");
+  if (part.nodes.empty()) return part;
+  const auto chosen = [&](int node) { return std::ranges::binary_search(part.nodes, node); };
+  std::vector<int> on_boundary;
+  for (int f = 0; f < mesh.boundary_facet_count(); ++f) {
+    if (std::ranges::all_of(mesh.facet(f), chosen)) part.facets.push_back(f);
+    for (const int node : mesh.facet(f)) on_boundary.push_back(node);
+  }
+  sort_unique(part.facets);
+  sort_unique(on_boundary);
+  for (const int node : part.nodes) {
+    if (!std::ranges::binary_search(on_boundary, node))
+      fail("\"", label(selection), "\" has a node inside the body, at ",
+           describe(mesh.point(node)));
+  }
+  std::vector<int> spanned;
+  for (const int f : part.facets) {
+    for (const int node : mesh.facet(f)) spanned.push_back(node);
+  }
+  sort_unique(spanned);
+  std::erase_if(part.nodes, [&](int node) { return std::ranges::binary_search(spanned, node); });
+  return part;
+}
+
 }  // namespace vhi::detail

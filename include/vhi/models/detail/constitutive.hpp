@@ -15,6 +15,48 @@ inline int voigt_index(int a, int b) {
   return a == b ? a : 6 - a - b;
 }
 
+inline void check_isotropic(const Material& material) {
+  require(material.young > 0 && std::isfinite(material.young),
+          "Young's modulus must be positive and finite; it is ", material.young);
+  require(material.poisson > -1 && material.poisson < 0.5,
+          "Poisson's ratio must lie above -1 and below 0.5; it is ", material.poisson);
+}
+
+/// An isotropic material in two numbers, so that each cell can have its own.
+struct Lame {
+  double lambda = 0;  ///< In plane stress, that of the plane.
+  double mu = 0;
+  bool thin = false;
+
+  static Lame of(const Material& material, int dimension) {
+    check_isotropic(material);
+    const bool thin = material.plane == Plane::stress;
+    require(!thin || dimension == 2, "plane stress has no meaning in 3D");
+    const double nu = material.poisson;
+    const double mu = material.young / (2 * (1 + nu));
+    return {2 * mu * nu / (thin ? 1 - nu : 1 - 2 * nu), mu, thin};
+  }
+
+  Tensor stress(const Tensor& gradient) const {
+    Tensor result = shifted(symmetric_part(gradient), 2 * mu, lambda * trace(gradient));
+    if (thin) result(2, 2) = 0;
+    return result;
+  }
+
+  void fill(int d, Form& form) const {
+    form.components = d;
+    form.modulus = 2 * mu;
+    form.tensor.setZero();
+    for (int a = 0; a < d; ++a) {
+      for (int k = 0; k < d; ++k) {
+        form.tensor(a * d + a, k * d + k) += lambda;
+        form.tensor(a * d + k, a * d + k) += mu;
+        form.tensor(a * d + k, k * d + a) += mu;
+      }
+    }
+  }
+};
+
 /// A material, checked and made ready for one dimension.
 class Constitutive {
  public:
@@ -39,13 +81,12 @@ class Constitutive {
     }
     for (int k = 2; thin && k <= 4; ++k) condense(voigt_, k);
     form_ = form_of(voigt_);
-    locks_ = !thin && material.poisson >= 0.49;
   }
 
   bool linear() const { return !stress_; }
   bool symmetric() const { return asymmetry(voigt_) == 0; }
   double stated_monotonicity() const { return monotonicity_; }
-  bool locks() const { return locks_; }
+
   /// For a nonlinear material, that at zero strain.
   const Form& form() const { return form_; }
   Form form_at(const Tensor& gradient) const {
@@ -77,8 +118,7 @@ class Constitutive {
   static Voigt isotropic(const Material& material) {
     const double e = material.young;
     const double nu = material.poisson;
-    require(e > 0 && std::isfinite(e), "Young's modulus must be positive and finite; it is ", e);
-    require(nu > -1 && nu < 0.5, "Poisson's ratio must lie above -1 and below 0.5; it is ", nu);
+    check_isotropic(material);
     Voigt c = Voigt::Zero();
     for (int i = 0; i < 6; ++i) {
       c(i, i) = e / (1 + nu) / (i < 3 ? 1 : 2);
@@ -156,7 +196,6 @@ class Constitutive {
   double monotonicity_;
   Voigt voigt_;
   Form form_;
-  bool locks_ = false;
 };
 
 }  // namespace vhi::detail

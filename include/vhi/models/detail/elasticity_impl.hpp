@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -9,18 +10,36 @@
 #include "vhi/models/elasticity.hpp"
 
 namespace vhi {
+namespace detail {
+
+/// Copies of the model, its solutions and its cached matrix keep the medium that they have.
+inline Solid& own_solid(ModelData& model) {
+  if (model.medium.use_count() > 1)
+    model.medium = std::make_shared<Solid>(static_cast<const Solid&>(*model.medium));
+  return static_cast<Solid&>(*model.medium);
+}
+
+/// An inner facet has no outward normal.
+inline std::vector<int> outer_facets(const Mesh& mesh, std::vector<int> facets,
+                                     const Selection& selection) {
+  require(facets.empty() || facets.back() < mesh.boundary_facet_count(), "\"", label(selection),
+          "\" has facets inside the body, where there is no outward normal");
+  return facets;
+}
+
+}  // namespace detail
 
 VHI_INLINE Elasticity::Elasticity(const std::shared_ptr<const detail::AnySpace>& space,
                                   const Material& material)
     : Model({std::make_shared<detail::Solid>(space, material)}) {}
 
 VHI_INLINE void Elasticity::material(const Selection& region, const Material& material) {
-  const detail::Region cells = detail::select_cells(mesh(), region);
-  auto& medium = edit().medium;
-  // Copies of the model, its solutions and its cached matrix keep the medium that they have.
-  if (medium.use_count() > 1)
-    medium = std::make_shared<detail::Solid>(static_cast<const detail::Solid&>(*medium));
-  static_cast<detail::Solid&>(*medium).fill(cells, material);
+  detail::own_solid(edit()).fill(detail::select_cells(mesh(), region), material);
+}
+
+VHI_INLINE void Elasticity::grade(const Selection& region,
+                                  const std::function<Material(const Point&)>& field) {
+  detail::own_solid(edit()).grade(detail::select_cells(mesh(), region), field);
 }
 
 VHI_INLINE void Elasticity::fix(const Selection& part) {
@@ -39,6 +58,10 @@ VHI_INLINE void Elasticity::fix(const Selection& part, Axis axis, const Field& d
   edit().add_support(part, {a == 0, a == 1, a == 2}, VectorField(std::move(value)));
 }
 
+VHI_INLINE void Elasticity::hold_rotation(const Selection& region) {
+  edit().unturned.push_back(detail::select_cells(mesh(), region));
+}
+
 VHI_INLINE void Elasticity::body_force(const VectorField& density, const Selection& region) {
   edit().loads.push_back(
       {.cells = detail::select_cells(mesh(), region), .value = checked(density, "body force")});
@@ -50,7 +73,9 @@ VHI_INLINE void Elasticity::traction(const Selection& part, const VectorField& d
 }
 
 VHI_INLINE void Elasticity::pressure(const Selection& part, const Field& pressure) {
-  edit().loads.push_back({.facets = boundary(part), .pressure = pressure});
+  edit().loads.push_back(
+      {.facets = detail::outer_facets(mesh(), detail::select_facets(mesh(), part), part),
+       .pressure = pressure});
 }
 
 VHI_INLINE void Elasticity::point_force(const Selection& nodes, const VectorField& force) {
@@ -61,8 +86,12 @@ VHI_INLINE void Elasticity::point_force(const Selection& nodes, const VectorFiel
 }
 
 VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contact) {
-  detail::ContactZone zone{detail::label(part), boundary(part), contact};
-  zone.check();
+  const detail::Selected chosen = detail::select_boundary(mesh(), part);
+  detail::ContactZone zone{contact.name.empty() ? detail::label(part) : contact.name,
+                           detail::outer_facets(mesh(), chosen.facets, part), chosen.nodes,
+                           contact};
+  zone.from_nodes = !detail::select(mesh(), part, mesh().dimension() - 1).nodes.empty();
+  zone.check(mesh().dimension());
   edit().zones.push_back(std::move(zone));
 }
 
@@ -75,13 +104,6 @@ VHI_INLINE VectorField Elasticity::checked(const VectorField& field, const char*
   detail::require(field.fits(mesh().dimension()), "the ", what, " needs ", mesh().dimension(),
                   " components");
   return field;
-}
-
-VHI_INLINE std::vector<int> Elasticity::boundary(const Selection& selection) const {
-  std::vector<int> part = detail::select_facets(mesh(), selection);
-  detail::require(part.back() < mesh().boundary_facet_count(), "\"", detail::label(selection),
-                  "\" has facets inside the body, where there is no outward normal");
-  return part;
 }
 
 }  // namespace vhi

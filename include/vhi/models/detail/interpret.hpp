@@ -1,109 +1,171 @@
 #pragma once
 
 #include <algorithm>
-#include <iterator>
+#include <array>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "vhi/models/detail/solid.hpp"
-#include "vhi/models/detail/step.hpp"
-#include "vhi/models/solution.hpp"
+#include "vhi/models/detail/body_warnings.hpp"
+#include "vhi/models/detail/contact_warnings.hpp"
+#include "vhi/models/detail/runaway.hpp"
 
 namespace vhi::detail {
 
-/// What equilibrium lacks at the prescribed unknowns, summed for each support.
-inline std::vector<Reaction> reactions(const ModelData& model, const StepData& step,
-                                       const Sites& sites, const Solution& solution) {
-  const Medium& medium = *model.medium;
-  const int m = medium.components;
-  const Result& result = solution.result;
-  Vector force = -step.applied;
-  std::vector<int> cells;
-  for (const Support& support : model.supports) {
-    for (const int node : nodes_of(model.space(), support.part)) {
-      if (node < medium.mesh().node_count())
-        std::ranges::copy(topology_of(medium.mesh()).cells_at[node], std::back_inserter(cells));
+/// A solved step, and the history that it leaves if it is accepted.
+struct Trial {
+  Solution solution;
+  History history{};
+  int abrupt_zone = -1;  ///< One whose friction took the step's approach for slip.
+};
+
+/// Reads a result on the mesh.
+class Interpreter {
+ public:
+  /// The result's multipliers are those of `sites`, and perhaps of further ones.
+  Interpreter(Step& step, const Sites& sites, const History& last)
+      : step_(step), model_(step.model), medium_(*model_.medium), sites_(sites), last_(last) {}
+
+  Trial read(Result result) {
+    require(result.u.size() == medium_.size() && result.multipliers.size() >= sites_.rows() &&
+                count(result.active) >= sites_.size(),
+            "the result does not belong to this model: it has ", result.u.size(), " unknowns and ",
+            result.multipliers.size(), " multipliers");
+    for (int i = 0; i < result.u.size(); ++i) {
+      if (step_.prescribed.fixed[i] != 0) result.u[i] = step_.prescribed.values[i];
     }
-  }
-  sort_unique(cells);
-  for (const int cell : cells) medium.add_internal_forces(cell, result.u, force);
-  const auto spread = [&](const TracePoint& point, const Point& amount) {
-    for (int k = 0; k < point.size; ++k)
-      add_at_node(point.nodes[k], m, point.shapes[k] * amount, force);
-  };
-  for (int k = 0; k < count(step.contact); ++k)
-    spread(step.contact[k].point, -solution.contact[k].force());
-  for (const auto& [site, point] : step.value_sites) {
-    Point multiplier = Point::Zero();
-    for (int a = 0; a < m; ++a) multiplier[a] = result.multipliers[sites.first_row[site] + a];
-    spread(point, point.weight * multiplier);
+    if (result.status == Status::no_equilibrium && result.motion.size() == result.u.size())
+      result.message = Runaway(step_, result.motion).message();
+    for (const ContactSite& site : step_.contact)
+      contact_.push_back(contact_result(site, step_.geometry, sites_, result));
+
+    Trial trial{Access::make<Solution>(model_.medium, std::move(result))};
+    Solution& solution = trial.solution;
+    solution.unknowns = static_cast<int>(std::ranges::count(step_.prescribed.fixed, 0));
+    solution.time = step_.stage.time;
+    add_contact(solution);
+    const Vector internal = forces_at_supports(solution.result.u);
+    History& next = trial.history;
+    next.external = add_reactions(internal, solution);
+    if (!solution.converged()) return trial;
+
+    next.time = solution.time;
+    assign(next.u, solution.result.u);
+    next.energy.strain = strain_energy(step_, next.u, internal);
+    add_step_energies(step_, contact_, last_, next);
+    solution.energy = next.energy;
+    if (medium_.components > 1) add_warnings(trial);
+    return trial;
   }
 
-  std::vector<Reaction> sums(model.supports.size());
-  for (int k = count(sums) - 1; k >= 0; --k) {
-    const Support& support = model.supports[k];
-    sums[k].name = support.name;
-    for (const int node : nodes_of(model.space(), support.part)) {
-      for (int a = 0; a < m; ++a) {
-        if (support.holds[a]) sums[k].force[a] += std::exchange(force[node * m + a], 0.0);
+ private:
+  /// A point's further faces follow its first, if they touch.
+  void add_contact(Solution& solution) const {
+    const Lists of_touch = invert(count(contact_), count(step_.geometry.touches),
+                                  [&](int k) { return std::array{step_.contact[k].touch}; });
+    for (int touch = 0; touch < of_touch.size(); ++touch) {
+      const auto rows = of_touch[touch];
+      const int before = count(solution.contact);
+      int nearest = rows[0];
+      for (const int k : rows) {
+        if (contact_[k].state != ContactState::open || contact_[k].friction.norm() > 0)
+          solution.contact.push_back(contact_[k]);
+        if (contact_[k].penetration > contact_[nearest].penetration) nearest = k;
+      }
+      if (count(solution.contact) == before) solution.contact.push_back(contact_[nearest]);
+    }
+    for (const ContactZone& zone : model_.zones)
+      solution.zones.push_back({zone.name, Point::Zero(), -infinity});
+    for (const ContactPoint& point : solution.contact) {
+      ZoneResult& zone = solution.zones[point.zone];
+      zone.force += point.force();
+      zone.max_pressure = std::max(zone.max_pressure, point.pressure);
+    }
+  }
+
+  /// A(u) with nothing prescribed. It is complete at the prescribed unknowns only.
+  Vector forces_at_supports(const Vector& u) const {
+    const Lists& cells_at = topology_of(medium_.mesh()).cells_at;
+    std::vector<int> cells;
+    for (const Support& support : model_.supports) {
+      for (const int node : nodes_of(model_.space(), support.part)) {
+        if (node < cells_at.size())
+          cells.insert(cells.end(), cells_at[node].begin(), cells_at[node].end());
       }
     }
+    sort_unique(cells);
+    Vector force = zeros(u.size());
+    for (const int cell : cells) medium_.add_internal_forces(cell, u, force);
+    return force;
   }
-  return sums;
-}
 
-inline std::vector<std::string> warnings(const ModelData& model, const Solution& solution) {
-  std::vector<std::string> found;
-  const Medium& medium = *model.medium;
-  const Mesh& mesh = medium.mesh();
-  const auto* solid = dynamic_cast<const Solid*>(&medium);
-  if (solid != nullptr && model.space().order() == 1) {
-    int simplices = 0;
-    for (int c = 0; c < mesh.cell_count(); ++c)
-      simplices +=
-          solid->material(c).locks() && count(mesh.cell(c)) == mesh.dimension() + 1 ? 1 : 0;
-    if (simplices > 0) {
-      found.push_back(text(
-          "with Poisson's ratio at 0.49 or above, linear elements lock and the body is too stiff; ",
-          mesh.dimension() == 2
-              ? "use virtual elements of order 2, or of order 1 on squares or Voronoi cells"
-              : "lower the ratio to 0.45, or refine until the result stops changing"));
+  /// What equilibrium lacks at the prescribed unknowns, summed for each support. Returns the nodal
+  /// forces of the loads and the supports.
+  Vector add_reactions(const Vector& internal, Solution& solution) const {
+    const int m = medium_.components;
+    Vector force = internal - step_.applied();
+    const auto spread = [&](const TracePoint& point, const Point& amount) {
+      for (int k = 0; k < point.size; ++k)
+        add_at_node(point.nodes[k], m, point.shapes[k] * amount, force);
+    };
+    for (int k = 0; k < count(contact_); ++k) spread(step_.contact[k].point, -contact_[k].force());
+    for (const auto& [site, point] : step_.value_sites) {
+      Point multiplier = Point::Zero();
+      for (int a = 0; a < m; ++a)
+        multiplier[a] = solution.result.multipliers[sites_.first_row[site] + a];
+      spread(point, point.weight * multiplier);
     }
-  }
-  for (int k = 0; k < count(model.zones) && solution.converged(); ++k) {
-    const auto in_zone = [&](const ContactPoint& point) { return point.zone == k; };
-    const auto closed = std::ranges::count_if(solution.contact, [&](const ContactPoint& point) {
-      return in_zone(point) && point.state != ContactState::open;
-    });
-    if (closed <= mesh.dimension() && closed < std::ranges::count_if(solution.contact, in_zone)) {
-      found.push_back(text("the contact zone on \"", model.zones[k].name, "\" is unresolved: ",
-                           closed, closed == 1 ? " point touches" : " points touch",
-                           "; refine the mesh where contact is expected"));
+    Vector external;
+    assign(external, step_.applied());
+    solution.reactions.resize(model_.supports.size());
+    for (int k = count(model_.supports) - 1; k >= 0; --k) {
+      const Support& support = model_.supports[k];
+      solution.reactions[k].name = support.name;
+      for (const int node : nodes_of(model_.space(), support.part)) {
+        for (int a = 0; a < m; ++a) {
+          const double reaction = support.holds[a] ? std::exchange(force[node * m + a], 0.0) : 0;
+          solution.reactions[k].force[a] += reaction;
+          external[node * m + a] += reaction;
+        }
+      }
     }
+    return external;
   }
-  return found;
-}
 
-inline Solution interpret(const ModelData& model, const StepData& step, const Sites& sites,
-                          Result result) {
-  require(result.u.size() == model.medium->size() && result.multipliers.size() == sites.rows() &&
-              count(result.active) == sites.size(),
-          "the result does not belong to this model: it has ", result.u.size(), " unknowns and ",
-          result.multipliers.size(), " multipliers");
-  for (int i = 0; i < result.u.size(); ++i) {
-    if (step.prescribed.fixed[i] != 0) result.u[i] = step.prescribed.values[i];
+  void add_warnings(Trial& trial) const {
+    Solution& solution = trial.solution;
+    const auto add = [](const std::string& warning, std::vector<std::string>& list) {
+      if (!warning.empty() && std::ranges::find(list, warning) == list.end())
+        list.push_back(warning);
+    };
+    std::vector<std::string>& lasting = trial.history.warnings = last_.warnings;
+    std::vector<std::string> present;
+    add(deformation_warning(medium_, solution), lasting);
+    add(locking_warning(medium_, solution), present);
+    if (last_.u.size() == 0) add(facing_zones_warning(step_), lasting);
+    const std::vector<int> family = step_.geometry.families();
+    for (int zone = 0; zone < count(model_.zones); ++zone) {
+      const ZoneReview review(step_, contact_, zone, family);
+      trial.history.loaded.push_back(review.loaded() ? 1 : 0);
+      if (family[zone] == zone) add(review.unresolved(), present);
+      add(review.missed(solution.result.u), present);
+      add(review.pulls(), lasting);
+      add(review.undragged(), lasting);
+      const bool was_open = last_.loaded.empty() || last_.loaded[zone] == 0;
+      if (!was_open || !(review.false_slip() > ZoneReview::most_false_slip)) continue;
+      add(review.abrupt(), lasting);
+      trial.abrupt_zone = zone;
+    }
+    solution.warnings = lasting;
+    for (const std::string& warning : present) add(warning, solution.warnings);
   }
-  auto solution = Access::make<Solution>(model.medium, std::move(result));
-  solution.unknowns = static_cast<int>(std::ranges::count(step.prescribed.fixed, 0));
-  solution.time = step.stage.time;
-  for (const ContactSite& site : step.contact) {
-    solution.contact.push_back(
-        contact_result(site, sites, solution.result, step.stage, model.medium->components));
-  }
-  solution.reactions = reactions(model, step, sites, solution);
-  solution.warnings = warnings(model, solution);
-  return solution;
-}
+
+  Step& step_;
+  const ModelData& model_;
+  const Medium& medium_;
+  const Sites& sites_;
+  const History& last_;
+  std::vector<ContactPoint> contact_;  ///< For each of the step's contact sites.
+};
 
 }  // namespace vhi::detail

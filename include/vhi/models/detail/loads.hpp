@@ -4,7 +4,7 @@
 
 #include "vhi/core/detail/finite_value.hpp"
 #include "vhi/models/detail/medium.hpp"
-#include "vhi/spaces/detail/quadrature.hpp"
+#include "vhi/spaces/detail/facet_loads.hpp"
 
 namespace vhi::detail {
 
@@ -27,7 +27,7 @@ inline Vector applied_forces(const Medium& medium, const std::vector<Load>& load
   const AnySpace& space = *medium.space;
   const Mesh& mesh = medium.mesh();
   const int m = medium.components;
-  const Rule rule = nodal_rule(mesh.dimension() - 1, space.order());
+  const FacetIntegrator integrator(space);
   Vector applied = zeros(medium.size());
   for (const Load& load : loads) {
     if (load.cells.size() > 0) {
@@ -39,13 +39,11 @@ inline Vector applied_forces(const Medium& medium, const std::vector<Load>& load
       add_cell_loads(space, m, load.cells, f, applied);
     }
     for (const int f : load.facets) {
-      for (int q = 0; q < count(rule); ++q) {
-        const int node = space.facet_nodes(f)[q];
-        add_at_node(node, m,
-                    rule[q].weight * mesh.facet_measure(f) *
-                        load.traction(mesh, f, space.position(node), time),
-                    applied);
-      }
+      const auto traction = [&](const Point& x) { return load.traction(mesh, f, x, time); };
+      const auto forces = integrator.integrate(
+          f, traction, load.value.is_constant() && load.pressure.is_constant());
+      for (int q = 0; q < count(space.facet_nodes(f)); ++q)
+        add_at_node(space.facet_nodes(f)[q], m, forces[q], applied);
     }
     for (const int node : load.nodes)
       add_at_node(node, m, finite_value(load.value, mesh.point(node), time, "the force"), applied);

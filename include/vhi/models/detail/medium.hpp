@@ -15,6 +15,20 @@
 
 namespace vhi::detail {
 
+/// ∇v : C ∇v.
+inline double energy_density(const Form& form, int dimension, const Tensor& gradient) {
+  std::array<double, 9> g{};
+  int size = 0;
+  for (int a = 0; a < form.components; ++a) {
+    for (int k = 0; k < dimension; ++k) g[size++] = gradient(a, k);
+  }
+  double sum = 0;
+  for (int j = 0; j < size; ++j) {
+    for (int i = 0; i < size; ++i) sum += g[i] * form.tensor(i, j) * g[j];
+  }
+  return sum;
+}
+
 /// A solution on one cell, with its gradient and its flux at the centre.
 struct CellState {
   Polynomial u;
@@ -40,6 +54,9 @@ class Medium {
   virtual Tensor flux(int cell, const Tensor& gradient) const = 0;
   /// The constant of strong monotonicity, where the form does not tell it.
   virtual std::optional<double> stated_monotonicity(int /*cell*/) const { return std::nullopt; }
+
+  /// Cells of one region have one material, within which the stress is continuous.
+  virtual int region(int /*cell*/) const { return 0; }
 
   const Mesh& mesh() const { return space->mesh(); }
   int size() const { return space->size() * components; }

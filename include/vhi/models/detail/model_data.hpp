@@ -21,6 +21,7 @@ struct ModelData {
   std::vector<Load> loads{};
   std::vector<ContactZone> zones{};
   std::vector<ValueLaw> laws{};
+  std::vector<Region> unturned{};  ///< The rotation of the pieces with these cells is held.
   DiscretisationCache discretisation{};
 
   const AnySpace& space() const { return *medium->space; }

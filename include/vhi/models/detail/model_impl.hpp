@@ -1,25 +1,13 @@
 #pragma once
 
-#include <cmath>
 #include <utility>
 #include <vector>
 
-#include "vhi/models/detail/interpret.hpp"
+#include "vhi/models/detail/load_steps.hpp"
 #include "vhi/models/model.hpp"
 #include "vhi/spaces/detail/mass.hpp"
 
 namespace vhi {
-
-namespace detail {
-
-inline Solution solve_stage(const ModelData& model, Stage stage, const Options& options,
-                            Solver& solver) {
-  StepData step = step_data(model, std::move(stage));
-  const Problem problem = step_problem(model, step);
-  return interpret(model, step, Access::data(problem).sites, solver.solve(problem, options));
-}
-
-}  // namespace detail
 
 VHI_INLINE Model::Model(detail::ModelData&& data) : data_(std::move(data)) {
   constexpr double bytes_per_unknown_2d = 500;  // a little less than a solve takes
@@ -38,7 +26,7 @@ VHI_INLINE Solution Model::solve(const Options& options) const {
 }
 
 VHI_INLINE Solution Model::solve(const Options& options, Solver& solver) const {
-  return detail::solve_stage(*data_, {}, options, solver);
+  return detail::solve_step(*data_, {}, 1, options, solver).solution;
 }
 
 VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options) const {
@@ -47,38 +35,33 @@ VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options) cons
 }
 
 VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options, Solver& solver) const {
-  detail::require(steps.count > 0 && steps.end > 0 && std::isfinite(steps.end),
-                  "the number of steps and their end must be positive");
-  detail::require(steps.max_cuts >= 0 && steps.max_cuts <= 30, "max_cuts must lie in 0..30");
-  solver.restart();
-  Vector previous;
-  double done = 0;  // in steps; halving keeps it exact
-  int cuts = 0;
-  while (true) {
-    const double target = done + std::ldexp(1.0, -cuts);
-    Solution solution =
-        detail::solve_stage(*data_, {steps.end * target / steps.count, previous}, options, solver);
-    if (!solution.converged()) {
-      if (++cuts > steps.max_cuts) return solution;
-      continue;
-    }
-    if (steps.on_step) steps.on_step(solution);
-    done = target;
-    if (done == steps.count) return solution;
-    if (cuts > 0 && std::fmod(done, std::ldexp(2.0, -cuts)) == 0) --cuts;
-    previous = solution.result.u;
-    options.initial_u = options.initial_multipliers = Vector();  // the solver has a better start
-  }
+  return detail::LoadSteps(*data_, steps, std::move(options), solver).run();
 }
 
 VHI_INLINE Problem Model::problem(double time) const {
-  detail::StepData step = detail::step_data(*data_, {time});
-  return detail::step_problem(*data_, step);
+  detail::Step step(*data_, {time});
+  return step.problem(step.lasting_sites());
 }
 
 VHI_INLINE Solution Model::solution(Result result, double time) const {
-  const detail::StepData step = detail::step_data(*data_, {time});
-  return detail::interpret(*data_, step, step.sites, std::move(result));
+  detail::Step step(*data_, {time});
+  const detail::Sites sites = step.lasting_sites();
+  Solution solution = detail::Interpreter(step, sites, {}).read(std::move(result)).solution;
+  if (!solution.converged() || !step.geometry.has_obstacle()) return solution;
+
+  constexpr double negligible = 1e-4;  // of a radian, or of the displacement
+  detail::take_forces(step.contact, sites, solution.result, step.geometry);
+  const auto change = step.geometry.relinearise(solution.result.u);
+  for (int k = 0; k < detail::count(solution.contact); ++k) {
+    const auto& touch = step.geometry.touches[k];
+    solution.contact[k].penetration = touch.faces[0].penetration(touch.position);
+  }
+  if (change.turn > negligible || change.depth > negligible * detail::largest(solution.result.u))
+    solution.warnings.push_back(
+        detail::text("problem() replaces a curved or cornered obstacle by planes, and this result "
+                     "misses the true one by up to ",
+                     change.depth, "; use the model's solve(), which linearises again"));
+  return solution;
 }
 
 VHI_INLINE Structure Model::structure() const {

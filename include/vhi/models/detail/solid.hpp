@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -17,40 +18,76 @@ class Solid final : public Medium {
   }
 
   void fill(const Region& region, const Material& material) {
-    add(material);
-    material_of_.resize(mesh().cell_count());
-    for (int k = 0; k < region.size(); ++k) material_of_[region[k]] = count(materials_) - 1;
+    const Cell filling{add(material), ++regions_};
+    cells_.resize(mesh().cell_count());
+    for (int k = 0; k < region.size(); ++k) cells_[region[k]] = filling;
   }
 
-  const Constitutive& material(int cell) const {
-    return materials_[material_of_.empty() ? 0 : material_of_[cell]];
+  /// One material whose constants vary from cell to cell.
+  void grade(const Region& region, const std::function<Material(const Point&)>& field) {
+    std::vector<Cell> graded(region.size(), {0, ++regions_});
+    for (int k = 0; k < region.size(); ++k) {
+      const Point x = mesh().cell_centre(region[k]);
+      const Material material = field(x);
+      try {
+        if (material.stress || material.stiffness.size() > 0) {
+          graded[k].material = add(material);
+        } else {
+          graded[k].own = Lame::of(material, components);
+        }
+      } catch (const Error& error) {
+        fail(error.what(), " at ", describe(x));
+      }
+    }
+    cells_.resize(mesh().cell_count());
+    for (int k = 0; k < region.size(); ++k) cells_[region[k]] = graded[k];
   }
 
   bool linear() const override { return linear_; }
   bool symmetric() const override { return symmetric_; }
-  const Form& form(int cell) const override { return material(cell).form(); }
+  int region(int cell) const override { return cells_.empty() ? 0 : cells_[cell].region; }
+
+  const Form& form(int cell) const override {
+    if (!has_own(cell)) return material(cell).form();
+    thread_local Form own;
+    cells_[cell].own.fill(components, own);
+    return own;
+  }
   Form form_at(int cell, const Tensor& gradient) const override {
-    return material(cell).form_at(gradient);
+    return has_own(cell) ? form(cell) : material(cell).form_at(gradient);
   }
   Tensor flux(int cell, const Tensor& gradient) const override {
-    return material(cell).stress(gradient);
+    return has_own(cell) ? cells_[cell].own.stress(gradient) : material(cell).stress(gradient);
   }
   std::optional<double> stated_monotonicity(int cell) const override {
-    if (material(cell).linear()) return std::nullopt;
+    if (has_own(cell) || material(cell).linear()) return std::nullopt;
     return material(cell).stated_monotonicity();
   }
 
  private:
-  void add(const Material& material) {
+  struct Cell {
+    int material = 0;
+    int region = 0;
+    Lame own{};  ///< If given, instead of the material.
+  };
+
+  bool has_own(int cell) const { return !cells_.empty() && cells_[cell].own.mu > 0; }
+  const Constitutive& material(int cell) const {
+    return materials_[cells_.empty() ? 0 : cells_[cell].material];
+  }
+
+  int add(const Material& material) {
     require(!material.stress || (mesh().is_simplicial() && space->order() == 1),
             "a nonlinear material needs elements of order 1 on triangles or tetrahedra");
-    const Constitutive& added = materials_.emplace_back(material, mesh().dimension());
+    const Constitutive& added = materials_.emplace_back(material, components);
     linear_ = linear_ && added.linear();
     symmetric_ = symmetric_ && added.symmetric();
+    return count(materials_) - 1;
   }
 
   std::vector<Constitutive> materials_;
-  std::vector<int> material_of_;  ///< Empty if all cells have the first.
+  std::vector<Cell> cells_;  ///< Empty if all have the first material.
+  int regions_ = 0;
   bool linear_ = true;
   bool symmetric_ = true;
 };

@@ -1,12 +1,51 @@
 #pragma once
 
+#include <cmath>
 #include <utility>
+#include <vector>
 
 #include "vhi/contact/detail/traces.hpp"
 #include "vhi/models/detail/medium.hpp"
+#include "vhi/models/detail/recovery.hpp"
 #include "vhi/models/solution.hpp"
 
 namespace vhi {
+namespace detail {
+
+inline void add_stress_arrays(const std::vector<Tensor>& stresses, std::vector<DataArray>& arrays) {
+  Matrix components(6, stresses.size());
+  Matrix equivalent(1, stresses.size());
+  parallel_for(count(stresses), [&](int k) {
+    for (int a = 0; a < 3; ++a) {
+      components(a, k) = stresses[k](a, a);
+      components(a + 3, k) = stresses[k](a, (a + 1) % 3);
+    }
+    equivalent(0, k) = von_mises(stresses[k]);
+  });
+  arrays.push_back({"stress", std::move(components)});
+  arrays.push_back({"von_mises", std::move(equivalent)});
+}
+
+/// A node with several points, at an edge or between zones, shows the one with the most pressure.
+inline void add_contact_arrays(const std::vector<ContactPoint>& contact, int nodes,
+                               std::vector<DataArray>& arrays) {
+  Matrix pressure = Matrix::Zero(1, nodes);
+  Matrix state = Matrix::Zero(1, nodes);
+  for (const ContactPoint& point : contact) {
+    if (point.node < 0 || point.node >= nodes || point.state == ContactState::open) continue;
+    if (std::abs(point.pressure) < std::abs(pressure(0, point.node))) continue;
+    pressure(0, point.node) = point.pressure;
+    state(0, point.node) = static_cast<int>(point.state);
+  }
+  arrays.push_back({"contact_pressure", std::move(pressure)});
+  arrays.push_back({"contact_state", std::move(state)});
+}
+
+}  // namespace detail
+
+VHI_INLINE std::vector<Tensor> Solution::nodal_stress() const {
+  return detail::recover_stresses(*data_, result.u).at_nodes;
+}
 
 VHI_INLINE const Mesh& Solution::mesh() const {
   return data_->mesh();
@@ -42,29 +81,19 @@ VHI_INLINE MeshData Solution::data() const {
   for (int e = 0; e < values.size(); ++e)
     values(e) = value(e / static_cast<int>(values.rows()))[e % values.rows()];
   data.point_data.push_back({elastic ? "displacement" : "u", std::move(values)});
-  if (!contact.empty()) data.point_data.push_back({"contact_pressure", nodal_pressure()});
-
-  Matrix flux(elastic ? 6 : 3, cells);
-  Matrix equivalent(1, cells);
-  data_->for_states(result.u, [&](int c, const detail::CellState& at) {
-    for (int a = 0; a < 3; ++a) {
-      flux(a, c) = elastic ? at.flux(a, a) : -at.flux(0, a);
-      if (elastic) flux(a + 3, c) = at.flux(a, (a + 1) % 3);
-    }
-    equivalent(0, c) = von_mises(at.flux);
-  });
-  data.cell_data.push_back({elastic ? "stress" : "flux", std::move(flux)});
-  if (elastic) data.cell_data.push_back({"von_mises", std::move(equivalent)});
-  return data;
-}
-
-VHI_INLINE Matrix Solution::nodal_pressure() const {
-  Matrix pressure = Matrix::Zero(1, mesh().node_count());
-  for (const auto& point : contact) {
-    if (point.node >= 0 && point.node < mesh().node_count())
-      pressure(0, point.node) += point.pressure;
+  if (!contact.empty()) detail::add_contact_arrays(contact, nodes, data.point_data);
+  if (elastic) {
+    const detail::Stresses stresses = detail::recover_stresses(*data_, result.u);
+    detail::add_stress_arrays(stresses.at_nodes, data.point_data);
+    detail::add_stress_arrays(stresses.in_cells, data.cell_data);
+    return data;
   }
-  return pressure;
+  Matrix flux(3, cells);
+  data_->for_states(result.u, [&](int c, const detail::CellState& at) {
+    for (int a = 0; a < 3; ++a) flux(a, c) = -at.flux(0, a);
+  });
+  data.cell_data.push_back({"flux", std::move(flux)});
+  return data;
 }
 
 }  // namespace vhi

@@ -1,66 +1,90 @@
 #pragma once
 
+#include <memory>
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/contact_sites.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/problem.hpp"
 #include "vhi/models/detail/model_data.hpp"
+#include "vhi/models/detail/rotation_holds.hpp"
 
 namespace vhi::detail {
 
-/// The data of one load step, but for A.
-struct StepData {
+/// One load step of a model: its data, and the sites of its present linearisation.
+class Step {
+ public:
+  Step(const ModelData& of, Stage at)
+      : model(of),
+        stage(std::move(at)),
+        prescribed(prescribe(*model.medium, model.supports, stage.time)),
+        geometry(model.space(), model.zones, prescribed, stage) {}
+
+  /// The sites that every linearisation has, in the same order.
+  Sites lasting_sites() {
+    Sites sites;
+    contact.clear();
+    value_sites.clear();
+    ContactSites(geometry, prescribed, sites, contact).add_first_faces();
+    first_law_site = {sites.size()};
+    for (const ValueLaw& law : model.laws) {
+      add_value_law(law, count(first_law_site), *model.medium, prescribed, stage.time, sites,
+                    value_sites);
+      first_law_site.push_back(sites.size());
+    }
+    add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site), sites);
+    lasting_count = sites.size();
+    lasting_rows = sites.rows();
+    return sites;
+  }
+
+  /// With all faces.
+  Sites all_sites() {
+    Sites sites = lasting_sites();
+    ContactSites(geometry, prescribed, sites, contact).add_further_faces();
+    return sites;
+  }
+
+  const Vector& applied() {
+    if (applied_.size() == 0) applied_ = applied_forces(*model.medium, model.loads, stage.time);
+    return applied_;
+  }
+
+  std::shared_ptr<const Discretisation> discretisation() const {
+    return model.discretisation.get(model.medium, prescribed.fixed);
+  }
+
+  Problem problem(Sites sites) {
+    const auto discrete = discretisation();
+    auto [op, load] = make_operator(discrete, prescribed.values);
+    Vector free;
+    assign(free, applied());
+    for (int i = 0; i < free.size(); ++i) {
+      if (prescribed.fixed[i] != 0) free[i] = 0;
+    }
+    add_scaled(load, 1, free);
+    const bool lifted = largest(prescribed.values) > 0;
+    return Access::make<Problem>(ProblemData{std::move(op),
+                                             std::move(load),
+                                             discrete->structure,
+                                             std::move(sites),
+                                             {},
+                                             lifted ? std::move(free) : Vector()});
+  }
+
+  const ModelData& model;
   Stage stage;
-  Prescribed prescribed{};
-  Vector applied{};
-  Sites sites{};
-  std::vector<ContactSite> contact{};
-  std::vector<int> first_law_site{};  ///< For each value law, and one past the last.
-  std::vector<ValueSite> value_sites{};
+  Prescribed prescribed;
+  ContactGeometry geometry;
+  std::vector<ContactSite> contact;
+  std::vector<ValueSite> value_sites;
+  std::vector<int> first_law_site;  ///< For each value law, and one past the last.
+  int lasting_count = 0;
+  int lasting_rows = 0;
+
+ private:
+  Vector applied_;
 };
-
-/// A step without its loads.
-inline StepData step_sites(const ModelData& model, Stage stage) {
-  StepData step{std::move(stage)};
-  const double time = step.stage.time;
-  step.prescribed = prescribe(*model.medium, model.supports, time);
-  int producer = 0;
-  for (const ContactZone& zone : model.zones)
-    add_contact(zone, producer++, model.space(), step.prescribed, step.stage, step.sites,
-                step.contact);
-  step.first_law_site.push_back(step.sites.size());
-  for (const ValueLaw& law : model.laws) {
-    add_value_law(law, producer++, *model.medium, step.prescribed, time, step.sites,
-                  step.value_sites);
-    step.first_law_site.push_back(step.sites.size());
-  }
-  return step;
-}
-
-inline StepData step_data(const ModelData& model, Stage stage) {
-  StepData step = step_sites(model, std::move(stage));
-  step.applied = applied_forces(*model.medium, model.loads, step.stage.time);
-  return step;
-}
-
-/// Moves the step's sites into the problem.
-inline Problem step_problem(const ModelData& model, StepData& step) {
-  const auto discretisation = model.discretisation.get(model.medium, step.prescribed.fixed);
-  auto [op, load] = make_operator(discretisation, step.prescribed.values);
-  Vector applied;
-  assign(applied, step.applied);
-  for (int i = 0; i < applied.size(); ++i) {
-    if (step.prescribed.fixed[i] != 0) applied[i] = 0;
-  }
-  add_scaled(load, 1, applied);
-  const bool lifted = largest(step.prescribed.values) > 0;
-  return Access::make<Problem>(ProblemData{std::move(op),
-                                           std::move(load),
-                                           discretisation->structure,
-                                           std::move(step.sites),
-                                           {},
-                                           lifted ? std::move(applied) : Vector()});
-}
 
 }  // namespace vhi::detail

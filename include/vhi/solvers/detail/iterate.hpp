@@ -129,6 +129,7 @@ class Iterate {
     const double noise = tuning::rounding_errors * epsilon * std::sqrt(all.terms);
     scale =
         forces + std::min(noise, tuning::most_noise * std::max(forces, start_norm_)) / tolerance;
+    drowned = noise > tuning::most_noise * std::max(forces, start_norm_);
     reach = all.reach;
     unbalanced_norm = std::sqrt(all.unbalanced);
     update_norm = std::sqrt(all.update);
@@ -221,6 +222,7 @@ class Iterate {
   double update_norm = 0;  ///< Of μ − λ.
   int active_sites = 0;
   bool finite = true;
+  bool drowned = false;  ///< u is so large that rounding hides the forces.
 
  private:
   void measure_unknowns(Chunk chunk, Measures& part) {

@@ -31,8 +31,10 @@ class Newton {
     start(options);
     Result result;
     result.status = iterate(options, result);
-    if (result.status == Status::no_equilibrium)
+    if (result.status == Status::no_equilibrium) {
+      result.motion = stepper_.runaway();
       start(options);  // the last iterate is on its way to infinity
+    }
     at_.report(result);
     result.message = explain(result, at_.finite);
     return result;
@@ -83,10 +85,14 @@ class Newton {
     softenings_ = 0;
     at_.state.firmness = deciding();
     at_.evaluate();
+    if (!warm || !(at_.residual.max() < tuning::close_start)) return;
+    course_.firmness = std::min(tuning::firming / at_.residual.max(), tuning::firmest);
+    course_.settled = true;
   }
 
   Status iterate(const Options& options, Result& result) {
     bool polished = false;
+    int drowned = 0;
     while (true) {
       const bool last =
           result.iterations() >= options.max_iterations.value_or(tuning::newton_iterations);
@@ -98,6 +104,9 @@ class Newton {
       if (!at_.finite) return Status::breakdown;
       if (!polish && at_.confirm()) return Status::converged;
       if (last) return Status::iteration_limit;
+      // Coulomb friction has no energy whose fall would prove it, but the body has gone for good.
+      drowned = coulomb_ && at_.drowned && stepper_.has_run_off() ? drowned + 1 : 0;
+      if (drowned > tuning::most_drowned) return Status::no_equilibrium;
       Iteration report;
       if (!backend_.linear && result.iterations() > 0) {
         at_.linearise();

@@ -122,7 +122,10 @@ class Proximal {
                                      tuning::inner_share * options.tolerance);
       inner.tolerance = std::max(tightening * wanted, tuning::least_tolerance);
       const Result next = setup_.step_solver.solve(*step_, inner);
-      if (!next.converged()) return next.status;
+      if (!next.converged()) {
+        result.motion = next.motion;
+        return next.status;
+      }
       if (next.iterations() == 0) tightening *= tuning::inner_tightening;
 
       const Vector before = std::exchange(u_, next.u);

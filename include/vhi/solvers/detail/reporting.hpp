@@ -34,9 +34,8 @@ inline std::string explain(const Result& result, bool finite) {
       return text("the residual is still ", result.residual.max(), " after ", result.iterations(),
                   " iterations");
     case Status::no_equilibrium:
-      return "there is no equilibrium: the load drives a motion that neither a support nor the "
-             "contact resists. If only the mesh's asymmetry loads it, as with a rotation in a "
-             "frictionless housing, prescribe it at one node";
+      return "there is no equilibrium: the load drives a motion that neither A nor the sites "
+             "resist";
     case Status::breakdown:
       break;
   }

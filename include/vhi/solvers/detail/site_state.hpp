@@ -43,6 +43,7 @@ class SiteState {
       }
       stiffness[i] = 1 / (sites.weight[i] * (compliance > 0 ? compliance : typical_inverse));
     });
+    for (const auto& [site, total] : sites.pooled) stiffness[site] *= sites.weight[site] / total;
   }
 
   void trace(const Vector& u) {

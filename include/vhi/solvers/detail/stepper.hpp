@@ -80,7 +80,9 @@ class Stepper {
       backend_.sum(sums);
       return Slope{initial + sums[0], sums[1]};
     };
-    return line_search(slope, initial, tuning::longest_step);
+    const double length = line_search(slope, initial, tuning::longest_step);
+    if (length == infinity) runaway_ = direction_;
+    return length;
   }
 
   void move(double step) {
@@ -92,6 +94,7 @@ class Stepper {
   /// stays, if they never do.
   bool slide() {
     const Vector motion = drive_ / at_.diagonal()[0];
+    runaway_ = motion;
     const auto slope = rigid_slope(motion);
     const double initial = slope(0).value;
     const double step = initial < 0 ? line_search(slope, initial, tuning::far_away) : 0;
@@ -115,8 +118,19 @@ class Stepper {
     const bool falls = slope(tuning::well_away * unit).value < -noise &&
                        slope(tuning::far_away * unit).value < -noise;
     at_.state.respond();
+    if (falls) runaway_ = motion;
     return falls;
   }
+
+  /// Whether u is all but a rigid motion, which then counts as the runaway.
+  bool has_run_off() {
+    if (!motions_.singular()) return false;
+    runaway_ = motions_.rigid_part(at_.u);
+    return norm(at_.u - runaway_) < tuning::least_fall * norm(runaway_);
+  }
+
+  /// The last direction in which nothing stopped the body.
+  const Vector& runaway() const { return runaway_; }
 
   /// The unbalanced force, apart from that on the free motions.
   double held_imbalance() const {
@@ -147,7 +161,7 @@ class Stepper {
   Iterate& at_;
   FreeMotions motions_;
   SiteModel model_;
-  Vector drive_, rhs_, direction_, dz_, image_;
+  Vector drive_, rhs_, direction_, dz_, image_, runaway_;
   bool monotone_ = false;
   bool exact_ = false;
 };

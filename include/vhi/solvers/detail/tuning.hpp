@@ -38,6 +38,9 @@ inline constexpr double firmest = 1e6;
 /// The relative accuracy of a step while the active set changes, and once it has settled.
 inline constexpr double rough_forcing = 0.3;
 inline constexpr double settled_forcing = 0.01;
+/// A warm start with a smaller residual has its active set. Its kinks begin as firm as that
+/// residual needs.
+inline constexpr double close_start = 1e-2;
 /// A step makes progress if it brings the error below this share of the best so far.
 inline constexpr double progress = 0.7;
 /// Steps without progress that are borne. A change of the active set can take a few to pay; after
@@ -100,6 +103,8 @@ inline constexpr double lost_force = 1e-11;
 /// the driving force, or after so many steps.
 inline constexpr double friction_settled = 1e-3;
 inline constexpr int most_runaways = 40;
+/// Or after so many steps in a row at which the body is too far away for its forces to be known.
+inline constexpr int most_drowned = 10;
 
 // The step t of a law with the softening α. Its proximal map is single-valued for tα < 1.
 /// 1/(tα), which keeps the map's slope at most 2.

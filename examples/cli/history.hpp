@@ -1,0 +1,70 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+#include <vhi/vhi.hpp>
+
+#include "cli/probes.hpp"
+
+namespace cli {
+
+/// history.csv: a row for each step.
+class HistoryTable {
+ public:
+  void add(const vhi::Solution& step, const std::vector<Reading>& readings) {
+    header_ = "time";
+    rows_ += vhi::format_number(step.time);
+    for (const vhi::ZoneResult& zone : step.zones) {
+      const std::string name = unique("zone:" + zone.name);
+      add_vector(name + ":f", zone.force);
+      add_number(name + ":max_pressure", zone.max_pressure);
+    }
+    for (const vhi::Reaction& reaction : step.reactions)
+      add_vector(unique("reaction:" + reaction.name) + ":f", reaction.force);
+    for (std::size_t k = 0; k < readings.size(); ++k) {
+      const std::string name = "probe:" + std::to_string(k);
+      add_vector(name + ":u", readings[k].displacement);
+      int component = 0;
+      for (const char* axes : {"xx", "yy", "zz", "xy", "yz", "xz"})
+        add_number(name + ":s" + axes, readings[k].stress[component++]);
+    }
+    add_number("energy:strain", step.energy.strain);
+    add_number("energy:kinetic", step.energy.kinetic);
+    add_number("energy:dissipated", step.energy.dissipated);
+    add_number("energy:work", step.energy.work);
+    rows_ += '\n';
+    used_.clear();
+  }
+
+  std::string csv() const { return header_ + '\n' + rows_; }
+
+ private:
+  /// A name that comes again gets a number.
+  std::string unique(const std::string& name) {
+    std::string candidate = name;
+    for (int k = 2; !used_.insert(candidate).second; ++k)
+      candidate = name + "#" + std::to_string(k);
+    return candidate;
+  }
+
+  /// Every title begins with a word of ours, so a spreadsheet never takes a user's name for a
+  /// formula.
+  void add_number(const std::string& title, double value) {
+    std::string quoted = "\"";
+    for (const char c : title) quoted += c == '"' ? "\"\"" : std::string(1, c);
+    header_ +=
+        "," + (title.find_first_of("\",;\t\r\n") == std::string::npos ? title : quoted + "\"");
+    rows_ += "," + vhi::format_number(value);
+  }
+
+  void add_vector(const std::string& title, const vhi::Point& value) {
+    for (int a = 0; a < 3; ++a) add_number(title + "xyz"[a], value[a]);
+  }
+
+  std::string header_;
+  std::string rows_;
+  std::set<std::string> used_;
+};
+
+}  // namespace cli

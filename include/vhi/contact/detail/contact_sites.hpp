@@ -1,0 +1,189 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "vhi/contact/detail/contact_geometry.hpp"
+#include "vhi/core/result.hpp"
+
+namespace vhi::detail {
+
+/// The sites of one face at one point.
+struct ContactSite {
+  int touch = 0;
+  int face = 0;
+  TracePoint point{};  ///< With the weight that the face presses on.
+  int zone = 0;
+  Point normal = Point::Zero();
+  std::vector<Point> tangents{};
+  int normal_site = -1;
+  int friction_site = -1;
+};
+
+/// Turns a linearised contact into sites, and their multipliers into results.
+///
+/// The first face of each point has its sites in every pass, so those keep their numbers. All that
+/// comes and goes is added after the model's other sites.
+class ContactSites {
+ public:
+  ContactSites(const ContactGeometry& geometry, const Prescribed& prescribed, Sites& sites,
+               std::vector<ContactSite>& described)
+      : geometry_(geometry),
+        prescribed_(prescribed),
+        d_(geometry.dimension),
+        sites_(sites),
+        described_(described) {}
+
+  void add_first_faces() {
+    for (int k = 0; k < count(geometry_.touches); ++k) add_face(k, 0);
+    pool_twins();
+  }
+
+  void add_further_faces() {
+    for (int k = 0; k < count(geometry_.touches); ++k) {
+      for (int face = 1; face < count(geometry_.touches[k].faces); ++face) add_face(k, face);
+    }
+  }
+
+  /// A force p on a face of curvature κ has the stiffness pκ along it, which the plane lacks.
+  /// Springs to the present position supply it: on a concave face that makes the passes Newton's
+  /// method. On a convex one it is negative, and a positive one keeps a floating body from running
+  /// off. The springs carry no force once the passes have converged. `tether` is a further
+  /// stiffness in all directions.
+  void add_springs(bool floating, double tether, int pass) {
+    static const ScalarLaw spring = piecewise_linear({{0, 0}, {1, 1}});
+
+    for (int k = 0; k < count(geometry_.touches); ++k) {
+      const ContactGeometry::Touch& touch = geometry_.touches[k];
+      if (geometry_.obstacle(touch.at.zone) == nullptr) continue;
+      TracePoint point = touch.at.trace;
+      int slot = first_spring + pass % 2 * springs_per_pass;  // so that none inherits a force
+      const auto add = [&](const Point& direction, double stiffness) {
+        if (!(stiffness > 0)) return;
+        point.weight = stiffness;
+        Site site =
+            make_site(point, {&direction, 1},
+                      {direction.dot(touch.position - point.position), 0, 0}, d_, prescribed_);
+        site.key = key(k, slot++);
+        sites_.add(spring, site, count(prescribed_.fixed));
+      };
+      for (const Face& face : touch.faces) {
+        for (int a = 0; a < 2 && !face.provisional; ++a) {
+          const double stiffness = -face.force * face.curvature[a];
+          add(face.axes[a], floating ? std::abs(stiffness) : stiffness);
+        }
+      }
+      for (int a = 0; a < d_; ++a)
+        add(Point(a == 0 ? 1 : 0, a == 1 ? 1 : 0, a == 2 ? 1 : 0),
+            tether / count(geometry_.touches));
+    }
+  }
+
+ private:
+  // The keys of a point: two for each face, and then the springs'.
+  static constexpr int first_spring = 16;
+  static constexpr int springs_per_pass = 16;
+  static constexpr int keys_per_point = first_spring + 2 * springs_per_pass;
+
+  static std::int64_t key(int touch, int slot) {
+    return model_key(0, std::int64_t{touch} * keys_per_point + slot);
+  }
+
+  void add_face(int k, int number) {
+    const ContactGeometry::Touch& touch = geometry_.touches[k];
+    const Face& face = touch.faces[number];
+    const ContactZone& zone = geometry_.zones[touch.at.zone];
+    ContactSite& at =
+        described_.emplace_back(ContactSite{k, number, touch.at.trace, touch.at.zone, face.normal});
+    at.point.weight = touch.at.weight_against(face.normal);
+    const Point& x = at.point.position;
+    if (zone.has_normal_law()) {
+      if (law_zone_ != at.zone || !zone.has_uniform_normal_law())
+        law_ = zone.normal_law(x, geometry_.time);
+      law_zone_ = at.zone;
+      Site site =
+          make_site(at.point, {&face.normal, 1}, {-face.penetration(x), 0, 0}, d_, prescribed_);
+      if (face.imposed) check_feasible(site, *graph_of(law_), at.point, zone.name);
+      site.key = key(k, 2 * number);
+      at.normal_site = sites_.add(face.imposed ? law_ : no_law_, site, count(prescribed_.fixed));
+    }
+    if (!zone.contact.friction) return;
+    const Friction friction = zone.contact.friction(x, geometry_.time);
+    at.tangents = tangents_of(face.normal, friction.in_space);
+    Point unslipped = Point::Zero();
+    for (int r = 0; r < count(at.tangents); ++r) unslipped[r] = at.tangents[r].dot(touch.origin);
+    Site site = make_site(at.point, at.tangents, unslipped, d_, prescribed_);
+    site.key = key(k, 2 * number + 1);
+    if (friction.scaled_by_pressure) {
+      require(at.normal_site >= 0, "Coulomb friction on \"", zone.name,
+              "\" needs a pressure: give a gap, a compliance or an obstacle");
+      site.scaled_by = at.normal_site;
+    }
+    at.friction_site = sites_.add(friction.law, site, count(prescribed_.fixed));
+  }
+
+  /// A basis of the tangent plane; or, `in_space`, the rows of the projection on it.
+  std::vector<Point> tangents_of(const Point& normal, bool in_space) const {
+    std::vector<Point> rows;
+    for (int a = 0; a < (in_space ? d_ : d_ - 1); ++a) {
+      rows.push_back(in_space ? -normal[a] * normal : tangent_basis(normal, d_)[a]);
+      if (in_space) rows.back()[a] += 1;
+    }
+    return rows;
+  }
+
+  /// Where zones meet, a node has the same constraint in each. Pooling their weights makes them
+  /// share one pressure, as if they were one zone.
+  void pool_twins() {
+    std::vector<double> total(described_.size(), 0.0);
+    for (const auto& [k, twin] : geometry_.twins()) total[k] += described_[twin].point.weight;
+    for (int k = 0; k < count(described_); ++k) {
+      const ContactSite& at = described_[k];
+      for (const int site : {at.normal_site, at.friction_site}) {
+        if (site >= 0 && total[k] > 0) sites_.pooled.push_back({site, total[k] + at.point.weight});
+      }
+    }
+  }
+
+  const ContactGeometry& geometry_;
+  const Prescribed& prescribed_;
+  int d_;
+  Sites& sites_;
+  std::vector<ContactSite>& described_;
+  ScalarLaw no_law_;
+  ScalarLaw law_;
+  int law_zone_ = -1;
+};
+
+/// Gives each face the force that it carries in a result.
+inline void take_forces(const std::vector<ContactSite>& described, const Sites& sites,
+                        const Result& result, ContactGeometry& geometry) {
+  for (const ContactSite& at : described) {
+    if (at.normal_site >= 0)
+      geometry.touches[at.touch].faces[at.face].force =
+          at.point.weight * result.multipliers[sites.first_row[at.normal_site]];
+  }
+}
+
+inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry& geometry,
+                                   const Sites& sites, const Result& result) {
+  const ContactGeometry::Touch& touch = geometry.touches[at.touch];
+  ContactPoint out{at.zone,           at.point.size == 1 ? at.point.nodes[0] : -1,
+                   at.point.position, at.normal,
+                   at.point.weight,   at.point.value(result.u, geometry.dimension)};
+  out.penetration =
+      out.displacement.dot(at.normal) + touch.faces[at.face].penetration(out.position);
+  out.slip = out.displacement - touch.origin;
+  out.slip -= out.slip.dot(at.normal) * at.normal;
+  if (at.normal_site >= 0) out.pressure = result.multipliers[sites.first_row[at.normal_site]];
+  for (int r = 0; r < count(at.tangents); ++r)
+    out.friction -= result.multipliers[sites.first_row[at.friction_site] + r] * at.tangents[r];
+  if (at.normal_site < 0 || out.pressure != 0 || result.active[at.normal_site]) {
+    out.state = at.friction_site >= 0 && result.active[at.friction_site] ? ContactState::stick
+                                                                         : ContactState::slip;
+  }
+  return out;
+}
+
+}  // namespace vhi::detail

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <string>
+
+#include "vhi/models/detail/recovery.hpp"
+#include "vhi/models/solution.hpp"
+
+namespace vhi::detail {
+
+/// Root mean squares over a sample of the cells.
+struct Deformation {
+  double strain = 0;
+  double rotation = 0;  ///< In radians.
+};
+
+inline Deformation typical_deformation(const Medium& medium, const Vector& u) {
+  constexpr int samples = 200;
+  const int cells = medium.mesh().cell_count();
+  Deformation sum;
+  double measure = 0;
+  for (int k = 0; k < std::min(cells, samples); ++k) {
+    // Steps of the golden ratio never fall in with the rows of a grid.
+    const int c =
+        cells <= samples ? k : static_cast<int>(cells * std::fmod(k * std::numbers::phi, 1.0));
+    const Tensor gradient = medium.state(c, u).gradient;
+    const Tensor strain = symmetric_part(gradient);
+    sum.strain += medium.mesh().cell_measure(c) * contract(strain, strain);
+    sum.rotation += medium.mesh().cell_measure(c) *
+                    std::max(0.0, contract(gradient, gradient) - contract(strain, strain)) / 2;
+    measure += medium.mesh().cell_measure(c);
+  }
+  return {std::sqrt(sum.strain / measure), std::sqrt(sum.rotation / measure)};
+}
+
+/// Nothing unless linear simplices have made the body too stiff.
+inline std::string locking_warning(const Medium& medium, const Solution& solution) {
+  const Mesh& mesh = medium.mesh();
+  const int d = mesh.dimension();
+  if (medium.space->order() > 1) return "";
+  // λ/(λ + 2μ) is ν/(1 − ν). It is sampled where the region changes.
+  double incompressibility = 0;
+  int simplices = 0;
+  for (int c = 0; c < mesh.cell_count(); ++c) {
+    if (count(mesh.cell(c)) > d + 1) continue;
+    if (simplices++ > 0 && medium.region(c) == medium.region(c - 1) && c % 64 != 0) continue;
+    const Form& form = medium.form(c);
+    incompressibility = std::max(incompressibility, form.tensor(0, d + 1) / form.tensor(0, 0));
+  }
+  // The test reads all cells, so it is spared a compact and compressible body, which cannot lock.
+  const bool rubbery = incompressibility >= 0.44 / 0.56;
+  const bool thin = 25 * mesh.boundary_facet_count() > mesh.cell_count();
+  if (simplices == 0 || !(rubbery || thin)) return "";
+  const auto [scattered, total] = stress_scatter(medium, solution.result.u);
+  // A stress this far below that of a strain |u|/size is the solver's error.
+  const double noise = 1e-7 * medium.form(0).tensor(0, 0) * largest(solution.result.u) /
+                       std::pow(mesh.measure(), 1.0 / d);
+  constexpr double most_scatter = 0.35;  // a beam then bends about a quarter too little
+  if (!(scattered > most_scatter * total && scattered > noise * noise * mesh.measure())) return "";
+  return text(
+      "the elements are too stiff: linear ", d == 2 ? "triangles" : "tetrahedra",
+      " lock in bending and near ν = 0.5, and ", std::round(100 * scattered / total),
+      "% of the squared stress is scatter between cells; ",
+      d == 2 ? "use virtual elements of order 2, or refine"
+             : "refine, above all through the thickness and with cells about as long as thick,",
+      " until the result stops changing");
+}
+
+/// Nothing unless the strain is of the order of 1, which is beyond the 0.3 of the paper's examples,
+/// or a rotation would stretch the body by several percent.
+inline std::string deformation_warning(const Medium& medium, const Solution& solution) {
+  constexpr double large_strain = 0.6;
+  constexpr double large_rotation = 0.3;
+  const Deformation typical = typical_deformation(medium, solution.result.u);
+  if (typical.strain > large_strain)
+    return "the strain is far from small, so linear elasticity does not hold; check that the loads "
+           "and Young's modulus are in the same units";
+  if (typical.rotation > large_rotation)
+    return "the rotation is far from small, and linear elasticity swells a body that turns; hold "
+           "its rotation or lessen the load, and let an obstacle turn instead of the body";
+  return "";
+}
+
+}  // namespace vhi::detail

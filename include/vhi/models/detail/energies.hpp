@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "vhi/models/detail/history.hpp"
+#include "vhi/models/detail/step.hpp"
+
+namespace vhi::detail {
+
+/// ∫ W(ε), with W = ∫₀¹ σ(sε) : ε ds. The pieces of that integral shrink towards 0, where a
+/// material that has yielded far has its knee.
+inline double nonlinear_strain_energy(const Medium& medium, const Vector& u) {
+  constexpr int pieces = 4;
+  constexpr double shrink = 0.25;
+  const Rule rule = gauss_rule(4);
+  double energy = 0;
+  for (int c = 0; c < medium.mesh().cell_count(); ++c) {
+    const Tensor gradient = medium.polynomial(c, u).gradient(Point::Zero());
+    double end = 1;
+    for (int piece = 0; piece < pieces; ++piece, end *= shrink) {
+      const double begin = piece + 1 < pieces ? shrink * end : 0;
+      for (const RulePoint& point : rule) {
+        const Tensor stress =
+            medium.flux(c, shifted(gradient, begin * point.at[0] + end * point.at[1], 0));
+        energy += medium.mesh().cell_measure(c) * (end - begin) * point.weight *
+                  contract(stress, gradient);
+      }
+    }
+  }
+  return energy;
+}
+
+/// `at_supports` holds the internal forces at the prescribed unknowns.
+inline double strain_energy(const Step& step, const Vector& u, const Vector& at_supports) {
+  if (!step.model.medium->linear()) return nonlinear_strain_energy(*step.model.medium, u);
+  const auto discretisation = step.discretisation();
+  Vector force;
+  double twice = multiply(*discretisation->stiffness.matrix, u, force);
+  for (const auto& [row, column, factor] : discretisation->lifting.entries) {
+    twice -= u[row] * factor * u[column];
+    if (row == column) twice += u[row] * at_supports[row];
+  }
+  return std::max(0.0, twice / 2);
+}
+
+/// How far the obstacle's surface has advanced on a point by a change of its function, apart from
+/// `move` and `turn`. NaN if that cannot be told.
+inline double surface_advance(const Step& step, const ContactPoint& point, double spacing) {
+  const LevelSet& now = *step.geometry.obstacle(point.zone);
+  const LevelSet before = now.as_shaped_at(step.stage.previous_time);
+  const Point foot = point.position + point.displacement - point.penetration * point.normal;
+  if (before(foot) == now(foot)) return 0;
+  return before.height(foot, point.normal, 1e-4 * spacing, 4 * now.size).value_or(not_a_number);
+}
+
+/// Adds a step's work and dissipation to the totals of `next`, and records its contact forces
+/// there.
+inline void add_step_energies(const Step& step, const std::vector<ContactPoint>& contact,
+                              const History& last, History& next) {
+  const bool first = last.u.size() == 0;
+  next.energy.work =
+      last.energy.work + parallel_sum(count(next.u), [&](int i) {
+        return first ? next.external[i] * next.u[i] / 2
+                     : (last.external[i] + next.external[i]) * (next.u[i] - last.u[i]) / 2;
+      });
+  next.energy.dissipated = last.energy.dissipated;
+  next.contact_forces.assign(step.geometry.touches.size(), Point::Zero());
+  for (int k = 0; k < count(contact); ++k) {
+    const ContactPoint& point = contact[k];
+    const ContactSite& site = step.contact[k];
+    next.energy.dissipated -= point.weight * point.friction.dot(point.slip);
+    next.contact_forces[site.touch] += point.force();
+    if (step.geometry.obstacle(point.zone) == nullptr) continue;
+    const Point earlier = first || site.face > 0 ? Point(0, 0, 0) : last.contact_forces[site.touch];
+    const Point mean_force = (earlier + point.force()) / 2;
+    if (mean_force.norm() == 0) continue;
+    Point carried = step.geometry.touches[site.touch].origin;
+    if (!first) carried -= site.point.value(last.u, step.geometry.dimension);
+    const double advance = surface_advance(step, point, site.point.spacing);
+    if (!std::isnan(advance)) carried -= advance * point.normal;
+    next.energy.work += mean_force.dot(carried);
+  }
+}
+
+}  // namespace vhi::detail

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "vhi/models/detail/runaway.hpp"
+#include "vhi/solvers/solver.hpp"
+
+namespace vhi::detail {
+
+/// Solves one load step on the true geometry: linearises the contact, solves, and linearises again
+/// at the displaced position. It has converged when a new linearisation changes no face, or is
+/// already solved by the last result.
+class Passes {
+ public:
+  Passes(Step& step, const Options& options, Solver& solver)
+      : step_(step),
+        given_(options),
+        solver_(solver),
+        problem_(step.problem({})),
+        floating_(Access::data(problem_).structure->kernel.size() > 0) {}
+
+  /// The result's multipliers are those of `sites()`.
+  Result run() {
+    double tolerance = step_.geometry.curved() ? rough : 0;
+    double tether = 0;
+    for (int pass = 0;; ++pass) {
+      take_sites(pass, std::exchange(tether, 0));
+      const bool exact = tolerance <= given_.tolerance && !step_.geometry.provisional();
+      const int before = count(history_);
+      Result result = solve(pass, std::max(tolerance, given_.tolerance));
+      if (!step_.geometry.has_obstacle()) return result;
+      if (result.status == Status::no_equilibrium && floating_ && pass < most_passes) {
+        // The planes may let a body run off that the obstacle would stop. A tether holds it on the
+        // way.
+        const Runaway runaway(step_, result.motion);
+        tether = std::abs(runaway.work()) / runaway.free_path();
+        if (tether > 0 && !tethered_) continue;
+      }
+      if (!result.converged()) return result;
+      if (fresh_ && exact && !tethered_ && count(history_) == before) return result;
+
+      const std::vector<ContactGeometry::Touch> solved = step_.geometry.touches;
+      take_forces(step_.contact, sites(), result, step_.geometry);
+      const ContactGeometry::Change change = step_.geometry.relinearise(result.u);
+      fresh_ = true;
+      // A spring's force is the pressure times the turn of its face, so it is then negligible too.
+      if (exact && !tethered_ && !change.any) return result;
+      if (pass >= most_passes) {
+        step_.geometry.touches = solved;
+        return give_up(std::move(result), change);
+      }
+      const bool endgame = pass >= most_passes / 2 || !step_.geometry.curved();
+      tolerance =
+          endgame ? 0 : std::min(std::max(tolerance, given_.tolerance), next_share * change.turn);
+    }
+  }
+
+  const Sites& sites() const { return Access::data(problem_).sites; }
+
+ private:
+  static constexpr int most_passes = 60;
+  /// The tolerance of a first pass on curved faces, which will move anyway.
+  static constexpr double rough = 1e-3;
+  /// A pass turns the normals by about this share of what the last one did, and is solved no
+  /// better.
+  static constexpr double next_share = 1e-3;
+
+  void take_sites(int pass, double tether) {
+    Sites sites = step_.all_sites();
+    ContactSites(step_.geometry, step_.prescribed, sites, step_.contact)
+        .add_springs(floating_, tether, pass);
+    Access::data(problem_).sites = std::move(sites);
+    tethered_ = tether > 0;
+  }
+
+  /// The iterations of all passes count as those of one solve.
+  Result solve(int pass, double tolerance) {
+    Options options = given_;
+    options.tolerance = given_.tolerance > 0 ? tolerance : given_.tolerance;
+    if (pass > 0 && fresh_) {
+      options.initial_u = options.initial_multipliers = Vector();  // the solver has a better start
+    } else if (options.initial_multipliers.size() == step_.lasting_rows && step_.lasting_rows > 0) {
+      options.initial_multipliers = zeros(sites().rows());
+      std::copy_n(given_.initial_multipliers.data(), step_.lasting_rows,
+                  options.initial_multipliers.data());
+    }
+    if (given_.max_iterations) options.max_iterations = *given_.max_iterations - count(history_);
+    options.on_iteration = [&](Iteration iteration) {
+      iteration.number = count(history_) + 1;
+      history_.push_back(iteration);
+      if (given_.on_iteration) given_.on_iteration(iteration);
+    };
+    Result result = solver_.solve(problem_, options);
+    result.history = history_;
+    return result;
+  }
+
+  static Result give_up(Result result, const ContactGeometry::Change& change) {
+    result.status = Status::iteration_limit;
+    result.message = text("the contact still moves on its obstacle after ", most_passes,
+                          " linearisations, last by a depth of ", change.depth,
+                          ". The body may be slipping off, or a node may be caught at a sharp "
+                          "edge: add a support, take smaller load steps, or round the edge");
+    return result;
+  }
+
+  Step& step_;
+  const Options& given_;
+  Solver& solver_;
+  Problem problem_;
+  bool floating_;
+  bool tethered_ = false;
+  bool fresh_ = false;  ///< The faces were found at the solver's start.
+  std::vector<Iteration> history_;
+};
+
+}  // namespace vhi::detail

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "vhi/spaces/detail/any_space.hpp"
+#include "vhi/spaces/detail/quadrature.hpp"
+
+namespace vhi::detail {
+
+/// ∫ f φ over facets, by Gauss's rule.
+///
+/// A second rule, with points at the rim and other weights, shows where f jumps or is singular.
+/// There the facet is bisected. Neither rule evaluates f on the rim itself, where it may be
+/// infinite.
+class FacetIntegrator {
+ public:
+  using Density = FunctionRef<Point(const Point&)>;
+  using Loads = std::array<Point, 4>;  ///< For each node of the facet.
+
+  explicit FacetIntegrator(const AnySpace& space)
+      : mesh_(space.mesh()),
+        d_(mesh_.dimension() - 1),
+        nodal_(nodal_rule(d_, space.order())),
+        gauss_(simplex_rule(d_, d_ == 1 ? 9 : 4)),
+        rim_(rim_rule(d_)) {}
+
+  Loads integrate(int facet, Density f, bool constant) const {
+    Loads loads;
+    loads.fill(Point::Zero());
+    const double measure = mesh_.facet_measure(facet);
+    if (constant) {
+      for (int q = 0; q < count(nodal_); ++q)
+        loads[q] = nodal_[q].weight * measure * f(mesh_.facet_centre(facet));
+      return loads;
+    }
+    Job job{facet, f, loads};
+    add(job, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, measure, 0);
+    return loads;
+  }
+
+ private:
+  using Piece = std::array<std::array<double, 3>, 3>;  ///< Its corners, in barycentric coordinates.
+  struct Job {
+    int facet;
+    Density f;
+    Loads& loads;
+    double scale = 0;  ///< ∫ |f| over the facet, as far as it is known.
+    int pieces = 0;
+  };
+
+  /// The error that a piece may have, as a share of the facet's load. In a triangle a jump is a
+  /// line, which ever more pieces meet, so the depth is less.
+  double tolerance() const { return d_ == 1 ? 1e-9 : 1e-5; }
+  int most_bisections() const { return d_ == 1 ? 36 : 12; }
+  static constexpr int most_pieces =
+      2000;  ///< Bounds the work on a function that is rough all over.
+  static constexpr double inset = 1e-10;
+
+  /// Lobatto's rule of degree 5, or on a triangle the rule of degree 3 with corners and midpoints.
+  static Rule rim_rule(int dimension) {
+    if (dimension == 1) return nodal_rule(1, 3);
+    Rule rule{{{1.0 / 3, 1.0 / 3, 1.0 / 3}, 9.0 / 20}};
+    for (int k = 0; k < 3; ++k) {
+      rule.push_back({{0, 0, 0}, 1.0 / 20});
+      rule.back().at[k] = 1;
+      rule.push_back({{0.5, 0.5, 0.5}, 2.0 / 15});
+      rule.back().at[k] = 0;
+    }
+    return rule;
+  }
+
+  /// A point of a piece, moved towards the facet's centre by a share.
+  RulePoint place(const Piece& piece, const RulePoint& point, double share) const {
+    RulePoint placed{{}, point.weight};
+    for (int a = 0; a <= d_; ++a) {
+      for (int k = 0; k <= d_; ++k) placed.at[a] += point.at[k] * piece[k][a];
+      placed.at[a] += share * (1.0 / (d_ + 1) - placed.at[a]);
+    }
+    return placed;
+  }
+
+  void add(Job& job, const Piece& piece, double measure, int depth) const {
+    Loads part;
+    part.fill(Point::Zero());
+    Point difference = Point::Zero();
+    double size = 0;
+    for (const RulePoint& point : gauss_) {
+      const RulePoint at = place(piece, point, 0);
+      const Point force = measure * point.weight * job.f(facet_point(mesh_, job.facet, at));
+      const auto shapes = facet_shapes(d_, nodal_, at);
+      for (int q = 0; q < count(nodal_); ++q) part[q] += shapes[q] * force;
+      difference += force;
+      size += force.norm();
+    }
+    for (const RulePoint& point : rim_)
+      difference -=
+          measure * point.weight * job.f(facet_point(mesh_, job.facet, place(piece, point, inset)));
+    job.scale = std::max(job.scale, size);
+    if (difference.norm() <= tolerance() * job.scale || depth == most_bisections() ||
+        ++job.pieces > most_pieces) {
+      for (int q = 0; q < count(nodal_); ++q) job.loads[q] += part[q];
+      return;
+    }
+    // Newest-vertex bisection: the edge between the first two corners is halved.
+    std::array<double, 3> middle{};
+    for (int a = 0; a < 3; ++a) middle[a] = (piece[0][a] + piece[1][a]) / 2;
+    for (int k = 0; k < 2; ++k)
+      add(job, d_ == 1 ? Piece{piece[k], middle} : Piece{piece[k], piece[2], middle}, measure / 2,
+          depth + 1);
+  }
+
+  const Mesh& mesh_;
+  int d_;
+  Rule nodal_;
+  Rule gauss_;
+  Rule rim_;
+};
+
+}  // namespace vhi::detail
