@@ -197,6 +197,50 @@ TEST_CASE("an obstacle may be two plates", "[contact][quick]") {
   }
 }
 
+TEST_CASE("a thin obstacle stops a body as a thick one does", "[contact]") {
+  for (const char* kind : both_dimensions) {
+    const int up = Strip(kind).d - 1;
+    const double force = Strip(kind)
+                             .indented({.obstacle = [=](const Point& x) { return 0.95 - x[up]; }})
+                             .contact_force()[up];
+    for (const double thickness : {1e-5, 0.01, 0.04}) {
+      for (const Point& sideways : {Point(0, 0, 0), Point(2, 0, 0)}) {
+        CAPTURE(kind, thickness, sideways.x());
+        const Field plate = [=](const Point& x) {
+          return std::abs(x[up] - 1 - thickness / 2) - thickness / 2;
+        };
+        const Point way = sideways - 0.05 * Point::Unit(up);
+        const VectorField back = [=](const Point&, double t) -> Point { return -t * way; };
+        const Solution pressed = Strip(kind).indented({.obstacle = plate, .move = way});
+        CHECK_THAT(pressed.contact_force()[up], close_to(force, 1e-7));
+        CHECK_THAT(Strip(kind).indented({.obstacle = plate}, back, 2).contact_force()[up],
+                   close_to(force, 1e-7));
+      }
+    }
+  }
+}
+
+TEST_CASE("a body does not fall through a part whose function is steep", "[contact][quick]") {
+  for (const char* kind : both_dimensions) {
+    Elasticity body = elastic(unit_mesh(kind, 2), {.young = 1000, .poisson = 0.3});
+    const int up = body.mesh().dimension() - 1;
+    body.body_force(Point(-Point::Unit(up)));
+    body.contact("bottom", {.obstacle = [=](const Point& x) {
+                   return std::min(100 * (std::abs(x[up] + 0.3) - 0.02), x[up] + 1);
+                 }});
+    CHECK_THAT(solved(body).value(0)[up], near(-0.28, 1e-8));
+  }
+}
+
+TEST_CASE("an obstacle that has passed between the nodes is reported", "[contact]") {
+  for (const char* kind : both_dimensions) {
+    Strip strip(kind);
+    CHECK(warns(strip.indented(
+                    {.obstacle = strip.roller(2.05, 1.01, 0.01), .move = Point(-0.05 * strip.up)}),
+                "lies in the body"));
+  }
+}
+
 TEST_CASE("a flat punch pushes the nodes at its rim down", "[contact]") {
   for (const char* kind : both_dimensions) {
     const Strip strip(kind);

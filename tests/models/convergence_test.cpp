@@ -98,8 +98,11 @@ TEST_CASE("the three contact problems converge at order 1 in 3D", "[convergence]
 }
 
 TEST_CASE("virtual elements of order k converge at order k", "[convergence]") {
+  // Order k needs a pressure that is smooth on each facet, so the law's kinks are met at x = 1/2
+  // and 5/8.
+  const Manufactured exact{.problem = 3, .peak = 0.7 / 27, .trough = 2.0 / 27};
   for (const int order : {2, 3})
-    CHECK_THAT(orders_of({.problem = 3}, "squares", {8, 16, 32}, order).energy, near(order, 0.1));
+    CHECK_THAT(orders_of(exact, "squares", {8, 16, 32}, order).energy, near(order, 0.1));
 }
 
 TEST_CASE("a non-monotone law in the domain converges", "[convergence]") {

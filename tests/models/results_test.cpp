@@ -45,6 +45,12 @@ TEST_CASE("a step or a singularity in a traction has the right total", "[models]
                close_to(0.623, tolerance));
     CHECK_THAT(total([](const Point& x) { return std::pow(x.y(), -0.25); }),
                close_to(4.0 / 3, tolerance));
+    const double narrow = mesh.dimension() == 2 ? 0.002 : 0.04;
+    CHECK_THAT(total([=](const Point& x) { return x.y() > 0.39 && x.y() < 0.39 + narrow ? 1 : 0; }),
+               near(narrow, tolerance / 10));  // the error is that of placing the jumps
+    for (const double power : {-1.0, -0.9})
+      check_refused([&] { total([=](const Point& x) { return std::pow(x.y(), power); }); },
+                    {"too singular"});
   }
 }
 

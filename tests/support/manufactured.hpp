@@ -42,6 +42,8 @@ struct Manufactured {
   };
   Tensor rotation = Tensor::Identity();
   Quadrature quadrature = Quadrature::nodal;
+  double peak = 0.02;  ///< The penetrations at which the law's falling branch begins and ends.
+  double trough = 0.06;
 
   static constexpr double gap = 0.1;
   static constexpr double bound = 0.3;
@@ -80,9 +82,10 @@ struct Manufactured {
     body.traction("bottom", [*this](const Point& x) -> Point {
       return rotation * multiplier(rotation.transpose() * x);
     });
-    Contact contact{.compliance = piecewise_linear(
-                        {{-1, 0}, {0, 0}, {0, 0.5}, {0.02, 0.6}, {0.06, 0.44}, {0.16, 1.44}}),
-                    .friction = tresca(bound)};
+    Contact contact{
+        .compliance = piecewise_linear(
+            {{-1, 0}, {0, 0}, {0, 0.5}, {peak, 0.6}, {trough, 0.44}, {trough + 0.1, 1.44}}),
+        .friction = tresca(bound)};
     if (problem == 2)
       contact = {.bilateral = true, .friction = slip_weakening(bound, 0.6 * bound, 10)};
     if (problem == 3) contact.gap = gap;
@@ -134,9 +137,9 @@ struct Manufactured {
   Point multiplier(const Point& p) const {
     const double x = p.x();
     const double z = penetration(x).value;
-    double pressure = z > 0.06   ? 0.44 + 10 * (z - 0.06)
-                      : z > 0.02 ? 0.6 - 4 * (z - 0.02)
-                      : z > 0    ? 0.5 + 5 * z
+    double pressure = z > trough ? 0.44 + 10 * (z - trough)
+                      : z > peak ? 0.6 - 0.16 * (z - peak) / (trough - peak)
+                      : z > 0    ? 0.5 + 0.1 * z / peak
                                  : std::clamp(2 * (x - 0.125), 0.0, 0.5);
     if (problem == 3) pressure += 4 * std::max(0.0, x - 0.75);
     const double friction =

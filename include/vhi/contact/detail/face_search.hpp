@@ -51,8 +51,8 @@ class FaceSearch {
       if (!touches) {
         if (const auto face = nearest(x, old)) add(*face, x, found);
       }
-      if (const auto face = passed_through(x, from)) found = {*face};
     }
+    if (const auto face = passed_through(x, from)) found = {*face};
     return found;
   }
 
@@ -63,8 +63,9 @@ class FaceSearch {
   static constexpr double touching = 1e-3;
   /// In facets: the step of differences, and of the first probe along a ray.
   static constexpr double probe = 1e-4;
-  /// In facets: the samples on a point's path.
+  /// In facets: the samples on a point's path, and on its advance along the normal.
   static constexpr double path_resolution = 0.25;
+  static constexpr double sweep_resolution = 1.0 / 64;
 
   void add(const Face& face, const Point& x, std::vector<Face>& faces) const {
     const auto same = [&](const Face& other) { return other.coincides(face, x, spacing_); };
@@ -137,10 +138,26 @@ class FaceSearch {
     return best;
   }
 
-  /// The face of a thin part that the point has hit head-on and left behind.
+  /// The face of a thin part that the point has left behind: one that it has hit head-on, or one
+  /// that the surface has swept over as it advanced, and that is now in the body.
   std::optional<Face> passed_through(const Point& x, const Point& from) const {
+    for (const Side& side : point_.sides) {
+      const double advance = side.normal.dot(x - from);
+      if (advance <= surveyor_.slack(x)) continue;
+      Point start = x - (advance + touching * spacing_) * side.normal;
+      // A compliant obstacle lets the point start inside it.
+      if (obstacle_.holds(start)) {
+        const auto depth = obstacle_.height(start, side.normal, probe * spacing_, spacing_);
+        if (depth) start += (*depth - touching * spacing_) * side.normal;
+      }
+      const auto face = hit_head_on(obstacle_.crossing(start, x, sweep_resolution * spacing_));
+      if (face) return face;
+    }
+    return hit_head_on(obstacle_.crossing(from, x, path_resolution * spacing_));
+  }
+
+  std::optional<Face> hit_head_on(const std::optional<LevelSet::Hit>& hit) const {
     constexpr double head_on = 0.5;
-    const auto hit = obstacle_.entry(from, x, path_resolution * spacing_);
     std::optional<Face> face = hit ? surveyor_.tangent(*hit) : std::nullopt;
     if (!face || face->normal.dot(hit->inward) < head_on || point_.facing(face->normal) < head_on)
       return std::nullopt;

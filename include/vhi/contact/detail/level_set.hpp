@@ -71,7 +71,6 @@ class LevelSet {
 
   /// The first place where a segment passes from outside into the obstacle.
   std::optional<Hit> entry(const Point& from, const Point& to, double resolution) const {
-    constexpr double most_samples = 1000;
     const double length = (to - from).norm();
     if (!(length > 0)) return std::nullopt;
     const Point along = (to - from) / length;
@@ -82,6 +81,34 @@ class LevelSet {
       if (near.value > 0 && far.value <= 0)
         return Hit{from + root(from, along, near, far) * along, along};
       near = far;
+    }
+    return std::nullopt;
+  }
+
+  /// Where a segment enters a part of the obstacle that it leaves again. A part that is thinner
+  /// than the resolution is found if the function dips towards it.
+  std::optional<Hit> crossing(const Point& from, const Point& to, double resolution) const {
+    constexpr double fewest_samples = 4;
+    const double length = (to - from).norm();
+    if (!(length > 0)) return std::nullopt;
+    const Point along = (to - from) / length;
+    const int samples =
+        static_cast<int>(std::clamp(length / resolution, fewest_samples, most_samples));
+    Sample near{0, (*this)(from)};
+    Sample before = near;
+    std::optional<Hit> hit;
+    for (int k = 1; k <= samples; ++k) {
+      const Sample far{length * k / samples, (*this)(from + length * k / samples * along)};
+      const bool dips = near.value > 0 && near.value <= std::min(before.value, far.value) &&
+                        2 * near.value < std::max(before.value, far.value);
+      if (!hit && dips) {
+        const Sample low = lowest(from, along, before.at, far.at);
+        if (low.value <= 0) hit = Hit{from + root(from, along, before, low) * along, along};
+      }
+      if (hit && far.value > 0) return hit;
+      if (!hit && near.value > 0 && far.value <= 0)
+        hit = Hit{from + root(from, along, near, far) * along, along};
+      before = std::exchange(near, far);
     }
     return std::nullopt;
   }
@@ -147,6 +174,26 @@ class LevelSet {
     double value;
   };
   static constexpr double step_growth = 2;
+  static constexpr double most_samples = 1000;
+
+  /// Ternary search for the least value between two places on a line. It stops in the obstacle.
+  Sample lowest(const Point& x, const Point& n, double low, double high) const {
+    constexpr int rounds = 40;
+    Sample best{low, infinity};
+    for (int round = 0; round < rounds && best.value > 0; ++round) {
+      const double third = (high - low) / 3;
+      const Sample left{low + third, (*this)(x + (low + third) * n)};
+      const Sample right{high - third, (*this)(x + (high - third) * n)};
+      if (left.value < right.value) {
+        best = left;
+        high = right.at;
+      } else {
+        best = right;
+        low = left.at;
+      }
+    }
+    return best;
+  }
 
   /// The secant method within a bracket, which is bisected whenever it shrinks slowly.
   double root(const Point& x, const Point& n, Sample outside, Sample inside) const {

@@ -68,8 +68,12 @@ class ZoneReview {
       const DisplacedFacet facet(mesh_, f, u);
       const std::array<double, 3> at = deepest_point(*obstacle_, facet.corners);
       const Point x = facet.at(at);
-      if (!obstacle_->holds(x)) continue;
       const double size = std::pow(mesh_.facet_measure(f), 1.0 / (d - 1));
+      if (!obstacle_->holds(x)) {
+        if (!swept_over(f, facet, size)) continue;
+        return text("a part of the obstacle of ", name_, " has passed between the nodes near ",
+                    describe(x), " and lies in the body; refine the mesh there");
+      }
       const double depth = depth_at(*obstacle_, x, mesh_.facet_normal(f), size);
       // The pressure that it would take, in series with the cell.
       const double t = size / modulus_;
@@ -154,6 +158,21 @@ class ZoneReview {
 
  private:
   static constexpr double idle = 1e-6;  ///< A smaller share of a quantity counts as none.
+
+  /// Whether the obstacle lies behind a facet, in the volume that the facet has swept.
+  bool swept_over(int f, const DisplacedFacet& facet, double size) const {
+    const Point normal = mesh_.facet_normal(f);
+    const Point rest = mesh_.point(mesh_.facet(f)[0]);
+    const Pose& pose = obstacle_->pose;
+    const double advance = normal.dot(pose.local(facet.corners[0]) - rest);
+    if (pose.angle != 0 || advance <= idle * size) return false;
+    const Point centre = facet.corners[0] + mesh_.facet_centre(f) - rest;
+    const auto hit = obstacle_->descend(centre - advance / 2 * normal, idle * size);
+    if (!hit) return false;
+    const double depth = normal.dot(centre - hit->point);
+    return depth > advance / 4 && depth < advance &&
+           (hit->point + depth * normal - centre).norm() < size / 2;
+  }
 
   const Step& step_;
   const std::vector<ContactPoint>& contact_;

@@ -27,7 +27,6 @@ inline Vector applied_forces(const Medium& medium, const std::vector<Load>& load
   const AnySpace& space = *medium.space;
   const Mesh& mesh = medium.mesh();
   const int m = medium.components;
-  const FacetIntegrator integrator(space);
   Vector applied = zeros(medium.size());
   for (const Load& load : loads) {
     if (load.cells.size() > 0) {
@@ -38,6 +37,7 @@ inline Vector applied_forces(const Medium& medium, const std::vector<Load>& load
           load.value.is_constant() ? VectorField(density(Point::Zero())) : VectorField(density);
       add_cell_loads(space, m, load.cells, f, applied);
     }
+    FacetIntegrator integrator(space);
     for (const int f : load.facets) {
       const auto traction = [&](const Point& x) { return load.traction(mesh, f, x, time); };
       const auto forces = integrator.integrate(
@@ -45,6 +45,9 @@ inline Vector applied_forces(const Medium& medium, const std::vector<Load>& load
       for (int q = 0; q < count(space.facet_nodes(f)); ++q)
         add_at_node(space.facet_nodes(f)[q], m, forces[q], applied);
     }
+    require(integrator.settled(),
+            "a load on the boundary cannot be integrated: it is too singular, or too narrow for "
+            "the mesh. Bound it, refine the mesh there, or give it as a point force");
     for (const int node : load.nodes)
       add_at_node(node, m, finite_value(load.value, mesh.point(node), time, "the force"), applied);
   }

@@ -100,10 +100,11 @@ class Passes {
 
   static Result give_up(Result result, const ContactGeometry::Change& change) {
     result.status = Status::iteration_limit;
-    result.message = text("the contact still moves on its obstacle after ", most_passes,
-                          " linearisations, last by a depth of ", change.depth,
-                          ". The body may be slipping off, or a node may be caught at a sharp "
-                          "edge: add a support, take smaller load steps, or round the edge");
+    result.message =
+        text("the contact still moves on its obstacle after ", most_passes,
+             " linearisations, last by a depth of ", change.depth, " and an angle of ", change.turn,
+             ". The body may be slipping off, or a node may be caught at a sharp "
+             "edge: add a support, take smaller load steps, or round the edge");
     return result;
   }
 

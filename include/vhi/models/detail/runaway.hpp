@@ -33,8 +33,10 @@ class Runaway {
       centre_ += space.position(node) / count(nodes_);
       velocity_ += speed(node) / (fastest * count(nodes_));
       force_ += TracePoint{.nodes = {node}}.value(step.applied(), m_);
+      moment_ += cross(space.position(node), TracePoint{.nodes = {node}}.value(step.applied(), m_));
       work_ += TracePoint{.nodes = {node}}.value(step.applied(), m_).dot(speed(node)) / fastest;
     }
+    moment_ -= cross(centre_, force_);
     Tensor inertia = Tensor::Zero();
     Point momentum = Point::Zero();
     for (const int node : nodes_) {
@@ -96,8 +98,13 @@ class Runaway {
     if (force_.dot(normal) < -noticeable * force_.norm() * area && lifting > noticeable)
       return text(start, " is pulled off its contact, along ", direction(force_),
                   "; check the sign of the load, or add a support or adhesion");
-    if (!turns)
-      return text(start, " slides along ", direction(velocity_),
+    // On a flat base, a piece that friction has lost may also spin, though the load only pushes.
+    const Point push = force_ - force_.dot(normal) / (area * area) * normal;
+    const bool pushed = normal.norm() > (1 - noticeable) * area && lifting <= noticeable &&
+                        push.norm() > noticeable * force_.norm() &&
+                        std::abs(moment_.dot(normal)) < noticeable * push.norm() * radius_ * area;
+    if (!turns || pushed)
+      return text(start, " slides along ", direction(turns ? push : velocity_),
                   "; it needs more friction, or a support in that direction");
     if (lifting > noticeable)
       return text(start, " tips over about ", describe(pivot),
@@ -167,6 +174,7 @@ class Runaway {
   Point velocity_ = Point::Zero();  ///< Of the centre, when the fastest point has speed 1.
   Point spin_ = Point::Zero();
   Point force_ = Point::Zero();
+  Point moment_ = Point::Zero();  ///< Of the load, about the centre.
   double radius_ = 0;
   double work_ = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "vhi/spaces/detail/any_space.hpp"
 #include "vhi/spaces/detail/quadrature.hpp"
@@ -23,9 +24,10 @@ class FacetIntegrator {
         d_(mesh_.dimension() - 1),
         nodal_(nodal_rule(d_, space.order())),
         gauss_(simplex_rule(d_, d_ == 1 ? 9 : 4)),
-        rim_(rim_rule(d_)) {}
+        rim_(rim_rule(d_)),
+        coarsest_(std::pow(std::pow(mesh_.measure(), 1.0 / (d_ + 1)) / fewest_pieces(), d_)) {}
 
-  Loads integrate(int facet, Density f, bool constant) const {
+  Loads integrate(int facet, Density f, bool constant) {
     Loads loads;
     loads.fill(Point::Zero());
     const double measure = mesh_.facet_measure(facet);
@@ -36,8 +38,12 @@ class FacetIntegrator {
     }
     Job job{facet, f, loads};
     add(job, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, measure, 0);
+    unsettled_ += job.last_change.norm();
     return loads;
   }
+
+  /// False if the last bisections still changed the total of the facets so far.
+  bool settled() const { return unsettled_ <= (d_ == 1 ? 1e-3 : 3e-2) * total_; }
 
  private:
   using Piece = std::array<std::array<double, 3>, 3>;  ///< Its corners, in barycentric coordinates.
@@ -47,14 +53,19 @@ class FacetIntegrator {
     Loads& loads;
     double scale = 0;  ///< ∫ |f| over the facet, as far as it is known.
     int pieces = 0;
+    Point last_change = Point::Zero();  ///< What the last bisections have added to ∫ f.
   };
 
   /// The error that a piece may have, as a share of the facet's load. In a triangle a jump is a
   /// line, which ever more pieces meet, so the depth is less.
   double tolerance() const { return d_ == 1 ? 1e-9 : 1e-5; }
   int most_bisections() const { return d_ == 1 ? 36 : 12; }
-  static constexpr int most_pieces =
-      2000;  ///< Bounds the work on a function that is rough all over.
+  static constexpr int last_bisections = 4;
+  /// Across the body. Where f seems to vanish, a narrow patch of load is looked for this finely.
+  int fewest_pieces() const { return d_ == 1 ? 128 : 32; }
+  static constexpr int deepest_search = 8;
+  /// Bounds the work on a function that is rough all over.
+  static constexpr int most_pieces = 2000;
   static constexpr double inset = 1e-10;
 
   /// Lobatto's rule of degree 5, or on a triangle the rule of degree 3 with corners and midpoints.
@@ -80,25 +91,31 @@ class FacetIntegrator {
     return placed;
   }
 
-  void add(Job& job, const Piece& piece, double measure, int depth) const {
+  void add(Job& job, const Piece& piece, double measure, int depth) {
     Loads part;
     part.fill(Point::Zero());
-    Point difference = Point::Zero();
+    Point sum = Point::Zero();
     double size = 0;
     for (const RulePoint& point : gauss_) {
       const RulePoint at = place(piece, point, 0);
       const Point force = measure * point.weight * job.f(facet_point(mesh_, job.facet, at));
       const auto shapes = facet_shapes(d_, nodal_, at);
       for (int q = 0; q < count(nodal_); ++q) part[q] += shapes[q] * force;
-      difference += force;
+      sum += force;
       size += force.norm();
     }
+    Point difference = sum;
     for (const RulePoint& point : rim_)
       difference -=
           measure * point.weight * job.f(facet_point(mesh_, job.facet, place(piece, point, inset)));
     job.scale = std::max(job.scale, size);
-    if (difference.norm() <= tolerance() * job.scale || depth == most_bisections() ||
-        ++job.pieces > most_pieces) {
+    const int late = most_bisections() - last_bisections;
+    if (depth == late) job.last_change -= sum;
+    const bool searched = size > 0 || measure <= coarsest_ || depth >= deepest_search;
+    const bool resolved = searched && difference.norm() <= tolerance() * job.scale;
+    if (resolved || depth == most_bisections() || ++job.pieces > most_pieces) {
+      if (depth >= late) job.last_change += sum;
+      total_ += size;
       for (int q = 0; q < count(nodal_); ++q) job.loads[q] += part[q];
       return;
     }
@@ -115,6 +132,9 @@ class FacetIntegrator {
   Rule nodal_;
   Rule gauss_;
   Rule rim_;
+  double coarsest_;   ///< The measure of a piece on which f may be taken to vanish.
+  double total_ = 0;  ///< ∫ |f|.
+  double unsettled_ = 0;
 };
 
 }  // namespace vhi::detail
