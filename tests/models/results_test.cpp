@@ -48,6 +48,12 @@ TEST_CASE("a step or a singularity in a traction has the right total", "[models]
     const double narrow = mesh.dimension() == 2 ? 0.002 : 0.04;
     CHECK_THAT(total([=](const Point& x) { return x.y() > 0.39 && x.y() < 0.39 + narrow ? 1 : 0; }),
                near(narrow, tolerance / 10));  // the error is that of placing the jumps
+    const auto pole = [](double power) {
+      return [=](const Point& x) { return std::pow(std::abs(x.y() - 0.39), power); };
+    };
+    CHECK_THAT(total(pole(-0.25)),
+               close_to((std::pow(0.39, 0.75) + std::pow(0.61, 0.75)) / 0.75, tolerance));
+    check_refused([&] { total(pole(-1)); }, {"too singular"});
     for (const double power : {-1.0, -0.9})
       check_refused([&] { total([=](const Point& x) { return std::pow(x.y(), power); }); },
                     {"too singular"});

@@ -66,7 +66,14 @@ class FacetIntegrator {
   static constexpr int deepest_search = 8;
   /// Bounds the work on a function that is rough all over.
   static constexpr int most_pieces = 2000;
+  /// How far the second rule keeps from the rim: a share of the facet, but at most one of the
+  /// piece.
   static constexpr double inset = 1e-10;
+  static constexpr double most_inset = 0.25;
+  /// Beside a singularity the inset spoils the comparison, so a piece this deep needs only this
+  /// accuracy, as a share of its own load.
+  static constexpr int deep = 16;
+  static constexpr double deep_tolerance = 1e-4;
 
   /// Lobatto's rule of degree 5, or on a triangle the rule of degree 3 with corners and midpoints.
   static Rule rim_rule(int dimension) {
@@ -81,12 +88,12 @@ class FacetIntegrator {
     return rule;
   }
 
-  /// A point of a piece, moved towards the facet's centre by a share.
+  /// A point of a piece, moved towards the piece's centre by a share.
   RulePoint place(const Piece& piece, const RulePoint& point, double share) const {
     RulePoint placed{{}, point.weight};
     for (int a = 0; a <= d_; ++a) {
-      for (int k = 0; k <= d_; ++k) placed.at[a] += point.at[k] * piece[k][a];
-      placed.at[a] += share * (1.0 / (d_ + 1) - placed.at[a]);
+      for (int k = 0; k <= d_; ++k)
+        placed.at[a] += (point.at[k] + share * (1.0 / (d_ + 1) - point.at[k])) * piece[k][a];
     }
     return placed;
   }
@@ -104,18 +111,22 @@ class FacetIntegrator {
       sum += force;
       size += force.norm();
     }
+    const double share = std::min(std::ldexp(inset, depth / d_), most_inset);
     Point difference = sum;
     for (const RulePoint& point : rim_)
       difference -=
-          measure * point.weight * job.f(facet_point(mesh_, job.facet, place(piece, point, inset)));
+          measure * point.weight * job.f(facet_point(mesh_, job.facet, place(piece, point, share)));
     job.scale = std::max(job.scale, size);
     const int late = most_bisections() - last_bisections;
     if (depth == late) job.last_change -= sum;
     const bool searched = size > 0 || measure <= coarsest_ || depth >= deepest_search;
-    const bool resolved = searched && difference.norm() <= tolerance() * job.scale;
+    const bool resolved =
+        searched &&
+        difference.norm() <= tolerance() * job.scale + (depth >= deep ? deep_tolerance * size : 0);
     if (resolved || depth == most_bisections() || ++job.pieces > most_pieces) {
       if (depth >= late) job.last_change += sum;
       total_ += size;
+      if (!resolved && job.pieces > most_pieces) unsettled_ += std::min(difference.norm(), size);
       for (int q = 0; q < count(nodal_); ++q) job.loads[q] += part[q];
       return;
     }
