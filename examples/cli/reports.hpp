@@ -1,11 +1,11 @@
 #pragma once
 
 #include <toml++/toml.h>
-#include <numbers>
 
 #include <algorithm>
 #include <cmath>
 #include <locale>
+#include <numbers>
 #include <sstream>
 #include <string>
 #include <vector>

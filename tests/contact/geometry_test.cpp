@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "support/testing.hpp"
 
 namespace {

@@ -1,3 +1,4 @@
+#include <numbers>
 #include <set>
 #include <vhi/mesh/detail/locator.hpp>
 

@@ -1,4 +1,5 @@
 #include <mutex>
+#include <numbers>
 #include <set>
 #include <thread>
 

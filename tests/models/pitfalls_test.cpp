@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "support/hertz.hpp"
 #include "support/testing.hpp"
 

@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "support/testing.hpp"
 
 TEST_CASE("a load cycle dissipates the work of friction", "[models]") {
