@@ -49,7 +49,8 @@ class ContactGeometry {
   }
   /// Null for a zone that has none.
   const LevelSet* obstacle(int zone) const {
-    return obstacles_[zone] ? &*obstacles_[zone] : nullptr;
+    const std::optional<LevelSet>& level = obstacles_[zone];
+    return level ? &*level : nullptr;
   }
 
   /// Whether a face that is imposed is curved, so that one solve will not be the last.

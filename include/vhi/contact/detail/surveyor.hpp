@@ -192,7 +192,7 @@ class Surveyor {
       for (int k = 0; k < (obstacle_.dimension == 2 ? 2 : 8); ++k) {
         const auto patch =
             fit(frame, away * ways[k][0], away * ways[k][1], away / widening, steepest * away);
-        if (smooth(patch) && (!best || patch->tilt() < best->tilt())) best = patch;
+        if (patch && smooth(patch) && (!best || patch->tilt() < best->tilt())) best = patch;
       }
       if (best) return best;
     }

@@ -155,7 +155,7 @@ class Runaway {
   /// By a group of cells that lies in it alone, or else by its place.
   std::string piece_name() const {
     if (pieces_.size() == 1) return "the body";
-    const std::string place = "the piece round " + describe(centre_);
+    std::string place = "the piece round " + describe(centre_);
     for (const Group& group : mesh_.groups()) {
       const auto inside = [&](int cell) { return owns(mesh_.cell(cell)[0]); };
       if (group.dimension == mesh_.dimension() && !group.members.empty() &&
