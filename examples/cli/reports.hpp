@@ -64,6 +64,7 @@ inline toml::table forces(const vhi::Solution& solution, const std::vector<Readi
     reactions.push_back(toml::table{{"on", name}, {"force", components(force)}});
   return toml::table{{"time", solution.time},
                      {"iterations", solution.result.iterations()},
+                     {"jumped", solution.result.jumped},
                      {"contact_force", components(solution.contact_force())},
                      {"active_nodes", active_points(solution)},
                      {"reactions", reactions},

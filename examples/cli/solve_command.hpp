@@ -188,6 +188,9 @@ class SolveCommand {
       std::printf("active nodes   %d of %zu\n", static_cast<int>(active_points(solution)),
                   solution.contact.size());
     }
+    if (!solution.jumps.empty())
+      std::printf("jumps          to another branch in %zu step(s), first at t = %g\n",
+                  solution.jumps.size(), solution.jumps.front());
     if (estimate_)
       std::printf("error          about %.2g%% after %zu meshes\n", 100 * estimate_->relative,
                   levels_.size());

@@ -39,6 +39,22 @@ class Compiler(unittest.TestCase):
             self.assertRegex(errors, rf"{concept}<Misfit{k}>|= Misfit{k}\](?:(?!error:).|\n)*?error: static assertion failed.*vhi::{concept}", statement)
         self.assertIn("psi.kinks()", errors)
 
+    def test_an_optional_member_that_does_not_fit_is_refused(self):
+        law = VALUE_AND_DERIVATIVE + " std::vector<double> kinks() const;"
+        operator = "int size() const; vhi::Vector apply(const vhi::Vector&) const;"
+        cases = [
+            ("vhi::ScalarLaw(T{})", law + "double prox(double, double);", "a law's prox must"),
+            ("vhi::ScalarLaw(T{})", law + "double nonconvexity(double) const;", "a law's nonconvexity must"),
+            ("vhi::Problem(T{}, vhi::Vector())", operator + "vhi::SparseMatrix jacobian() const;", "jacobian must"),
+            ("vhi::Problem(T{}, vhi::Vector())", operator + "void metric() const;", "metric must"),
+        ]
+        source = "#include <vhi/core/problem.hpp>\n#include <vhi/laws/scalar_law.hpp>\n"
+        for k, (expression, members, _) in enumerate(cases):
+            source += f"struct T{k} {{ {members} }};\nauto use{k}() {{ return {expression.replace('T{}', f'T{k}{{}}')}; }}\n"
+        errors = build(source, "-fsyntax-only", "-DVHI_COMPILED").stderr.replace("\\'", "'")
+        for _, _, message in cases:
+            self.assertRegex(errors, f"static assertion failed.*{message}")
+
     def test_fast_math_is_refused(self):
         for flag in ["-ffast-math", "-Ofast", "-ffinite-math-only"]:
             done = build("#include <vhi/core/types.hpp>", "-E", "-o", os.devnull, flag)

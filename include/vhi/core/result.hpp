@@ -75,6 +75,8 @@ struct Result {
   Method method = Method::newton;
   /// With `Status::no_equilibrium`: a direction in which u runs off.
   Vector motion{};
+  /// The start's branch of solutions has ended, as when an adhesive breaks, and u lies on another.
+  bool jumped = false;
 
   bool converged() const { return status == Status::converged; }
   int iterations() const { return detail::count(history); }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <utility>
 
+#include "vhi/core/detail/members.hpp"
 #include "vhi/laws/detail/prox_law.hpp"
 #include "vhi/laws/scalar_law.hpp"
 
@@ -16,12 +17,18 @@ Law vector_law(Psi potential) {
   if constexpr (requires { psi->nonconvexity(); }) {
     softening = detail::stated_softening(psi->nonconvexity());
   } else {
+    static_assert(
+        !requires { detail::method(&Psi::nonconvexity); },
+        "a law's nonconvexity must be a const member without arguments");
     softening.jumps = true;  // nothing is known, so the solvers take their shortest steps
   }
   const auto prox = [psi](const SiteVector& y, double t) -> SiteVector {
     if constexpr (requires { psi->prox(y, t); }) {
       return psi->prox(y, t);
     } else {
+      static_assert(
+          !requires { detail::method(&Psi::prox); },
+          "a law's prox must be a const member that takes a const vhi::SiteVector& and a double");
       return detail::smooth_prox(
           [&](const SiteVector& z) -> SiteVector { return psi->gradient(z); }, y, t);
     }

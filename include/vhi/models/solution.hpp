@@ -42,6 +42,7 @@ class Solution {
   std::vector<std::string> warnings;  ///< Reasons to doubt a converged solution.
   std::vector<ZoneResult> zones;      ///< In the order in which they were added.
   Energy energy;
+  std::vector<double> jumps;  ///< The ends of the steps so far in which `result.jumped` was set.
 
   bool converged() const { return result.converged(); }
   const Mesh& mesh() const;

@@ -68,7 +68,8 @@ inline double largest_eigenvalue(const std::vector<double>& diagonal,
   return high;
 }
 
-/// max Σ factorᵢ wᵢ |γᵢv|² / vᵀBv, by Lanczos' method on the values at the sites.
+/// max Σ factorᵢ wᵢ |γᵢv|² / vᵀBv, by Lanczos' method on the values at the sites. Infinite if that
+/// does not converge, because an estimate from below would prove nothing.
 inline double trace_ratio(const Sites& sites, const Vector& factor, int unknowns,
                           ConstrainedInverse& inverse) {
   Vector root(sites.rows());
@@ -83,7 +84,9 @@ inline double trace_ratio(const Sites& sites, const Vector& factor, int unknowns
   std::vector<double> diagonal;
   std::vector<double> beside;
   double largest = 0;
-  for (int calm = 0; calm < 2 && norm(q) > 1e-10 * largest && count(basis) < 300;) {
+  constexpr int most_vectors = 300;
+  for (int calm = 0; calm < 2 && norm(q) > 1e-10 * largest;) {
+    if (count(basis) == most_vectors) return infinity;
     if (!basis.empty()) beside.push_back(norm(q));
     basis.emplace_back(q / norm(q));
     Vector force = Vector::Zero(unknowns);

@@ -12,6 +12,7 @@
 #include "vhi/analysis/uniqueness.hpp"
 #include "vhi/models/detail/step.hpp"
 #include "vhi/solvers/detail/iterate.hpp"
+#include "vhi/solvers/detail/law_audit.hpp"
 
 namespace vhi {
 
@@ -125,6 +126,8 @@ inline std::string verdict(const NormedProblem& normed, const Uniqueness& report
   if (any(&Softening::certain, false)) return "a law does not state its nonconvexity";
   if (any(&Softening::jumps, true)) return "a law jumps downward";
   if (!normed.energy.matrix) return "the monotonicity of the nonlinear operator is not known";
+  if (report.energy_ratio == infinity)
+    return "the eigenvalue that would decide it has not converged";
   // The margin covers the error of the eigenvalue.
   return report.energy_ratio < 1 - 1e-8
              ? ""
@@ -161,6 +164,8 @@ inline Uniqueness check_uniqueness(const NormedProblem& normed, bool with_trace)
     report.energy_ratio = ratio(normed.energy, alpha);
   const std::string obstacle = verdict(normed, report);
   report.guaranteed = obstacle.empty();
+  if (report.guaranteed && !sites_to_audit(sites).empty())
+    audit_nonconvexity(sites, site_stiffness(problem, zeros(problem.op.size)));
   report.message =
       report.guaranteed ? "the solution is unique" : "uniqueness is not guaranteed: " + obstacle;
   return report;

@@ -21,6 +21,15 @@ class LawModel {
   /// p = argmin j(p) + |p − y|²/(2t) in `size` variables. If `slope` is given, it receives a
   /// generalised derivative ∂p/∂y: symmetric, size × size, and zero on a kink.
   virtual void prox(int size, const double* y, double t, double* p, double* slope) const = 0;
+  /// The same, but of several local minimisers the one nearest to z.
+  virtual void prox_near(int size, const double* /*z*/, const double* y, double t, double* p,
+                         double* slope) const {
+    prox(size, y, t, p, slope);
+  }
+
+  /// The scalar law that it is, or that it applies to the length of z. Null if there is none.
+  virtual const LawModel* profile() const { return nullptr; }
+
   virtual bool accepts(int size) const = 0;
   /// j at the admissible point within `slack` of z, or infinity if there is none. NaN if the law
   /// does not know its values.

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <concepts>
 #include <functional>
 #include <memory>
 #include <utility>
 
 #include "vhi/core/concepts.hpp"
+#include "vhi/core/detail/members.hpp"
 
 namespace vhi::detail {
 
@@ -16,16 +18,43 @@ struct UserOperator {
   bool differentiable = false;
 };
 
+template <class M>
+concept AnyMatrix = std::convertible_to<M, SparseMatrix> || std::convertible_to<M, Matrix>;
+
+template <AnyMatrix M>
+SparseMatrix as_sparse(const M& matrix) {
+  if constexpr (std::convertible_to<M, SparseMatrix>) {
+    return matrix;
+  } else {
+    return Matrix(matrix).sparseView();
+  }
+}
+
+/// The optional members may be dense, and need not be const.
 template <Operator A>
 UserOperator erase_operator(A a) {
-  const auto shared = std::make_shared<const A>(std::move(a));
-  UserOperator op{.size = static_cast<int>(shared->size()),
-                  .apply = [shared](const Vector& u) -> Vector { return shared->apply(u); },
-                  .differentiable = DifferentiableOperator<A>};
+  const auto shared = std::make_shared<A>(std::move(a));
+  UserOperator op{
+      .size = static_cast<int>(std::as_const(*shared).size()),
+      .apply = [shared](const Vector& u) -> Vector { return std::as_const(*shared).apply(u); }};
   if constexpr (DifferentiableOperator<A>) {
-    op.matrix = [shared](const Vector& u) -> SparseMatrix { return shared->jacobian(u); };
-  } else if constexpr (requires { shared->metric(); }) {
-    op.matrix = [shared](const Vector&) -> SparseMatrix { return shared->metric(); };
+    op.matrix = [shared](const Vector& u) -> SparseMatrix {
+      return std::as_const(*shared).jacobian(u);
+    };
+    op.differentiable = true;
+  } else if constexpr (requires { method(&A::jacobian); }) {
+    static_assert(
+        requires(const Vector& u) { as_sparse(shared->jacobian(u)); },
+        "an operator's jacobian must take a const vhi::Vector& and return a sparse or dense "
+        "matrix");
+    op.matrix = [shared](const Vector& u) { return as_sparse(shared->jacobian(u)); };
+    op.differentiable = true;
+  } else if constexpr (requires { as_sparse(shared->metric()); }) {
+    op.matrix = [shared](const Vector&) { return as_sparse(shared->metric()); };
+  } else {
+    static_assert(
+        !requires { method(&A::metric); },
+        "an operator's metric must take no argument and return a sparse or dense matrix");
   }
   return op;
 }

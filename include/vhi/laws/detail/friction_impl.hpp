@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -26,6 +27,11 @@ class RadialLaw final : public LawModel {
   }
 
   void prox(int size, const double* y, double t, double* p, double* slope) const override {
+    prox_near(size, nullptr, y, t, p, slope);
+  }
+
+  void prox_near(int size, const double* z, const double* y, double t, double* p,
+                 double* slope) const override {
     double length = 0;
     for (int a = 0; a < size; ++a) length += y[a] * y[a];
     length = std::sqrt(length);
@@ -36,7 +42,10 @@ class RadialLaw final : public LawModel {
         slope[e] = e % (size + 1) == 0 ? rate : 0;
       return;
     }
-    const auto [radius, rate] = profile_.prox(length, t);
+    std::optional<double> near;
+    if (z != nullptr && !softening.convex())
+      near = std::sqrt(std::inner_product(z, z + size, z, 0.0));
+    const auto [radius, rate] = profile_.prox(length, t, near);
     const double shrink = radius / length;
     for (int a = 0; a < size; ++a) {
       p[a] = shrink * y[a];
@@ -46,6 +55,8 @@ class RadialLaw final : public LawModel {
       }
     }
   }
+
+  const LawModel* profile() const override { return &profile_; }
 
   bool accepts(int /*size*/) const override { return true; }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -20,6 +21,13 @@ class Graph final : public LawModel {
     double slope;
   };
 
+  /// A kink or a bound, with the one-sided derivatives there.
+  struct Knot {
+    double at;
+    double left;
+    double right;
+  };
+
   Graph(std::vector<Term> terms, double lower, double upper)
       : terms_(std::move(terms)), lower_(lower), upper_(upper) {
     require(lower <= upper && lower < infinity && upper > -infinity,
@@ -33,6 +41,8 @@ class Graph final : public LawModel {
   const std::vector<Term>& terms() const { return terms_; }
   double lower() const { return lower_; }
   double upper() const { return upper_; }
+  const std::vector<Knot>& knots() const { return knots_; }
+  bool piecewise_linear() const { return linear_; }
 
   double value(double z) const {
     double sum = 0;
@@ -46,20 +56,28 @@ class Graph final : public LawModel {
     return sum;
   }
 
+  double curvature_of_terms(double z) const {
+    double sum = 0;
+    for (const Term& term : terms_) sum += term.second_derivative(z);
+    return sum;
+  }
+
   /// The limits of j' from the left and from the right; infinite at a bound.
   std::pair<double, double> limits(double z) const {
     return {z <= lower_ ? -infinity : derivative(beside(z, -1)),
             z >= upper_ ? infinity : derivative(beside(z, 1))};
   }
 
-  /// Of all local minimisers (there is one if tα < 1), the lowest.
-  Prox prox(double y, double t) const {
+  /// Of all local minimisers (there is one if tα < 1), the lowest, or the nearest to a given point.
+  Prox prox(double y, double t, std::optional<double> near = {}) const {
     if (terms_.size() == 1 && terms_[0].prox && lower_ == -infinity && upper_ == infinity) {
       return closed_form(y, t);
     }
     Prox best{not_a_number, 1};
     const auto offer = [&](Prox candidate) {
-      const auto cost = [&](double p) { return t * value(p) + (p - y) * (p - y) / 2; };
+      const auto cost = [&](double p) {
+        return near ? std::abs(p - *near) : t * value(p) + (p - y) * (p - y) / 2;
+      };
       if (std::isnan(best.point) || cost(candidate.point) < cost(best.point)) best = candidate;
     };
     double from = -infinity;  // where p + t j'(p) leaves the previous knot
@@ -83,6 +101,15 @@ class Graph final : public LawModel {
     if (slope != nullptr) *slope = result.slope;
   }
 
+  void prox_near(int /*size*/, const double* z, const double* y, double t, double* p,
+                 double* slope) const override {
+    const Prox result = prox(*y, t, *z);
+    *p = result.point;
+    *slope = result.slope;
+  }
+
+  const LawModel* profile() const override { return this; }
+
   bool accepts(int size) const override { return size == 1; }
 
   double value(int /*size*/, const double* z, double slack) const override {
@@ -91,13 +118,6 @@ class Graph final : public LawModel {
   }
 
  private:
-  /// A kink or a bound, with the one-sided derivatives there.
-  struct Knot {
-    double at;
-    double left;
-    double right;
-  };
-
   /// A few rounding errors away, so that a user's branch test falls on the intended side.
   static double beside(double z, int side) {
     return z + side * std::max(4 * epsilon * std::abs(z), 1e-150);
@@ -160,12 +180,6 @@ class Graph final : public LawModel {
   static double inside(double a, double b) {
     if (std::isfinite(a)) return std::isfinite(b) ? (a + b) / 2 : a + 1 + std::abs(a);
     return std::isfinite(b) ? b - 1 - std::abs(b) : 0;
-  }
-
-  double curvature_of_terms(double z) const {
-    double sum = 0;
-    for (const Term& term : terms_) sum += term.second_derivative(z);
-    return sum;
   }
 
   /// j'' at z on piece k; by a difference that stays on the piece if a term does not know it.

@@ -7,6 +7,7 @@
 
 #include "vhi/core/concepts.hpp"
 #include "vhi/core/detail/law_model.hpp"
+#include "vhi/core/detail/members.hpp"
 
 namespace vhi::detail {
 
@@ -39,13 +40,24 @@ Term term_of(const Psi& source) {
   for (const double kink : psi->kinks()) term.kinks.push_back(kink);
   if constexpr (requires { psi->second_derivative(0.0); }) {
     term.second_derivative = [psi](double z) { return psi->second_derivative(z); };
+  } else {
+    static_assert(
+        !requires { method(&Psi::second_derivative); },
+        "a law's second_derivative must be a const member that takes a double");
   }
   if constexpr (requires { psi->prox(0.0, 1.0); }) {
     term.prox = [psi](double y, double t) { return psi->prox(y, t); };
+  } else {
+    static_assert(
+        !requires { method(&Psi::prox); },
+        "a law's prox must be a const member that takes two doubles, y and t");
   }
   if constexpr (requires { psi->nonconvexity(); }) {
     term.softening = stated_softening(psi->nonconvexity());
   } else {
+    static_assert(
+        !requires { method(&Psi::nonconvexity); },
+        "a law's nonconvexity must be a const member without arguments");
     term.softening = sampled_softening(term);
   }
   return term;

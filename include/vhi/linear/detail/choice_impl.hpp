@@ -39,9 +39,7 @@ VHI_INLINE std::unique_ptr<StepSolver> make_step_solver(LinearMethod method, int
   const bool automatic = method == LinearMethod::automatic;
   if (method == LinearMethod::direct || (automatic && size <= tuning::direct_size))
     return std::make_unique<DirectSolver>(context);
-  const int affordable =
-      structure->block_size == 3 ? tuning::affordable_size_3d : tuning::affordable_size;
-  if (automatic && size <= affordable)
+  if (automatic && may_factorise_instead(size, *structure))
     return std::make_unique<FallbackSolver>(std::move(structure), context);
   return std::make_unique<MultigridSolver>(std::move(structure), tuning::most_cycles, context);
 }

@@ -65,17 +65,25 @@ class ExternalSolver final : public FactoringSolver {
     if (user_.borrower != this) return true;
     return std::exchange(user_.returned, false) && !user_.holds_matrix();
   }
-  bool factor(const BlockMatrix& matrix, bool /*symmetric*/) override {
+  bool factor(const BlockMatrix& matrix, bool symmetric) override {
+    symmetric_ = symmetric;
     ++context_.setups;
     user_.matrix = to_sparse(matrix);
     user_.borrower = this;
     user_.returned = false;
     return user_.compute();
   }
-  bool substitute(const Vector& b, Vector& x) override { return user_.solve(b, x); }
+  bool substitute(const Vector& b, Vector& x) override {
+    constexpr double mismatch = 1e-3;  // more than an iterative solver leaves
+    if (!user_.solve(b, x)) return false;
+    if (!symmetric_ && norm(Vector(user_.matrix * x) - b) > mismatch * norm(b))
+      user_.missed_asymmetry = true;
+    return true;
+  }
 
   LinearContext& context_;
   UserSolver& user_;
+  bool symmetric_ = true;
 };
 
 }  // namespace vhi::detail

@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cassert>
-#include <cmath>
 #include <cstddef>
-#include <limits>
 #include <memory>
 #include <utility>
 
@@ -26,17 +24,6 @@ void transfer(const Blocks<float>& m, const float* x, float* y) {
                    y[i * Height + e] = sum[e] + (Add ? y[i * Height + e] : 0);
                }
              });
-}
-
-/// Whether a small block is symmetric and positive semidefinite, up to rounding.
-inline bool is_semidefinite(int size, std::array<double, 9> block) {
-  double noise = std::numeric_limits<double>::min();
-  for (const double entry : block) noise = std::max(noise, 1e-10 * std::abs(entry));
-  for (int e = 0; e < size * size; ++e) {
-    if (std::abs(block[e] - block[e % size * size + e / size]) > noise) return false;
-  }
-  for (int a = 0; a < size; ++a) block[a * size + a] += noise;
-  return invert_block(size, block.data());
 }
 
 /// The kernels between a level with B unknowns a node and one with C, the number of modes.
@@ -82,23 +69,26 @@ class Level {
     }
   }
 
-  /// Lets later changes have this pattern, which must be symmetric. Only the smoother needs room
-  /// for it: the coarse levels get the change lumped.
-  void make_room(const BlockMatrix& pattern) {
-    if (!next_ || covers(widened_.rows() > 0 ? widened_ : a_, pattern)) return;
-    smoother_.reset();
-    widened_ = add(a_, 0, pattern);
-    smoother_ = kernels_.smoother(widened_, setup_.scale);
+  /// From now on, preconditions A + change. Returns false if that is found to be indefinite.
+  /// This change must be symmetric and not much stiffer than A, but may have any pattern.
+  bool update_coupled(const BlockMatrix& change) {
+    if (!next_) return update(change, true);
+    if (!covers(widened_.rows() > 0 ? widened_ : a_, change)) {
+      smoother_.reset();
+      widened_ = add(a_, 0, change);
+      smoother_ = kernels_.smoother(widened_, setup_.scale);
+    }
+    return smoother_->update(change) &&
+           next_->update_coupled(kernels_.galerkin(r_, change, p_, true));
   }
 
-  /// From now on, preconditions A + change. Returns false if that is found to be indefinite.
+  /// The same for a change of any size. On the finest level it must be block diagonal.
   bool update(const BlockMatrix& change, bool symmetric) {
     if (!next_) return factors_->compute(add(a_, 1, change), symmetric && setup_.symmetric);
     if (!smoother_->update(change)) return false;
     if (setup_.depth > 0)
       return next_->update(kernels_.galerkin(r_, change, p_, symmetric), symmetric);
-    return next_->update(kernels_.galerkin(r_, softened(change, symmetric), p_, symmetric),
-                         symmetric);
+    return next_->update(kernels_.galerkin(r_, softened(change), p_, symmetric), symmetric);
   }
 
   /// x ≈ (scale A)⁻¹ b.
@@ -175,25 +165,19 @@ class Level {
   /// What a coarse function feels of a site. The smoother cuts the function off at a stiff site,
   /// which costs about K, a multiple of the node's own stiffness, however stiff the site is. So the
   /// coarse levels get the site's block S in series with K: K (K + S)⁻¹ S.
-  BlockMatrix softened(const BlockMatrix& change, bool symmetric) const {
+  BlockMatrix softened(const BlockMatrix& change) const {
     BlockMatrix result = change;
     const int b = a_.height;
     parallel_for(change.rows(), [&](int i) {
       if (change.start[i] == change.start[i + 1]) return;
-      std::array<double, 9> lumped{};
-      for (int k = change.start[i]; k < change.start[i + 1]; ++k) {
-        for (int e = 0; e < b * b; ++e) lumped[e] += std::exchange(result.block(k)[e], 0.0);
-      }
-      // The sum is what a smooth function feels. A site that ties one component to another would
-      // make it indefinite, and counts with its diagonal block.
-      if (symmetric && change.row(i).size() > 1 && !is_semidefinite(b, lumped))
-        std::copy_n(change.at(i, i), b * b, lumped.data());
+      const double* site = change.at(i, i);
+      std::fill_n(result.at(i, i), b * b, 0.0);
       const double* own = a_.at(i, i);
       std::array<double, 9> inverse{};
-      for (int e = 0; e < b * b; ++e) inverse[e] = own[e] + lumped[e] / tuning::cut_off_stiffness;
+      for (int e = 0; e < b * b; ++e) inverse[e] = own[e] + site[e] / tuning::cut_off_stiffness;
       if (!invert_block(b, inverse.data())) return;
       std::array<double, 9> share{};
-      multiply_add(b, b, inverse.data(), lumped.data(), share.data());
+      multiply_add(b, b, inverse.data(), site, share.data());
       multiply_add(b, b, own, share.data(), result.at(i, i));
     });
     return result;

@@ -13,6 +13,7 @@
 #include "vhi/linear/detail/hierarchy.hpp"
 #include "vhi/linear/detail/ordering.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
+#include "vhi/linear/detail/stiff_nodes.hpp"
 
 namespace vhi::detail {
 
@@ -38,7 +39,13 @@ class MultigridSolver final : public StepSolver {
       r_[e] = b[origin(e)];
       x_[e] = 0;
     });
-    relax_site_rows();
+    if (system.eased_sites == nullptr) {
+      relax_site_rows();
+    } else if (!stiff_.empty()) {
+      stiff_.correct(r_, 1, x_);
+      apply(x_, q_);
+      r_ -= q_;
+    }
     const auto report =
         system.symmetric() ? conjugate_gradients(accuracy) : conjugate_residuals(accuracy);
     allocate(x, a_->size());
@@ -78,16 +85,19 @@ class MultigridSolver final : public StepSolver {
   void update(const StepSystem& system) {
     const BlockMatrix& sites = system.sites;
     ready_ = false;
-    if (!last_sites_.same_pattern(sites)) {
-      if (order_.empty()) {
-        top_->make_room(sites);
-      } else {
-        top_->make_room(permuted(sites, order_, place_));
-      }
-    }
     last_sites_ = sites;
     take_sites(sites);
-    ready_ = top_->update(sites_, system.sites_symmetric);
+    if (system.eased_sites == nullptr) {
+      stiff_.clear();
+      ready_ = top_->update(sites_, system.sites_symmetric);
+      return;
+    }
+    const auto ordered = [&](const BlockMatrix& m) {
+      return order_.empty() ? m : permuted(m, order_, place_);
+    };
+    const BlockMatrix eased = ordered(*system.eased_sites);
+    ready_ = stiff_.update(*a_, ordered(sites), eased, system.symmetric()) &&
+             top_->update_coupled(eased);
   }
 
   /// Keeps the rows of S that are not zero, so that sites out of contact cost nothing.
@@ -136,7 +146,6 @@ class MultigridSolver final : public StepSolver {
   void relax_site_rows() {
     const int b = a_->height;
     for (const int i : site_rows_) {
-      if (sites_.row(i).size() > 1) continue;
       const double* own = a_->at(i, i);
       const double* site = sites_.block(sites_.start[i]);
       bool stiff = false;
@@ -168,6 +177,15 @@ class MultigridSolver final : public StepSolver {
              }
              return sum;
            });
+  }
+
+  /// The same, once p has been made to exert no force on the stiff nodes. So the residual stays
+  /// zero there.
+  double apply_relaxed(Vector& p, Vector& q) const {
+    const double energy = apply(p, q);
+    if (stiff_.empty()) return energy;
+    stiff_.correct(q, -1, p);
+    return apply(p, q);
   }
 
   double weighted_dot(const Vector& a, const Vector& b) const {
@@ -208,7 +226,7 @@ class MultigridSolver final : public StepSolver {
       parallel_for(a_->size(), [p = p_.data(), z = out_.data(), beta](int e) {
         p[e] = beta == 0 ? z[e] : z[e] + beta * p[e];
       });
-      const double curvature = apply(p_, q_);
+      const double curvature = apply_relaxed(p_, q_);
       ++k;
       if (!(curvature > 0 && rho > 0)) return {Outcome::indefinite, k};
       norm = advance(rho / curvature, p_, q_, unit);
@@ -236,7 +254,7 @@ class MultigridSolver final : public StepSolver {
       top_->cycle(in_.data(), out_.data());
       allocate(p, a_->size());
       std::copy(out_.begin(), out_.end(), p.data());
-      apply(p, q);
+      apply_relaxed(p, q);
       for (int j = 0; j < slot; ++j) {
         const double overlap = weighted_dot(q, basis_[j].second);
         add_scaled(p, -overlap, basis_[j].first);
@@ -262,6 +280,7 @@ class MultigridSolver final : public StepSolver {
   std::vector<int> site_rows_;
   BlockMatrix last_sites_;  ///< S as it was given.
   std::unique_ptr<Level> top_;
+  StiffNodes stiff_;
   bool ready_ = false;
   double scale_ = 1;
   Vector x_, r_, p_, q_;

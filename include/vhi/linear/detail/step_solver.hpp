@@ -29,6 +29,8 @@ struct StepSystem {
   const Tangent& tangent;
   const BlockMatrix& sites;
   bool sites_symmetric;
+  /// If sites tie nodes together: a symmetric S in which none is much stiffer than J.
+  const BlockMatrix* eased_sites = nullptr;
 
   bool symmetric() const { return tangent.symmetric && sites_symmetric; }
 };

@@ -19,6 +19,7 @@ struct History {
   std::vector<char> loaded{};           ///< For each zone, whether it carried force.
   Energy energy{};
   std::vector<std::string> warnings{};  ///< Those that taint all later steps.
+  std::vector<double> jumps{};
 
   Stage stage(double next_time) const { return {next_time, time, u}; }
 };

@@ -50,6 +50,9 @@ class Interpreter {
     if (!solution.converged()) return trial;
 
     next.time = solution.time;
+    next.jumps = last_.jumps;
+    if (solution.result.jumped) next.jumps.push_back(next.time);
+    solution.jumps = next.jumps;
     assign(next.u, solution.result.u);
     next.energy.strain = strain_energy(step_, next.u, internal);
     add_step_energies(step_, contact_, last_, next);

@@ -95,6 +95,7 @@ class Passes {
     };
     Result result = solver_.solve(problem_, options);
     result.history = history_;
+    result.jumped = jumped_ = jumped_ || result.jumped;
     return result;
   }
 
@@ -114,6 +115,7 @@ class Passes {
   Problem problem_;
   bool floating_;
   bool tethered_ = false;
+  bool jumped_ = false;
   bool fresh_ = false;  ///< The faces were found at the solver's start.
   std::vector<Iteration> history_;
 };

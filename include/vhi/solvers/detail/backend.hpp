@@ -24,13 +24,17 @@ class Backend {
   }
 
   bool linear = true;
+  bool serial = false;
   Tangent tangent;  ///< A distributed back end leaves its matrix empty.
 };
 
 class SerialBackend final : public Backend {
  public:
   /// The operator must outlive it.
-  explicit SerialBackend(const AnyOperator& op) : op_(op) { linear = op.linear; }
+  explicit SerialBackend(const AnyOperator& op) : op_(op) {
+    linear = op.linear;
+    serial = true;
+  }
 
   void apply(const Vector& u, Vector& out) override { op_.apply(u, out); }
   void linearise(const Vector& u) override { tangent = op_.tangent(u); }

@@ -54,8 +54,7 @@ class FreeMotions {
       for (int l = 0; l < k; ++l) add_column(free_, j, free(l, j), kernel_, l);
       for (int l = 0; l < k; ++l) at_pins(l, j) = free_(pins_[l], j);
     }
-    for (const int j : independent_rows(at_pins))
-      model.matrix.entry(pins_[j], pins_[j]) += diagonal[pins_[j]];
+    for (const int j : independent_rows(at_pins)) model.pin(pins_[j], diagonal[pins_[j]]);
   }
 
   bool any() const { return free_.cols() > 0; }

@@ -58,6 +58,7 @@ class Iterate {
              double relative_tolerance) {
     const Vector& f = problem_.load;
     tolerance = relative_tolerance;
+    confirmations_ = 0;
     u = initial_u;
     if (u.size() == 0) u = zeros(f.size());
     state.trial = initial_multipliers;
@@ -69,6 +70,7 @@ class Iterate {
     const double whole = std::sqrt(backend_.total(squared(f)));
     const Vector& applied = problem_.applied_load;
     start_norm_ = std::sqrt(backend_.total(squared(internal)));
+    if (whole == 0) start_norm_ = std::max(start_norm_, misfit_force());
     load_norm_ = whole;
     load_reach_ = 0;
     if (whole == 0) {  // the start is the only scale there is
@@ -141,9 +143,11 @@ class Iterate {
   }
 
   /// Whether the iterate is a solution, by residuals computed afresh with the kinks hit exactly.
+  /// Where sites overlap, hitting one moves the next. If that keeps spoiling a solution, it is left
+  /// undone.
   bool confirm() {
     if (!(residual.max() <= tolerance)) return false;
-    snap(false);
+    if (confirmations_++ < tuning::most_snaps) snap(false);
     state.trial = state.multiplier;
     state.frozen = false;
     refresh();
@@ -225,6 +229,15 @@ class Iterate {
   bool drowned = false;  ///< u is so large that rounding hides the forces.
 
  private:
+  /// The force that it would take to bring the sites to their laws: a scale if only an obstacle
+  /// moves.
+  double misfit_force() {
+    state.respond();
+    Measures measures;
+    measure_sites(chunk_of(sites_.size(), 1, 0), measures);
+    return std::sqrt(backend_.total(measures.defect));
+  }
+
   void measure_unknowns(Chunk chunk, Measures& part) {
     const Vector& d = diagonal();
     for (int i = chunk.begin; i < chunk.end; ++i) {
@@ -261,6 +274,16 @@ class Iterate {
   double load_norm_ = 0;
   double start_norm_ = 0;  ///< Of A(u) at the start.
   double load_reach_ = 0;
+  int confirmations_ = 0;
 };
+
+/// The stiffness d that A's Jacobian at u opposes to each site.
+inline Vector site_stiffness(const ProblemData& problem, const Vector& u) {
+  SerialBackend backend(problem.op);
+  Iterate at(backend, problem);
+  at.u = u;
+  at.linearise();
+  return at.state.stiffness;
+}
 
 }  // namespace vhi::detail

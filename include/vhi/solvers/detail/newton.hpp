@@ -2,6 +2,8 @@
 
 #include <cassert>
 #include <memory>
+#include <utility>
+#include <vector>
 
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/linear/detail/choice.hpp"
@@ -10,15 +12,17 @@
 
 namespace vhi::detail {
 
-/// The safeguarded semismooth Newton method.
+/// The safeguarded semismooth Newton method. It counts on from the `earlier` iterations.
 Result newton(Backend& backend, StepSolver& solver, const ProblemData& problem,
-              const Options& options);
+              const Options& options, std::vector<Iteration> earlier = {});
 
 /// Newton's method on one process, with a step solver that lasts from one problem to the next.
 class RepeatedNewton {
  public:
   explicit RepeatedNewton(LinearContext& context) : context_(context) {}
 
+  /// Inexact steps can lead the method astray. If it fails, `automatic` therefore starts again with
+  /// a factorisation, and keeps to that if it helps.
   Result solve(const ProblemData& problem, const Options& options) {
     assert(problem.op.differentiable && !problem.global);
     if (!solver_ || structure_ != problem.structure || method_ != options.linear) {
@@ -26,9 +30,20 @@ class RepeatedNewton {
       structure_ = problem.structure;
       method_ = options.linear;
       solver_ = make_step_solver(method_, problem.op.size, structure_, context_);
+      may_factorise_ = method_ == LinearMethod::automatic && !context_.user &&
+                       may_factorise_instead(problem.op.size, *structure_);
     }
     SerialBackend backend(problem.op);
-    return newton(backend, *solver_, problem, options);
+    Result first = newton(backend, *solver_, problem, options);
+    if (first.converged() || !may_factorise_ || first.iterations() == options.max_iterations)
+      return first;
+    auto direct = make_step_solver(LinearMethod::direct, problem.op.size, structure_, context_);
+    Result second = newton(backend, *direct, problem, options, std::move(first.history));
+    if (second.converged()) {
+      solver_ = std::move(direct);
+      may_factorise_ = false;
+    }
+    return second;
   }
 
  private:
@@ -36,6 +51,7 @@ class RepeatedNewton {
   std::shared_ptr<const Structure> structure_;
   LinearMethod method_ = LinearMethod::automatic;
   std::unique_ptr<StepSolver> solver_;
+  bool may_factorise_ = false;
 };
 
 }  // namespace vhi::detail

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "vhi/solvers/detail/newton.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
@@ -27,9 +29,9 @@ class Newton {
         site_count_(backend.total(problem.sites.size())),
         coulomb_(backend.total(problem.sites.coupled ? 1 : 0) > 0) {}
 
-  Result run(const Options& options) {
+  Result run(const Options& options, std::vector<Iteration> earlier) {
     start(options);
-    Result result;
+    Result result{.history = std::move(earlier)};
     result.status = iterate(options, result);
     if (result.status == Status::no_equilibrium) {
       result.motion = stepper_.runaway();
@@ -91,11 +93,12 @@ class Newton {
   }
 
   Status iterate(const Options& options, Result& result) {
+    const int limit =
+        options.max_iterations.value_or(result.iterations() + tuning::newton_iterations);
     bool polished = false;
     int drowned = 0;
     while (true) {
-      const bool last =
-          result.iterations() >= options.max_iterations.value_or(tuning::newton_iterations);
+      const bool last = result.iterations() >= limit;
       const double residual = at_.residual.max() / options.tolerance;
       // An exact step leaves a smooth residual, which understates the error. One more removes it.
       const bool polish =
@@ -108,6 +111,8 @@ class Newton {
       drowned = coulomb_ && at_.drowned && stepper_.has_run_off() ? drowned + 1 : 0;
       if (drowned > tuning::most_drowned) return Status::no_equilibrium;
       Iteration report;
+      if (++steps_ % tuning::steps_before_care == 0)
+        care_ = std::max(tuning::care * care_, tuning::greatest_care);
       if (!backend_.linear && result.iterations() > 0) {
         at_.linearise();
         at_.evaluate();
@@ -127,7 +132,7 @@ class Newton {
     double forcing = c.settled ? tuning::settled_forcing : tuning::rough_forcing;
     if (site_count_ == 0 && backend_.linear) forcing = 0;  // one step is the answer
     if (stepper_.linearise({.firmness = c.firmness}) > 0 ||
-        !stepper_.find_direction(forcing, report)) {
+        !stepper_.find_direction(care_ * forcing, report)) {
       fall_back();
       return false;
     }
@@ -178,7 +183,7 @@ class Newton {
       }
       course_.runaways = drive > 0 ? course_.runaways + 1 : 0;
       if (drive > 0 && !friction_may_stop(drive)) return Status::no_equilibrium;
-      const bool solved = stepper_.find_direction(tuning::search_forcing, report);
+      const bool solved = stepper_.find_direction(care_ * tuning::search_forcing, report);
       if (!solved && monotone) return Status::breakdown;
       slope = solved ? stepper_.descent() : 0;
       if (slope < 0) break;
@@ -187,7 +192,10 @@ class Newton {
     report.step = slope < 0 ? stepper_.step_length(slope) : 0;
     if (report.step == infinity) {
       at_.evaluate();
-      if (!at_.state.frozen) return Status::no_equilibrium;
+      // A rough direction may just be far too short.
+      const bool certain =
+          stepper_.exact() || std::exchange(care_, tuning::greatest_care) == tuning::greatest_care;
+      if (certain && !at_.state.frozen) return Status::no_equilibrium;
       report.step = 0;
       at_.state.frozen = false;
     }
@@ -254,12 +262,14 @@ class Newton {
   double site_count_;
   bool coulomb_;
   int softenings_ = 0;
+  int steps_ = 0;
+  double care_ = 1;  ///< A factor on the accuracy of the linear solves.
   Course course_;
 };
 
 VHI_INLINE Result newton(Backend& backend, StepSolver& solver, const ProblemData& problem,
-                         const Options& options) {
-  return Newton(backend, solver, problem).run(options);
+                         const Options& options, std::vector<Iteration> earlier) {
+  return Newton(backend, solver, problem).run(options, std::move(earlier));
 }
 
 }  // namespace vhi::detail

@@ -71,9 +71,9 @@ class Proximal {
   Proximal(const ProblemData& problem, ProximalSetup& setup)
       : problem_(problem), setup_(setup), backend_(problem.op), at_(backend_, problem) {}
 
-  /// Goes on from the iterations that `result` already holds.
+  /// Goes on from the iterations and the multiplier of Φ that `result` already holds.
   Result run(const Options& options, Result result = {}) {
-    start(options);
+    start(options, result.global_multiplier);
     result.status = iterate(options, result);
     if (at_.finite && at_.residual.max() <= options.tolerance) result.status = Status::converged;
     at_.report(result);
@@ -84,14 +84,14 @@ class Proximal {
   }
 
  private:
-  void start(const Options& options) {
+  void start(const Options& options, const Vector& eta) {
     at_.start(options.initial_u, options.initial_multipliers, options.tolerance);
     setup_.start(backend_.tangent, problem_);
     u_ = at_.u;
     force_ = at_.internal;
 
     if (problem_.global) {
-      eta_.setZero(u_.size());
+      eta_ = eta.size() > 0 ? eta : zeros(u_.size());
       split();
     }
     judge();
@@ -111,17 +111,17 @@ class Proximal {
       last_residual = residual;
       if (result.iterations() >= options.max_iterations.value_or(tuning::proximal_iterations))
         return Status::iteration_limit;
-      if (!step_) prepare_step();
+      ProblemData& step = step_ ? *step_ : step_.emplace(convex_step());
 
-      Vector& load = step_->load;
-      step_->op.apply(u_, load);
+      Vector& load = step.load;
+      step.op.apply(u_, load);
       load += problem_.load - force_;
       if (problem_.global) load += setup_.sigma * (at_.u - u_) - eta_;
       inner.initial_u = u_;
       const double wanted = std::max(tuning::inner_forcing * std::min(residual, 1.0),
                                      tuning::inner_share * options.tolerance);
       inner.tolerance = std::max(tightening * wanted, tuning::least_tolerance);
-      const Result next = setup_.step_solver.solve(*step_, inner);
+      const Result next = setup_.step_solver.solve(step, inner);
       if (!next.converged()) {
         result.motion = next.motion;
         return next.status;
@@ -146,7 +146,7 @@ class Proximal {
     }
   }
 
-  void prepare_step() {
+  ProblemData convex_step() {
     BlockMatrix softening;
     const bool softens = std::ranges::any_of(
         problem_.sites.laws, [](const Law& law) { return model_of(law).softening.slope > 0; });
@@ -156,12 +156,12 @@ class Proximal {
       shift.set_softening();
       softening = std::move(shift.matrix);
     }
-    step_ = ProblemData{linear_operator(setup_.step_matrix(std::move(softening))),
-                        problem_.load,
-                        setup_.structure,
-                        problem_.sites,
-                        {},
-                        problem_.applied_load.size() > 0 ? problem_.applied_load : problem_.load};
+    return ProblemData{linear_operator(setup_.step_matrix(std::move(softening))),
+                       problem_.load,
+                       setup_.structure,
+                       problem_.sites,
+                       {},
+                       problem_.applied_load.size() > 0 ? problem_.applied_load : problem_.load};
   }
 
   void discard_step() {

@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "vhi/core/detail/block_matrix.hpp"
 #include "vhi/detail/lists.hpp"
+#include "vhi/linear/detail/tuning.hpp"
 #include "vhi/solvers/detail/site_state.hpp"
 
 namespace vhi::detail {
@@ -26,9 +29,12 @@ struct Linearisation {
 /// t (D + ε(I − D)) (λ⁺ − λ) = (I − D) δz + z − p.
 class SiteModel {
  public:
-  /// S also has room for the diagonal entries of the `extra` unknowns.
-  SiteModel(const SiteState& state, int unknowns, int block_size, const std::vector<int>& extra)
+  /// S also has room for the diagonal entries of the `extra` unknowns. It leaves out the sites in
+  /// the sorted list `apart`.
+  SiteModel(const SiteState& state, int unknowns, int block_size, const std::vector<int>& extra,
+            std::vector<int> apart = {})
       : state_(state),
+        apart_(std::move(apart)),
         sites_(state.sites),
         constant_(sites_.rows()),
         tangents_(static_cast<Eigen::Index>(sites_.rows()) * sites_.widest),
@@ -41,7 +47,7 @@ class SiteModel {
     for (int i = 0; i < sites_.size(); ++i) {
       nodes.clear();
       for (const int site : {i, sites_.scaled_by[i]}) {
-        if (site < 0) continue;
+        if (site < 0 || is_apart(site)) continue;
         for (const int unknown : sites_.unknowns(site)) nodes.push_back(unknown / block_size);
       }
       ties.add(nodes);
@@ -54,22 +60,27 @@ class SiteModel {
         for (const int other : ties[tie]) insert(other);
       }
     });
+    for (int node = 0; node < matrix.rows() && !eased; ++node) {
+      if (matrix.row(node).size() > 1) eased = matrix;
+    }
   }
 
   void linearise(Linearisation how) {
     parallel_for(sites_.size(), [&](int i) { linearise_site(i, how); });
     symmetric = largest(coupling_) == 0;
     matrix.set_zero();
+    if (eased) ease();
     for (int i = 0; i < sites_.size(); ++i) {
+      if (is_apart(i)) continue;
       const int first = sites_.first_row[i];
       const int size = sites_.rows(i);
       for (int e = 0; e < size * size; ++e)
-        add_entries(first + e % size, first + e / size, sites_.weight[i] * tangent(i)[e]);
+        add_entries(matrix, first + e % size, first + e / size, sites_.weight[i] * tangent(i)[e]);
       const int other = sites_.scaled_by[i];
       for (int r = first; other >= 0 && r < first + size; ++r) {
         const int other_row = sites_.first_row[other];
         constant_[r] += coupling_[r] * (constant_[other_row] - state_.multiplier[other_row]);
-        add_entries(r, other_row, sites_.weight[i] * coupling_[r] * *tangent(other));
+        add_entries(matrix, r, other_row, sites_.weight[i] * coupling_[r] * *tangent(other));
       }
     }
   }
@@ -80,8 +91,14 @@ class SiteModel {
     for (int i = 0; i < sites_.size(); ++i) {
       if (sites_.scaled_by[i] >= 0 || !sites_.model(i).softening.certain) continue;
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
-        add_entries(r, r, sites_.weight[i] * sites_.model(i).softening.slope);
+        add_entries(matrix, r, r, sites_.weight[i] * sites_.model(i).softening.slope);
     }
+  }
+
+  /// Adds a spring on one of the extra unknowns.
+  void pin(int unknown, double stiffness) {
+    matrix.entry(unknown, unknown) += stiffness;
+    if (eased) eased->entry(unknown, unknown) += stiffness;
   }
 
   /// c.
@@ -104,11 +121,30 @@ class SiteModel {
   }
 
   BlockMatrix matrix;
+  std::optional<BlockMatrix> eased;  ///< See `StepSystem::eased_sites`.
   bool symmetric = true;
 
  private:
   Eigen::Index offset(int site) const {
     return static_cast<Eigen::Index>(sites_.first_row[site]) * sites_.widest;
+  }
+
+  bool is_apart(int site) const { return std::ranges::binary_search(apart_, site); }
+
+  void ease() {
+    eased->set_zero();
+    for (int i = 0; i < sites_.size(); ++i) {
+      const int first = sites_.first_row[i];
+      const int size = sites_.rows(i);
+      double greatest = 0;
+      for (int a = 0; a < size; ++a)
+        greatest = std::max(greatest, std::abs(tangent(i)[a * size + a]));
+      if (greatest == 0 || is_apart(i)) continue;
+      const double factor = sites_.weight[i] * std::min(1.0, tuning::cut_off_stiffness *
+                                                                 state_.stiffness[i] / greatest);
+      for (int e = 0; e < size * size; ++e)
+        add_entries(*eased, first + e % size, first + e / size, factor * tangent(i)[e]);
+    }
   }
 
   /// ε.
@@ -165,17 +201,18 @@ class SiteModel {
   }
 
   /// S += factor γ_rowᵀ γ_column.
-  void add_entries(int row, int column, double factor) {
+  void add_entries(BlockMatrix& s, int row, int column, double factor) const {
     if (factor == 0) return;
     for (int k = sites_.start[row]; k < sites_.start[row + 1]; ++k) {
       for (int l = sites_.start[column]; l < sites_.start[column + 1]; ++l) {
-        matrix.entry(sites_.unknown[k], sites_.unknown[l]) +=
+        s.entry(sites_.unknown[k], sites_.unknown[l]) +=
             factor * sites_.coefficient[k] * sites_.coefficient[l];
       }
     }
   }
 
   const SiteState& state_;
+  std::vector<int> apart_;
   const Sites& sites_;
   Vector constant_;
   Vector tangents_;

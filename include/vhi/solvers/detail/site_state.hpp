@@ -106,7 +106,7 @@ class SiteState {
     std::array<double, 3> p = y;
     double* const derivative = slopes_.data() + static_cast<Eigen::Index>(first) * sites.widest;
     if (bound[i] > 0) {
-      law.prox(size, y.data(), t * bound[i], p.data(), derivative);
+      law.prox_near(size, at.data(), y.data(), t * bound[i], p.data(), derivative);
     } else {
       for (int e = 0; e < size * size; ++e) derivative[e] = e % (size + 1) == 0 ? 1 : 0;
     }

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
+#include "vhi/solvers/detail/branches.hpp"
+#include "vhi/solvers/detail/law_audit.hpp"
 #include "vhi/solvers/detail/proximal.hpp"
 #include "vhi/solvers/detail/warm_start.hpp"
 #include "vhi/solvers/solver.hpp"
@@ -18,8 +21,30 @@ struct SolverData {
   WarmStart last;
 
   Result solve(const ProblemData& problem, const Options& options) {
-    if (context.user) context.user->returned = true;
-    Result result;
+    if (context.user) {
+      context.user->returned = true;
+      context.user->missed_asymmetry = false;
+    }
+    const auto solve_anywhere = [&](const ProblemData& part, const Options& from,
+                                    const Vector& eta) { return by_method(part, from, eta); };
+    const bool convex = std::ranges::none_of(
+        problem.sites.law, [&](int k) { return softens(model_of(problem.sites.laws[k])); });
+    Result result = convex ? by_method(problem, options, {})
+                           : BranchFollower(problem, options, solve_anywhere).run();
+    if (result.converged()) {
+      audit(problem, result);
+    } else if (context.user && context.user->missed_asymmetry) {
+      result.message +=
+          "; the given linear solver does not solve the systems, which are not symmetric, as with "
+          "Coulomb friction; "
+          "give it one that needs no symmetry, such as Eigen's SparseLU";
+    }
+    return result;
+  }
+
+ private:
+  Result by_method(const ProblemData& problem, const Options& options, const Vector& eta) {
+    Result result{.global_multiplier = eta};
     if (options.method == Method::newton && problem.op.differentiable && !problem.global) {
       result = newton.solve(problem, options);
       // Without an energy, the line search proves nothing. The proximal iteration needs none.
@@ -29,6 +54,11 @@ struct SolverData {
         return result;
     }
     return Proximal(problem, proximal).run(options, std::move(result));
+  }
+
+  static void audit(const ProblemData& problem, const Result& result) {
+    if (sites_to_audit(problem.sites).empty()) return;
+    audit_laws(problem.sites, result.u, result.multipliers, site_stiffness(problem, result.u));
   }
 };
 

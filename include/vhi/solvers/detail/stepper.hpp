@@ -8,6 +8,7 @@
 #include "vhi/linear/detail/step_solver.hpp"
 #include "vhi/solvers/detail/free_motions.hpp"
 #include "vhi/solvers/detail/iterate.hpp"
+#include "vhi/solvers/detail/wide_sites.hpp"
 
 namespace vhi::detail {
 
@@ -21,13 +22,16 @@ class Stepper {
         sites_(problem.sites),
         at_(iterate),
         motions_(problem.structure->kernel, sites_),
-        model_(at_.state, count(load_), problem.structure->block_size, motions_.pins()) {}
+        wide_(sites_, motions_.pins(), backend.serial),
+        model_(at_.state, count(load_), problem.structure->block_size, wide_.springs(),
+               wide_.sites()) {}
 
   /// Linearises the laws at the iterate. Returns the part of the load that drives a free motion.
   double linearise(Linearisation how) {
     model_.linearise(how);
     monotone_ = how.monotone;
     motions_.find(model_, at_.state, at_.diagonal());
+    wide_.linearise(model_, backend_.tangent);
     if (!motions_.any()) return 0;
     drive_ = motions_.free_part(load_ - at_.contact());
     const double force = std::sqrt(at_.squared(drive_));
@@ -40,9 +44,15 @@ class Stepper {
     parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
     sites_.add_forces(model_.constant(), -1, rhs_);
     if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
+    const StepSystem system{backend_.tangent, model_.matrix, model_.symmetric,
+                            model_.eased ? &*model_.eased : nullptr};
+    const auto solve = [&](const Vector& b, Vector& x, Accuracy accuracy) {
+      return solver_.solve(system, b, x, accuracy);
+    };
+    const Accuracy accuracy{forcing, tuning::linear_share * at_.tolerance * at_.scale, monotone_};
     const LinearReport linear =
-        solver_.solve({backend_.tangent, model_.matrix, model_.symmetric}, rhs_, direction_,
-                      {forcing, tuning::linear_share * at_.tolerance * at_.scale, monotone_});
+        wide_.idle() ? solve(rhs_, direction_, accuracy)
+                     : wide_.solve(model_, at_.state, rhs_, direction_, accuracy, solve);
     report.linear_iterations += linear.iterations;
     exact_ = linear.exact;
     if (linear.outcome == Outcome::indefinite) return false;
@@ -160,6 +170,7 @@ class Stepper {
   const Sites& sites_;
   Iterate& at_;
   FreeMotions motions_;
+  WideSites wide_;
   SiteModel model_;
   Vector drive_, rhs_, direction_, dz_, image_, runaway_;
   bool monotone_ = false;

@@ -25,6 +25,8 @@ inline constexpr double rounding_errors = 4;
 inline constexpr double most_noise = 1e-5;
 /// A site whose |γ|² is smaller is left where it is: putting it on its kink would move u far.
 inline constexpr double least_snap_norm = 1e-6;
+/// Attempts to end with the kinks hit exactly.
+inline constexpr int most_snaps = 3;
 
 // Full steps.
 /// A smooth motion meets about this over N of the stiffness that N single sites feel.
@@ -38,6 +40,12 @@ inline constexpr double firmest = 1e6;
 /// The relative accuracy of a step while the active set changes, and once it has settled.
 inline constexpr double rough_forcing = 0.3;
 inline constexpr double settled_forcing = 0.01;
+/// A Krylov method misjudges its error if the preconditioner misses some modes. So after each so
+/// many steps, which most problems never need, all accuracies tighten by this factor, down to this
+/// one.
+inline constexpr int steps_before_care = 15;
+inline constexpr double care = 0.03;
+inline constexpr double greatest_care = 1e-5;
 /// A warm start with a smaller residual has its active set. Its kinks begin as firm as that
 /// residual needs.
 inline constexpr double close_start = 1e-2;
@@ -109,6 +117,33 @@ inline constexpr int most_drowned = 10;
 // The step t of a law with the softening α. Its proximal map is single-valued for tα < 1.
 /// 1/(tα), which keeps the map's slope at most 2.
 inline constexpr double softening_margin = 2;
+
+// Wide sites.
+
+/// A site with this many entries in γ would fill S with more than an extra solve costs.
+inline constexpr int wide_site = 200;
+/// Each of their rows costs up to two solves a step, so beyond this many they stay in S.
+inline constexpr int most_wide_rows = 24;
+/// The accuracy of those solves, whose results partly cancel.
+inline constexpr double response_forcing = 1e-6;
+
+// Following a branch.
+
+/// Rounds of convex problems, beyond two for each site: a crack may advance by one site a round.
+inline constexpr int most_rounds = 500;
+/// The iterations that the problem itself gets from a round's result, which is close or useless.
+inline constexpr int steps_to_try = 12;
+inline constexpr int proximal_steps_to_try = 200;
+/// From this round on, a result counts if the way to it merely has no barrier.
+inline constexpr int rounds_before_leaping = 15;
+/// The samples of a way: evenly spaced, and doubling from this share of it. Both are powers of 2.
+inline constexpr int survey_samples = 16;
+inline constexpr double nearest_sample = 1.0 / (1 << 20);
+/// Firm enough to show a law's own forces, and soft enough to keep their digits.
+inline constexpr double survey_firmness = 1e3;
+/// A smaller share of the work along a way, and a shorter way relative to u, are rounding.
+inline constexpr double least_barrier = 1e-3;
+inline constexpr double least_way = 1e-5;
 
 // The proximal iteration.
 /// A convex step is solved to this share of the present residual, and at the end of the tolerance.

@@ -1,0 +1,169 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "vhi/laws/detail/graph.hpp"
+
+namespace vhi::detail {
+
+/// Where a graph ∂j rises and falls: its knots and its smooth extremes, between which it is
+/// monotone.
+class Outline {
+ public:
+  /// The graph must outlive it, and its envelopes.
+  explicit Outline(const Graph& graph) : graph_(graph), marks_(graph.knots()) {
+    if (graph.piecewise_linear()) return;
+    for (int k = 0; k <= count(graph.knots()); ++k) {
+      const double low = k == 0 ? graph.lower() : graph.knots()[k - 1].at;
+      const double high = k == count(graph.knots()) ? graph.upper() : graph.knots()[k].at;
+      add_extremes(samples_between(low, high));
+    }
+    std::sort(marks_.begin(), marks_.end(),
+              [](const Mark& a, const Mark& b) { return a.at < b.at; });
+  }
+
+  /// The nearest admissible point, or the knot that is within `slack` of it.
+  double snapped(double z, double slack) const {
+    for (const Mark& knot : graph_.knots()) {
+      if (std::abs(z - knot.at) <= slack) return knot.at;
+    }
+    return std::clamp(z, graph_.lower(), graph_.upper());
+  }
+
+  /// The steepest fall of a monotone stretch on the way between two admissible points. Infinite if
+  /// the way leads over a downward jump, or from one to its weaker side.
+  double steepest_fall(double from, double to) const {
+    if (from == to) return 0;
+    const Mark start = mark_at(from);
+    if (start.left > start.right && stronger_side(start) != (to > from ? start.right : start.left))
+      return infinity;
+    const Mark end = mark_at(std::max(from, to));
+    Mark last = mark_at(std::min(from, to));
+    double steepest = 0;
+    for (const Mark& mark : marks_) {
+      if (mark.at <= last.at || mark.at >= end.at) continue;
+      if (mark.left > mark.right) return infinity;
+      steepest = std::max(steepest, (last.right - mark.left) / (mark.at - last.at));
+      last = mark;
+    }
+    return std::max(steepest, (last.right - end.left) / (end.at - last.at));
+  }
+
+  /// Whether z is on a downward jump between two forces of one size, and so on neither branch.
+  bool on_ridge(double z) const {
+    const Mark mark = mark_at(z);
+    return mark.left > mark.right && mark.left == -mark.right;
+  }
+
+  /// The monotone graph that follows ∂j from the anchor in both directions, but stays level where
+  /// ∂j falls, until ∂j has caught up. Its potential is convex, lies above j, and touches it at the
+  /// anchor.
+  ///
+  /// An anchor on a downward jump counts to the stronger side. With `hold`, it has all forces in
+  /// between.
+  Term envelope(double anchor, bool hold) const {
+    Mark start = mark_at(anchor);
+    if (start.left > start.right) {
+      std::swap(start.left, start.right);
+      if (!hold) start.left = start.right = stronger_side(start);
+    }
+    Term term{.value = [](double) { return not_a_number; },
+              .derivative = [this, start](double z) { return envelope_at(start, z); },
+              .thread_safe = graph_.thread_safe};
+    for (const Mark& knot : graph_.knots()) term.kinks.push_back(knot.at);
+    if (std::ranges::all_of(graph_.terms(),
+                            [](const Term& part) { return !!part.second_derivative; })) {
+      term.second_derivative = [this, start](double z) {
+        return envelope_at(start, z) == graph_.derivative(z)
+                   ? std::max(0.0, graph_.curvature_of_terms(z))
+                   : 0;
+      };
+    }
+    return term;
+  }
+
+ private:
+  using Mark = Graph::Knot;
+
+  /// The search for extremes looks this near to an end of a piece and this far, in steps of this
+  /// ratio.
+  static constexpr double nearest = 1e-15;
+  static constexpr double farthest = 1e6;
+  static constexpr double sample_ratio = 1.2;
+
+  static double stronger_side(const Mark& mark) {
+    return std::abs(mark.left) >= std::abs(mark.right) ? mark.left : mark.right;
+  }
+
+  Mark mark_at(double z) const {
+    for (const Mark& mark : marks_) {
+      if (mark.at == z) return mark;
+    }
+    const double force = graph_.derivative(z);
+    return {z, force, force};
+  }
+
+  double envelope_at(const Mark& start, double z) const {
+    const bool ahead = z > start.at;
+    const double own = graph_.derivative(z);
+    double force = ahead ? std::max(own, start.right) : std::min(own, start.left);
+    for (const Mark& mark : marks_) {
+      if (start.at < mark.at && mark.at < z) force = std::max({force, mark.left, mark.right});
+      if (z < mark.at && mark.at < start.at) force = std::min({force, mark.left, mark.right});
+    }
+    return force;
+  }
+
+  /// At all scales round the ends of a piece, and round 0.
+  static std::vector<double> samples_between(double low, double high) {
+    std::vector<double> samples;
+    for (const double centre : {low, 0.0, high}) {
+      for (double away = std::max(nearest, 1e-6 * std::abs(centre)); away < farthest;
+           away *= sample_ratio) {
+        for (const double z : {centre - away, centre + away}) {
+          if (low < z && z < high) samples.push_back(z);
+        }
+      }
+    }
+    std::sort(samples.begin(), samples.end());
+    return samples;
+  }
+
+  void add_extremes(const std::vector<double>& samples) {
+    constexpr double rounding = 1e-12;
+    if (samples.empty()) return;
+    double sense = 0;  // 1 while ∂j rises, and −1 while it falls
+    double level = graph_.derivative(samples[0]);
+    int reached = 0;
+    for (int k = 1; k < count(samples); ++k) {
+      const double force = graph_.derivative(samples[k]);
+      if (!(std::abs(force - level) > rounding * std::abs(level))) continue;
+      if (sense * (force - level) < 0) add_extreme(samples[reached - 1], samples[k], sense);
+      sense = force > level ? 1 : -1;
+      level = force;
+      reached = k;
+    }
+  }
+
+  /// By ternary search.
+  void add_extreme(double low, double high, double sense) {
+    constexpr int rounds = 60;
+    for (int round = 0; round < rounds; ++round) {
+      const double third = (high - low) / 3;
+      if (sense * graph_.derivative(low + third) < sense * graph_.derivative(high - third)) {
+        low += third;
+      } else {
+        high -= third;
+      }
+    }
+    marks_.push_back(mark_at((low + high) / 2));
+  }
+
+  const Graph& graph_;
+  std::vector<Mark> marks_;
+};
+
+}  // namespace vhi::detail

@@ -1,0 +1,220 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "vhi/solvers/detail/iterate.hpp"
+#include "vhi/solvers/detail/majorants.hpp"
+#include "vhi/solvers/detail/reporting.hpp"
+
+namespace vhi::detail {
+
+/// Solves a problem with non-convex laws on the branch that its start is on.
+///
+/// Each round solves a convex majorant that touches the energy at the last result. That descends,
+/// cannot cross a barrier, and stays at a solution. But it converges only linearly where a law
+/// falls, so the problem itself is tried in between. Its result counts if the energy is convex on
+/// the way.
+class BranchFollower {
+ public:
+  /// Solves any problem from the options' start and a multiplier of Φ, on whatever branch.
+  using Solve = FunctionRef<Result(const ProblemData&, const Options&, const Vector&)>;
+
+  BranchFollower(const ProblemData& problem, const Options& options, Solve solve)
+      : problem_(problem),
+        given_(options),
+        solve_(solve),
+        backend_(problem.op),
+        at_(backend_, problem) {
+    at_.start(options.initial_u, {}, options.tolerance);
+    assign(start_.u, at_.u);
+    start_.multipliers = options.initial_multipliers;
+  }
+
+  Result run() {
+    // Without a history, and with laws that only the whole body could feel, the way is mostly
+    // convex.
+    if (given_.initial_u.size() == 0 && gentle()) {
+      Result result = attempt(problem_, {}, given_.max_iterations);
+      if (result.converged() ? survey(start_.u, result).convex : used_up()) return result;
+    }
+    Majorants majorants(problem_, given_.tolerance);
+    Result result = descend(majorants);
+    if (!result.converged()) return result;
+    const Vector falls = majorants.falls(start_.u, result.u);
+    result.jumped =
+        unstable_ || snaps(falls) || !survey(start_.u, result).convex || outruns(falls, result);
+    return result;
+  }
+
+ private:
+  /// The energy along a straight line to a solution.
+  struct Way {
+    bool convex = true;
+    bool downhill = true;
+  };
+
+  bool gentle() const {
+    const Sites& sites = problem_.sites;
+    for (int i = 0; i < sites.size(); ++i) {
+      const Softening& softening = sites.model(i).softening;
+      if (softening.jumps || (sites.scaled_by[i] < 0 &&
+                              softening.slope * std::sqrt(sites.size()) > at_.state.stiffness[i]))
+        return false;
+    }
+    return true;
+  }
+
+  bool used_up() const {
+    return given_.max_iterations && count(history_) >= *given_.max_iterations;
+  }
+
+  Result descend(Majorants& majorants) {
+    Result last = start_;
+    int next_try = 0;
+    for (int round = 0;; ++round) {
+      const int before = count(history_);
+      Result next = attempt(majorants.at(last.u, false), last, given_.max_iterations);
+      if (round == 0) first_ = next;
+      if (next.status == Status::iteration_limit && round == 0 && !used_up()) {
+        // Without an energy, the only solution may be one that rests on a downward jump.
+        Result held = attempt(majorants.at(last.u, true), last, given_.max_iterations);
+        if (held.converged() && stayed(last, held)) return first_ = held;
+        next.history = history_;
+      }
+
+      if (!next.converged() || count(history_) == before || stayed(last, next)) return next;
+      if (round == tuning::most_rounds + 2 * problem_.sites.size()) return give_up(std::move(next));
+      const bool snapped = snaps(majorants.falls(last.u, next.u));
+      last = std::move(next);
+      if (round < next_try || snapped) continue;
+      next_try = 2 * round + 1;
+      const int limit =
+          count(history_) +
+          (given_.method == Method::newton ? tuning::steps_to_try : tuning::proximal_steps_to_try);
+      Result tried =
+          attempt(problem_, last, std::min(limit, given_.max_iterations.value_or(limit)));
+      const bool late = round >= tuning::rounds_before_leaping;
+      if (late && tried.status == Status::no_equilibrium) return tried;
+      if (!tried.converged() || snaps(majorants.falls(last.u, tried.u))) continue;
+      // Just beyond the end of a branch, the descent creeps.
+      const Way way = survey(last.u, tried);
+      unstable_ = !way.convex && way.downhill && late;
+      if (way.convex || unstable_) return tried;
+    }
+  }
+
+  /// Whether a law falls faster than its site's own stiffness, so that nothing could hold it there.
+  bool snaps(const Vector& falls) const {
+    for (int i = 0; i < falls.size(); ++i) {
+      if (falls[i] > at_.state.stiffness[i]) return true;
+    }
+    return false;
+  }
+
+  /// Whether the laws fall faster than the rest resists, along the move that their fall has caused.
+  bool outruns(const Vector& falls, const Result& last) {
+    const Sites& sites = problem_.sites;
+    const Vector move = last.u - first_.u;
+    if (largest(move) <= tuning::least_way * largest(last.u)) return false;
+    double stiffness = secant_energy(first_.u, last.u);
+    for (int i = 0; i < sites.size(); ++i) {
+      for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
+        const double dz = sites.trace(r, move);
+        stiffness += sites.weight[i] * dz *
+                     (falls[i] > 0 ? -falls[i] * dz : last.multipliers[r] - first_.multipliers[r]);
+      }
+    }
+    return largest(falls) > 0 && stiffness < 0;
+  }
+
+  /// ⟨A(v) − A(u), v − u⟩.
+  double secant_energy(const Vector& u, const Vector& v) {
+    const Vector move = v - u;
+    backend_.apply(v, at_.internal);
+    const double ahead = dot(at_.internal, move);
+    backend_.apply(u, at_.internal);
+    return ahead - dot(at_.internal, move);
+  }
+
+  bool stayed(const Result& from, const Result& to) const {
+    return largest(to.u - from.u) <= given_.tolerance * largest(to.u);
+  }
+
+  /// The iterations of all attempts count as those of one solve, and `limit` is for their total.
+  Result attempt(const ProblemData& problem, const Result& from, std::optional<int> limit) {
+    Options options{given_.method, given_.tolerance, limit, given_.linear};
+    if (limit) options.max_iterations = *limit - count(history_);
+    options.initial_u = from.u;
+    options.initial_multipliers = from.u.size() > 0 ? from.multipliers : given_.initial_multipliers;
+    options.on_iteration = [&](Iteration iteration) {
+      iteration.number = count(history_) + 1;
+      history_.push_back(iteration);
+      if (given_.on_iteration) given_.on_iteration(iteration);
+    };
+    Result result = solve_(problem, options, from.global_multiplier);
+    result.history = history_;
+    return result;
+  }
+
+  static Result give_up(Result result) {
+    result.status = Status::iteration_limit;
+    result.message =
+        text("the non-convex laws keep changing their branch after ", result.iterations(),
+             " iterations; if A is not symmetric, the solution may rest on a downward jump, where "
+             "it is not stable");
+    return result;
+  }
+
+  /// Samples the energy's slope, more densely near the start, where a far move may hide a barrier.
+  /// A counts with its secant, and a Φ on all of u with its force at the end.
+  Way survey(const Vector& from, const Result& to) {
+    const Sites& sites = problem_.sites;
+    const Vector move = to.u - from;
+    if (largest(move) <= tuning::least_way * largest(to.u)) return {};
+    Vector dz(sites.rows());
+    double end_slope = 0;
+    for (int i = 0; i < sites.size(); ++i) {
+      for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
+        dz[r] = sites.trace(r, move);
+        end_slope += sites.weight[i] * to.multipliers[r] * dz[r];
+      }
+    }
+    const double curvature = secant_energy(from, to.u);
+
+    SiteState& state = at_.state;
+    state.trial = to.multipliers;
+    state.firmness = tuning::survey_firmness;
+    state.frozen = false;
+    state.trace(to.u);
+    state.respond();
+    state.frozen = true;
+    state.trace(from);
+    const double noise = tuning::least_barrier * (curvature + std::abs(end_slope));
+    constexpr double even = 1.0 / tuning::survey_samples;
+    Way way;
+    double highest = -infinity;
+    for (double s = tuning::nearest_sample; s <= 1; s += std::min(s, even)) {
+      const double slope = (s - 1) * curvature + at_.site_slope(s, dz).value - end_slope;
+      way.convex = way.convex && slope >= highest - noise;
+      way.downhill = way.downhill && (s == 1 || slope <= noise);
+      highest = std::max(highest, slope);
+    }
+    return way;
+  }
+
+  const ProblemData& problem_;
+  const Options& given_;
+  Solve solve_;
+  SerialBackend backend_;
+  Iterate at_;
+  Result start_;
+  Result first_;  ///< After the first round: it has the new load, but no law has fallen yet.
+  bool unstable_ = false;
+  std::vector<Iteration> history_;
+};
+
+}  // namespace vhi::detail
