@@ -43,6 +43,10 @@ TEST_CASE("a glued spring stays on its branch until that ends", "[solvers][quick
     const Result beyond = solved(spring_with(smooth, 0.1, 1.103), {.method = method});
     CHECK_THAT(beyond.u[0], close_to(11.03, 1e-9));
     CHECK(beyond.jumped);
+    // From far away the law is a narrow peak, which must not be taken for a fault.
+    for (const double load : {30.0, 1e3, 1e6})
+      CHECK_THAT(solved(spring_with(smooth, 0.1, load), {.method = method}).u[0],
+                 close_to(10 * load, 1e-9));
   }
 }
 

@@ -11,9 +11,7 @@
 #include "vhi/solvers/detail/newton.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
 
-namespace vhi {
-
-namespace petsc {
+namespace vhi::petsc {
 
 /// The discrete problem with a distributed matrix A and load f. The same Newton method and the
 /// same laws as in `vhi::solve` run on it; PETSc does all linear algebra and communication.
@@ -120,5 +118,4 @@ class Problem {
   std::exception_ptr error_;
 };
 
-}  // namespace petsc
-}  // namespace vhi
+}  // namespace vhi::petsc

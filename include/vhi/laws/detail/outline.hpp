@@ -117,14 +117,23 @@ class Outline {
     return force;
   }
 
+  /// The search strays far beyond what a user had in mind.
+  bool is_defined(double z) const {
+    try {
+      return std::isfinite(graph_.derivative(z));
+    } catch (const std::exception&) {
+      return false;
+    }
+  }
+
   /// At all scales round the ends of a piece, and round 0.
-  static std::vector<double> samples_between(double low, double high) {
+  std::vector<double> samples_between(double low, double high) const {
     std::vector<double> samples;
     for (const double centre : {low, 0.0, high}) {
       for (double away = std::max(nearest, 1e-6 * std::abs(centre)); away < farthest;
            away *= sample_ratio) {
         for (const double z : {centre - away, centre + away}) {
-          if (low < z && z < high) samples.push_back(z);
+          if (low < z && z < high && is_defined(z)) samples.push_back(z);
         }
       }
     }

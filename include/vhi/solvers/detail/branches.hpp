@@ -41,7 +41,7 @@ class BranchFollower {
       Result result = attempt(problem_, {}, given_.max_iterations);
       if (result.converged() ? survey(start_.u, result).convex : used_up()) return result;
     }
-    Majorants majorants(problem_, given_.tolerance);
+    Majorants majorants(problem_);
     Result result = descend(majorants);
     if (!result.converged()) return result;
     const Vector falls = majorants.falls(start_.u, result.u);
@@ -90,14 +90,15 @@ class BranchFollower {
       if (round == tuning::most_rounds + 2 * problem_.sites.size()) return give_up(std::move(next));
       const bool snapped = snaps(majorants.falls(last.u, next.u));
       last = std::move(next);
-      if (round < next_try || snapped) continue;
+      const bool late = round >= tuning::rounds_before_leaping;
+      if (round < next_try || (snapped && !late)) continue;
       next_try = 2 * round + 1;
       const int limit =
           count(history_) +
           (given_.method == Method::newton ? tuning::steps_to_try : tuning::proximal_steps_to_try);
       Result tried =
           attempt(problem_, last, std::min(limit, given_.max_iterations.value_or(limit)));
-      const bool late = round >= tuning::rounds_before_leaping;
+
       if (late && tried.status == Status::no_equilibrium) return tried;
       if (!tried.converged() || snaps(majorants.falls(last.u, tried.u))) continue;
       // Just beyond the end of a branch, the descent creeps.
@@ -141,7 +142,7 @@ class BranchFollower {
   }
 
   bool stayed(const Result& from, const Result& to) const {
-    return largest(to.u - from.u) <= given_.tolerance * largest(to.u);
+    return largest(to.u - from.u) <= std::min(given_.tolerance, tuning::same_point) * largest(to.u);
   }
 
   /// The iterations of all attempts count as those of one solve, and `limit` is for their total.

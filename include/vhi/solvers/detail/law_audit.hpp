@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -18,55 +19,52 @@ class LawAudit {
 
   /// The line runs from −y/2 to 3y/2.
   LawAudit(const Sites& sites, int site, const Triple& y, double t)
-      : law_(sites.model(site)), site_(site), size_(sites.rows(site)), t_(t) {
-    for (int k = 0; k <= samples; ++k) {
-      Triple at{};
-      Sample& sample = samples_[k];
-      for (int a = 0; a < size_; ++a) at[a] = y[a] * (2.0 * k / samples - 0.5);
-      law_.prox(size_, at.data(), t, sample.point.data(), nullptr);
-      for (int a = 0; a < size_; ++a) sample.force[a] = (at[a] - sample.point[a]) / t;
-    }
-    reach_ = std::hypot(y[0], y[1], y[2]);
+      : law_(sites.model(site)),
+        site_(site),
+        size_(sites.rows(site)),
+        y_(y),
+        t_(t),
+        reach_(std::hypot(y[0], y[1], y[2])) {
+    for (int k = 0; k <= samples; ++k) samples_[k] = sample(k);
   }
 
   /// Throws if the force falls faster than the law declares.
   void check_nonconvexity() const {
     if (!law_.softening.certain || law_.softening.jumps) return;
     for (int k = 0; k < samples; ++k) {
-      const Change change = change_after(k);
+      const Change change = change_between(samples_[k], samples_[k + 1]);
       const double excess =
           -change.rise - (1 + margin) * law_.softening.slope * change.squared_length;
-      require(!(excess > blur * reach_ / t_ * std::sqrt(change.squared_length)), "site ", site_,
-              ": the law declares the nonconvexity ", law_.softening.slope,
-              ", but its force falls with the slope ", -change.rise / change.squared_length,
-              " near ", place(k), "; correct it, or leave it out");
+      if (!(excess > change.noise)) continue;
+      fail("site ", site_, ": the law declares the nonconvexity ", law_.softening.slope,
+           ", but its force falls with the slope ", -change.rise / change.squared_length, " near ",
+           place(samples_[k]), "; correct it, or leave it out");
     }
   }
 
-  /// Throws if the force's work is not the change of the value.
+  /// Throws if the force's work is not the change of the value. One short way may hide a peak of
+  /// the force, so it takes several.
   void check_value() const {
-    for (int first = 0; first < samples; first += stretch) {
-      double work = 0;
-      double doubt = 0;
-      for (int k = first; k < first + stretch; ++k) {
-        const Change change = change_after(k);
-        work += change.work;
-        doubt += std::abs(change.rise) + margin * std::abs(change.work) +
-                 blur * reach_ / t_ * std::sqrt(change.squared_length);
-      }
-      const double gain = value(samples_[first + stretch].point) - value(samples_[first].point);
-      const double mismatch = std::abs(gain - work);
-      if (!std::isfinite(mismatch) || mismatch <= doubt || mismatch <= doubt + value_noise(first))
-        continue;
-      fail("site ", site_, ": the law's derivative is not that of its value: from ", place(first),
-           " to ", place(first + stretch), " the value changes by ", gain,
-           ", but the force does the work ", work);
+    constexpr double short_way = 1e-3;  // of the spacing of the samples
+    constexpr int proof = 4;
+    int mismatches = 0;
+    for (int k = 0; k < samples; ++k) {
+      const Sample& from = samples_[k];
+      const Sample to = sample(k + short_way);
+      const Change change = change_between(from, to);
+      const double doubt = std::abs(change.rise) + margin * std::abs(change.work) + change.noise;
+      const double gain = value(to.point) - value(from.point);
+      const double mismatch = std::abs(gain - change.work);
+      if (!std::isfinite(mismatch) || mismatch <= doubt || change.squared_length == 0) continue;
+      if (mismatch <= doubt + value_noise(from.point, to.point) || ++mismatches < proof) continue;
+      const double length = std::copysign(std::sqrt(change.squared_length), size_ == 1 ? y_[0] : 1);
+      fail("site ", site_, ": the law's derivative is not that of its value: at ", place(from),
+           " it is ", change.work / length, ", but the value has the slope ", gain / length);
     }
   }
 
  private:
   static constexpr int samples = 64;
-  static constexpr int stretch = 16;  ///< Samples over which work and value are compared.
   static constexpr double margin = 0.01;
   static constexpr double blur = 1e-6;  ///< The relative accuracy that a proximal map must have.
 
@@ -79,47 +77,58 @@ class LawAudit {
     double rise =
         0;  ///< Δforce · Δpoint: twice what the work can be off, if the force is monotone.
     double work = 0;
+    double noise = 0;  ///< Of both.
   };
 
-  Change change_after(int k) const {
+  Sample sample(double index) const {
+    Triple at{};
+    Sample result;
+    for (int a = 0; a < size_; ++a) at[a] = y_[a] * (2 * index / samples - 0.5);
+    law_.prox(size_, at.data(), t_, result.point.data(), nullptr);
+    for (int a = 0; a < size_; ++a) result.force[a] = (at[a] - result.point[a]) / t_;
+    return result;
+  }
+
+  Change change_between(const Sample& from, const Sample& to) const {
     Change change;
     for (int a = 0; a < size_; ++a) {
-      const double move = samples_[k + 1].point[a] - samples_[k].point[a];
+      const double move = to.point[a] - from.point[a];
       change.squared_length += move * move;
-      change.rise += move * (samples_[k + 1].force[a] - samples_[k].force[a]);
-      change.work += move * (samples_[k + 1].force[a] + samples_[k].force[a]) / 2;
+      change.rise += move * (to.force[a] - from.force[a]);
+      change.work += move * (to.force[a] + from.force[a]) / 2;
     }
+    change.noise = blur * reach_ / t_ * (std::sqrt(change.squared_length) + blur * reach_);
     return change;
   }
 
   double value(const Triple& z) const { return law_.value(size_, z.data(), blur * reach_); }
 
   /// A value such as cosh(z) − 1 moves in steps that are far above its own rounding.
-  double value_noise(int first) const {
+  double value_noise(const Triple& from, const Triple& to) const {
     constexpr double steps = 64;
-    const Triple& from = samples_[first].point;
-    const Triple& to = samples_[first + stretch].point;
     const double base = value(from);
-    for (double s = epsilon; s < 1 / epsilon; s *= 2) {
+    for (int power = -std::numeric_limits<double>::digits;
+         power < std::numeric_limits<double>::digits; ++power) {
       Triple z{};
-      for (int a = 0; a < size_; ++a) z[a] = from[a] + s * (to[a] - from[a]);
+      for (int a = 0; a < size_; ++a) z[a] = from[a] + std::ldexp(to[a] - from[a], power);
       const double step = std::abs(value(z) - base);
       if (step != 0) return steps * (step + epsilon * std::abs(base));
     }
     return 0;
   }
 
-  std::string place(int k) const {
-    std::string list = text(samples_[k].point[0]);
-    for (int a = 1; a < size_; ++a) list += text(", ", samples_[k].point[a]);
+  std::string place(const Sample& at) const {
+    std::string list = text(at.point[0]);
+    for (int a = 1; a < size_; ++a) list += text(", ", at.point[a]);
     return size_ == 1 ? "z = " + list : "z = (" + list + ")";
   }
 
   const LawModel& law_;
   int site_;
   int size_;
+  Triple y_;
   double t_;
-  double reach_ = 0;
+  double reach_;
   std::array<Sample, samples + 1> samples_{};
 };
 

@@ -10,6 +10,7 @@
 #include "vhi/laws/detail/outline.hpp"
 #include "vhi/laws/detail/stiffened_law.hpp"
 #include "vhi/laws/friction.hpp"
+#include "vhi/solvers/detail/tuning.hpp"
 
 namespace vhi::detail {
 
@@ -21,9 +22,7 @@ inline bool softens(const LawModel& law) {
 /// Makes convex problems whose energy lies above a problem's own, and touches it at a given u.
 class Majorants {
  public:
-  /// `tolerance` is the relative accuracy of the points that it will be given.
-  Majorants(const ProblemData& problem, double tolerance)
-      : sites_(problem.sites), convex_(problem), tolerance_(tolerance) {
+  explicit Majorants(const ProblemData& problem) : sites_(problem.sites), convex_(problem) {
     outlines_.resize(sites_.laws.size());
     for (int k = 0; k < count(outlines_); ++k) {
       const LawModel& law = model_of(sites_.laws[k]);
@@ -36,7 +35,7 @@ class Majorants {
   const ProblemData& at(const Vector& u, bool hold) {
     Sites& sites = convex_.sites;
     sites.laws = sites_.laws;
-    const double slack = tolerance_ * largest(u);
+    const double slack = tuning::same_point * largest(u);
     int shared = -1;  // the last site with an envelope of its own
     for (int i = 0; i < sites.size(); ++i) {
       const LawModel& law = sites_.model(i);
@@ -66,7 +65,7 @@ class Majorants {
 
   /// For each site, the steepest fall that its law has on the way from one u to another.
   Vector falls(const Vector& from, const Vector& to) const {
-    const double slack = tolerance_ * std::max(largest(from), largest(to));
+    const double slack = tuning::same_point * std::max(largest(from), largest(to));
     Vector steepest = zeros(sites_.size());
     for (int i = 0; i < sites_.size(); ++i) {
       const Outline* outline = outlines_[sites_.law[i]].get();
@@ -99,7 +98,7 @@ class Majorants {
 
   const Sites& sites_;
   ProblemData convex_;
-  double tolerance_;
+
   std::vector<std::unique_ptr<Outline>>
       outlines_;  ///< For each law; null if it is convex or has no profile.
 };

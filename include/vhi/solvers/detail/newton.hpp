@@ -22,7 +22,8 @@ class RepeatedNewton {
   explicit RepeatedNewton(LinearContext& context) : context_(context) {}
 
   /// Inexact steps can lead the method astray. If it fails, `automatic` therefore starts again with
-  /// a factorisation, and keeps to that if it helps.
+  /// a factorisation, and keeps to that if it helps. A lack of equilibrium never rests on a rough
+  /// step.
   Result solve(const ProblemData& problem, const Options& options) {
     assert(problem.op.differentiable && !problem.global);
     if (!solver_ || structure_ != problem.structure || method_ != options.linear) {
@@ -35,7 +36,8 @@ class RepeatedNewton {
     }
     SerialBackend backend(problem.op);
     Result first = newton(backend, *solver_, problem, options);
-    if (first.converged() || !may_factorise_ || first.iterations() == options.max_iterations)
+    if (first.converged() || first.status == Status::no_equilibrium || !may_factorise_ ||
+        first.iterations() == options.max_iterations)
       return first;
     auto direct = make_step_solver(LinearMethod::direct, problem.op.size, structure_, context_);
     Result second = newton(backend, *direct, problem, options, std::move(first.history));

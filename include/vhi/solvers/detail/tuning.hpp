@@ -131,6 +131,9 @@ inline constexpr double response_forcing = 1e-6;
 
 /// Rounds of convex problems, beyond two for each site: a crack may advance by one site a round.
 inline constexpr int most_rounds = 500;
+/// Points that differ by this share of u count as one, whatever the tolerance: a whole law may be
+/// narrow beside u.
+inline constexpr double same_point = 1e-10;
 /// The iterations that the problem itself gets from a round's result, which is close or useless.
 inline constexpr int steps_to_try = 12;
 inline constexpr int proximal_steps_to_try = 200;
