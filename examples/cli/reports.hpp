@@ -82,6 +82,7 @@ inline toml::table summary(const vhi::Solution& solution, const std::vector<Prob
                                            : toml::table{{"time", solution.time},
                                                          {"iterations", result.iterations()},
                                                          {"message", result.message}};
+  if (solution.converged()) table.insert_or_assign("jumped", !solution.jumps.empty());
   table.insert("format", 1);
   table.insert("converged", result.converged());
   table.insert("status", to_string(result.status));

@@ -112,6 +112,35 @@ TEST_CASE("each stable solution is returned when it is the start", "[solvers][qu
   CHECK(several > 30);
 }
 
+TEST_CASE("glue that is unloaded comes back to rest", "[solvers][quick]") {
+  Elasticity block = elastic(triangle_mesh({4, 2}), {.young = 1000, .poisson = 0});
+  block.fix("left", Axis::x);
+  block.traction("top",
+                 [](const Point&, double t) { return Point(0, 0.999 * (1 - std::abs(t - 1)), 0); });
+  block.contact(
+      "bottom",
+      {.compliance = piecewise_linear({{-1, 0}, {-0.0101, 0}, {-0.01, -1}, {0, 0}, {1, 0}}),
+       .gap = 0});
+  const Solution last = block.solve_steps({.count = 4, .end = 2, .max_cuts = 0});
+  REQUIRE(last.converged());
+  CHECK(last.result.u.norm() < 1e-12);
+  CHECK(last.jumps.empty());
+}
+
+TEST_CASE("a rippled law is followed to its first well that holds", "[solvers][quick]") {
+  const auto force = [](double z) { return 2.7 * std::sin(z / 0.021); };
+  const ScalarLaw ripple = custom_law(
+      {.value = [](double z) { return -2.7 * 0.021 * std::cos(z / 0.021); }, .derivative = force});
+  for (const double load : {0.0, 4.0, 4.8, 9.0}) {
+    double first = 0;
+    while (0.7 * first + force(first) < load) first += 1e-5;
+    const Result result =
+        solved(spring_with(ripple, 0.7, load), {.initial_u = Vector::Constant(1, 0.001)});
+    CHECK_THAT(result.u[0], near(first, 2e-5));
+    CHECK(result.jumped == (load > 0));
+  }
+}
+
 TEST_CASE("a solution on a downward jump is kept if there is no other", "[solvers]") {
   Problem problem(Matrix{{1, 2}, {-2, 1}}.sparseView(), Vector{{0.1, 0.2}});
   for (const int i : {0, 1})
@@ -138,6 +167,10 @@ TEST_CASE("a law that contradicts itself is refused", "[solvers][quick]") {
     check_refused([&] { solve(spring_with(law(1.2), 1, load)); },
                   {"not that of its value", "z = "});
     CHECK_THAT(solved(spring_with(law(1), 1, load)).u[0], close_to(load / 2, 1e-9));
+    solved(spring_with(custom_law({.value = [](double z) { return std::exp(z) - 1 - z; },
+                                   .derivative = [](double z) { return std::expm1(z); },
+                                   .nonconvexity = 0}),
+                       1, load));
     // This value loses all its digits near 0, which is no fault.
     solved(
         spring_with(custom_law({.value = [](double z) { return 1e6 * (std::cosh(z / 1e3) - 1); },

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "vhi/mesh/selection.hpp"
 #include "vhi/models/solution.hpp"
+#include "vhi/models/steps.hpp"
 #include "vhi/solvers/solve.hpp"
 #include "vhi/spaces/detail/any_space.hpp"
 
@@ -13,16 +13,6 @@ namespace vhi {
 namespace detail {
 struct ModelData;
 }
-
-/// Equal steps of the load time t from 0 to `end`. Only data that depend on t change.
-struct Steps {
-  int count = 10;
-  double end = 1;
-  int max_cuts = 6;  ///< How often a step that fails may be halved.
-  /// Sees each step that was solved. That includes the parts of a step that was cut, or that was
-  /// split where friction first meets a curved obstacle.
-  std::function<void(const Solution&)> on_step{};
-};
 
 /// What `Elasticity` and `Diffusion` share: the way from their data to a solution.
 ///

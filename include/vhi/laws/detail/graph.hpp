@@ -234,7 +234,8 @@ class Graph final : public LawModel {
       if (!std::isfinite(b - a)) {
         if (!(slope > 0) || !std::isfinite(next))
           next =
-              p - std::copysign(std::min(std::abs(defect), 1e100) * std::exp2(iteration), defect);
+              p - std::copysign(std::min(std::abs(defect), 1 + std::abs(y)) * std::exp2(iteration),
+                                defect);
       } else if (!(a < next && next < b) || std::abs(next - p) > last_move / 2) {
         next = (a + b) / 2;
       }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -16,13 +17,7 @@ class Outline {
   /// The graph must outlive it, and its envelopes.
   explicit Outline(const Graph& graph) : graph_(graph), marks_(graph.knots()) {
     if (graph.piecewise_linear()) return;
-    for (int k = 0; k <= count(graph.knots()); ++k) {
-      const double low = k == 0 ? graph.lower() : graph.knots()[k - 1].at;
-      const double high = k == count(graph.knots()) ? graph.upper() : graph.knots()[k].at;
-      add_extremes(samples_between(low, high));
-    }
-    std::sort(marks_.begin(), marks_.end(),
-              [](const Mark& a, const Mark& b) { return a.at < b.at; });
+    search_round(0);
   }
 
   /// The nearest admissible point, or the knot that is within `slack` of it.
@@ -43,6 +38,9 @@ class Outline {
     const Mark end = mark_at(std::max(from, to));
     Mark last = mark_at(std::min(from, to));
     double steepest = 0;
+    for (const auto& [at, slope] : falls_) {
+      if (last.at < at && at < end.at) steepest = std::max(steepest, slope);
+    }
     for (const Mark& mark : marks_) {
       if (mark.at <= last.at || mark.at >= end.at) continue;
       if (mark.left > mark.right) return infinity;
@@ -70,15 +68,23 @@ class Outline {
       std::swap(start.left, start.right);
       if (!hold) start.left = start.right = stronger_side(start);
     }
+    // The search sees only some waves of a ripple, so it is repeated round the anchor.
+    std::shared_ptr<const Outline> outline(std::shared_ptr<void>(), this);
+    if (count(marks_) > count(graph_.knots()) + most_plain_extremes) {
+      const auto local = std::make_shared<Outline>(*this);
+      local->search_round(anchor);
+      outline = local;
+    }
     Term term{.value = [](double) { return not_a_number; },
-              .derivative = [this, start](double z) { return envelope_at(start, z); },
+              .derivative = [outline, start](double z) { return outline->envelope_at(start, z); },
               .thread_safe = graph_.thread_safe};
     for (const Mark& knot : graph_.knots()) term.kinks.push_back(knot.at);
     if (std::ranges::all_of(graph_.terms(),
                             [](const Term& part) { return !!part.second_derivative; })) {
-      term.second_derivative = [this, start](double z) {
-        return envelope_at(start, z) == graph_.derivative(z)
-                   ? std::max(0.0, graph_.curvature_of_terms(z))
+      term.second_derivative = [outline, start](double z) {
+        const Graph& graph = outline->graph_;
+        return outline->envelope_at(start, z) == graph.derivative(z)
+                   ? std::max(0.0, graph.curvature_of_terms(z))
                    : 0;
       };
     }
@@ -87,12 +93,19 @@ class Outline {
 
  private:
   using Mark = Graph::Knot;
+  /// The slope with which ∂j falls between two samples.
+  struct Fall {
+    double at;
+    double slope;
+  };
 
   /// The search for extremes looks this near to an end of a piece and this far, in steps of this
   /// ratio.
   static constexpr double nearest = 1e-15;
   static constexpr double farthest = 1e6;
   static constexpr double sample_ratio = 1.2;
+
+  static constexpr int most_plain_extremes = 4;
 
   static double stronger_side(const Mark& mark) {
     return std::abs(mark.left) >= std::abs(mark.right) ? mark.left : mark.right;
@@ -126,10 +139,21 @@ class Outline {
     }
   }
 
-  /// At all scales round the ends of a piece, and round 0.
-  std::vector<double> samples_between(double low, double high) const {
+  void search_round(double centre) {
+    const std::vector<Mark>& knots = graph_.knots();
+    for (int k = 0; k <= count(knots); ++k) {
+      const double low = k == 0 ? graph_.lower() : knots[k - 1].at;
+      const double high = k == count(knots) ? graph_.upper() : knots[k].at;
+      add_extremes(samples_between(low, centre, high));
+    }
+    std::sort(marks_.begin(), marks_.end(),
+              [](const Mark& a, const Mark& b) { return a.at < b.at; });
+  }
+
+  /// At all scales round the ends of a piece, and round one more point.
+  std::vector<double> samples_between(double low, double middle, double high) const {
     std::vector<double> samples;
-    for (const double centre : {low, 0.0, high}) {
+    for (const double centre : {low, middle, high}) {
       for (double away = std::max(nearest, 1e-6 * std::abs(centre)); away < farthest;
            away *= sample_ratio) {
         for (const double z : {centre - away, centre + away}) {
@@ -152,6 +176,8 @@ class Outline {
       if (!(std::abs(force - level) > rounding * std::abs(level))) continue;
       if (sense * (force - level) < 0) add_extreme(samples[reached - 1], samples[k], sense);
       sense = force > level ? 1 : -1;
+      const double width = samples[k] - samples[reached];
+      if (sense < 0) falls_.push_back({samples[k] - width / 2, (level - force) / width});
       level = force;
       reached = k;
     }
@@ -173,6 +199,7 @@ class Outline {
 
   const Graph& graph_;
   std::vector<Mark> marks_;
+  std::vector<Fall> falls_;
 };
 
 }  // namespace vhi::detail

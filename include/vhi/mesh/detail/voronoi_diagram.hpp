@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/core/types.hpp"
 #include "vhi/detail/lists.hpp"
 #include "vhi/detail/parallel.hpp"
 

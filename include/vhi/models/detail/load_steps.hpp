@@ -7,7 +7,7 @@
 
 #include "vhi/models/detail/interpret.hpp"
 #include "vhi/models/detail/passes.hpp"
-#include "vhi/models/model.hpp"
+#include "vhi/models/steps.hpp"
 
 namespace vhi::detail {
 

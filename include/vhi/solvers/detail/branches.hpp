@@ -86,7 +86,9 @@ class BranchFollower {
         next.history = history_;
       }
 
-      if (!next.converged() || count(history_) == before || stayed(last, next)) return next;
+      if (!next.converged() || count(history_) == before || stayed(last, next) ||
+          majorants.touches(next.u))
+        return next;
       if (round == tuning::most_rounds + 2 * problem_.sites.size()) return give_up(std::move(next));
       const bool snapped = snaps(majorants.falls(last.u, next.u));
       last = std::move(next);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "vhi/core/detail/site_table.hpp"
+#include "vhi/laws/detail/graph.hpp"
 
 namespace vhi::detail {
 
@@ -42,25 +43,37 @@ class LawAudit {
     }
   }
 
-  /// Throws if the force's work is not the change of the value. One short way may hide a peak of
-  /// the force, so it takes several.
-  void check_value() const {
+  /// Throws if the force's work is not the change of the value. A long way may hide a peak of the
+  /// force, and a short one drowns in rounding, so both must show the same fault, in several
+  /// places.
+  /// Returns false if rounding has left it in doubt.
+  bool check_value() const {
     constexpr double short_way = 1e-3;  // of the spacing of the samples
+    constexpr double long_way = 0.37;
+    constexpr double agreement = 0.25;
+    constexpr double cancelled =
+        1e9;  // a fault of this many forces is a term that rounding has lost
     constexpr int proof = 4;
-    int mismatches = 0;
+    int suspects = 0;
+    int faults = 0;
     for (int k = 0; k < samples; ++k) {
       const Sample& from = samples_[k];
-      const Sample to = sample(k + short_way);
-      const Change change = change_between(from, to);
-      const double doubt = std::abs(change.rise) + margin * std::abs(change.work) + change.noise;
-      const double gain = value(to.point) - value(from.point);
-      const double mismatch = std::abs(gain - change.work);
-      if (!std::isfinite(mismatch) || mismatch <= doubt || change.squared_length == 0) continue;
-      if (mismatch <= doubt + value_noise(from.point, to.point) || ++mismatches < proof) continue;
-      const double length = std::copysign(std::sqrt(change.squared_length), size_ == 1 ? y_[0] : 1);
+      const Slopes near = slopes_between(from, sample(k + short_way));
+      if (!(std::abs(near.fault) > near.doubt)) continue;
+      ++suspects;
+      const Sample to = sample(k + long_way);
+      const Slopes far = slopes_between(from, to);
+      const double size = std::abs(far.fault);
+      const bool confirmed = std::abs(far.fault - near.fault) < agreement * size &&
+                             size < cancelled * std::abs(far.force) &&
+                             size > far.doubt + value_noise(from.point, to.point) / far.length;
+      if (!confirmed || ++faults < proof) continue;
+      const double sense = size_ == 1 && y_[0] < 0 ? -1 : 1;
       fail("site ", site_, ": the law's derivative is not that of its value: at ", place(from),
-           " it is ", change.work / length, ", but the value has the slope ", gain / length);
+           " it is ", sense * near.force, ", but the value has the slope ",
+           sense * (near.force + near.fault));
     }
+    return suspects < proof;
   }
 
  private:
@@ -80,12 +93,31 @@ class LawAudit {
     double noise = 0;  ///< Of both.
   };
 
+  /// Means along a way.
+  struct Slopes {
+    double length;
+    double force;
+    double fault;  ///< The value's slope, minus the force.
+    double doubt;
+  };
+
+  /// NaN where the proximal map has missed the graph, as when the force overflows.
   Sample sample(double index) const {
     Triple at{};
     Sample result;
     for (int a = 0; a < size_; ++a) at[a] = y_[a] * (2 * index / samples - 0.5);
     law_.prox(size_, at.data(), t_, result.point.data(), nullptr);
     for (int a = 0; a < size_; ++a) result.force[a] = (at[a] - result.point[a]) / t_;
+    const auto* graph = dynamic_cast<const Graph*>(law_.profile());
+    if (graph == nullptr) return result;
+    const auto measure = [&](const Triple& v) {
+      return graph == &law_ ? v[0] : std::hypot(v[0], v[1], v[2]);
+    };
+    const auto [left, right] = graph->limits(measure(result.point));
+    const double force = (measure(at) - measure(result.point)) / t_;
+    if (!(std::abs(force - std::clamp(force, std::min(left, right), std::max(left, right))) <=
+          blur * reach_ / t_))
+      result.point[0] = not_a_number;
     return result;
   }
 
@@ -101,20 +133,35 @@ class LawAudit {
     return change;
   }
 
+  Slopes slopes_between(const Sample& from, const Sample& to) const {
+    const Change change = change_between(from, to);
+    const double length = std::sqrt(change.squared_length);
+    if (!(length > 0)) return {};
+    return {length, change.work / length,
+            (value(to.point) - value(from.point) - change.work) / length,
+            (std::abs(change.rise) + margin * std::abs(change.work) + change.noise) / length};
+  }
+
   double value(const Triple& z) const { return law_.value(size_, z.data(), blur * reach_); }
 
-  /// A value such as cosh(z) − 1 moves in steps that are far above its own rounding.
+  /// A value such as cosh(z) − 1 moves in steps that are far above its own rounding. They show as
+  /// its first change, or in the size of its terms further out.
   double value_noise(const Triple& from, const Triple& to) const {
     constexpr double steps = 64;
     const double base = value(from);
+    double terms = std::abs(base);
+    for (const double away : {-1.0, 1.0}) {
+      const double further = std::abs(value({from[0] + away, from[1], from[2]}));
+      if (std::isfinite(further)) terms = std::max(terms, further);
+    }
     for (int power = -std::numeric_limits<double>::digits;
          power < std::numeric_limits<double>::digits; ++power) {
       Triple z{};
       for (int a = 0; a < size_; ++a) z[a] = from[a] + std::ldexp(to[a] - from[a], power);
       const double step = std::abs(value(z) - base);
-      if (step != 0) return steps * (step + epsilon * std::abs(base));
+      if (step != 0) return steps * (step + epsilon * terms);
     }
-    return 0;
+    return steps * epsilon * terms;
   }
 
   std::string place(const Sample& at) const {
@@ -144,18 +191,30 @@ inline std::vector<int> sites_to_audit(const Sites& sites) {
   return few;
 }
 
+/// This share of the usual step keeps the proximal map single-valued even if a law falls faster
+/// than it says.
+inline constexpr double short_step = 1e-3;
+
 /// Checks users' laws over the range that u has reached. `stiffness` is that of each site.
 inline void audit_laws(const Sites& sites, const Vector& u, const Vector& multipliers,
                        const Vector& stiffness) {
+  constexpr double widening = 100;
+  constexpr int most_widenings = 6;
   for (const int i : sites_to_audit(sites)) {
     const double t = 1 / (stiffness[i] + 2 * sites.model(i).softening.slope);
-    LawAudit::Triple y{};
-    for (int a = 0, r = sites.first_row[i]; a < sites.rows(i); ++a, ++r)
-      y[a] =
-          sites.trace(r, u) - sites.offset[r] + (sites.scaled_by[i] < 0 ? t * multipliers[r] : 0);
-    const LawAudit audit(sites, i, y, t);
-    audit.check_nonconvexity();
-    audit.check_value();
+    const auto line = [&](double step, double factor) {
+      LawAudit::Triple y{};
+      for (int a = 0, r = sites.first_row[i]; a < sites.rows(i); ++a, ++r)
+        y[a] = factor * (sites.trace(r, u) - sites.offset[r] +
+                         (sites.scaled_by[i] < 0 ? step * multipliers[r] : 0));
+      return LawAudit(sites, i, y, step);
+    };
+    line(short_step * t, 1).check_nonconvexity();
+    line(t, 1).check_nonconvexity();
+    // Further out, rounding fades and a true fault stays.
+    for (int k = 0; k <= most_widenings; ++k) {
+      if (line(t, std::pow(widening, k)).check_value()) break;
+    }
   }
 }
 
@@ -170,6 +229,7 @@ inline void audit_nonconvexity(const Sites& sites, const Vector& stiffness) {
         LawAudit::Triple y{};
         y[a] = std::pow(10.0, decade);
         LawAudit(sites, i, y, t).check_nonconvexity();
+        LawAudit(sites, i, y, short_step * t).check_nonconvexity();
       }
     }
   }

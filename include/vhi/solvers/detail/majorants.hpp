@@ -63,6 +63,19 @@ class Majorants {
     return convex_;
   }
 
+  /// Whether the last majorant has the problem's own laws at u.
+  bool touches(const Vector& u) const {
+    const double slack = tuning::same_point * largest(u);
+    for (int i = 0; i < sites_.size(); ++i) {
+      if (convex_.sites.law[i] == sites_.law[i]) continue;
+      if (!outlines_[sites_.law[i]]) return false;
+      const double z = anchor(i, u, slack);
+      if (profile_of(convex_.sites.model(i)).limits(z) != profile_of(sites_.model(i)).limits(z))
+        return false;
+    }
+    return true;
+  }
+
   /// For each site, the steepest fall that its law has on the way from one u to another.
   Vector falls(const Vector& from, const Vector& to) const {
     const double slack = tuning::same_point * std::max(largest(from), largest(to));
