@@ -65,8 +65,12 @@ class Iterate {
     if (state.trial.size() == 0) state.trial.setZero(sites_.rows());
     state.frozen = false;
     linearise();
-    refresh();
-
+    if (backend_.serial && backend_.linear && initial_u.size() == 0) {
+      internal = zeros(f.size());
+      state.trace(u);
+    } else {
+      refresh();
+    }
     const double whole = std::sqrt(backend_.total(squared(f)));
     const Vector& applied = problem_.applied_load;
     start_norm_ = std::sqrt(backend_.total(squared(internal)));

@@ -24,8 +24,7 @@ class FacetIntegrator {
         d_(mesh_.dimension() - 1),
         nodal_(nodal_rule(d_, space.order())),
         gauss_(simplex_rule(d_, d_ == 1 ? 9 : 4)),
-        rim_(rim_rule(d_)),
-        coarsest_(std::pow(std::pow(mesh_.measure(), 1.0 / (d_ + 1)) / fewest_pieces(), d_)) {}
+        rim_(rim_rule(d_)) {}
 
   Loads integrate(int facet, Density f, bool constant) {
     Loads loads;
@@ -36,6 +35,8 @@ class FacetIntegrator {
         loads[q] = nodal_[q].weight * measure * f(mesh_.facet_centre(facet));
       return loads;
     }
+    if (coarsest_ == 0)
+      coarsest_ = std::pow(std::pow(mesh_.measure(), 1.0 / (d_ + 1)) / fewest_pieces(), d_);
     Job job{facet, f, loads};
     add(job, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, measure, 0);
     unsettled_ += job.last_change.norm();
@@ -143,8 +144,8 @@ class FacetIntegrator {
   Rule nodal_;
   Rule gauss_;
   Rule rim_;
-  double coarsest_;   ///< The measure of a piece on which f may be taken to vanish.
-  double total_ = 0;  ///< ∫ |f|.
+  double coarsest_ = 0;  ///< The measure of a piece on which f may be taken to vanish.
+  double total_ = 0;     ///< ∫ |f|.
   double unsettled_ = 0;
 };
 
