@@ -98,7 +98,7 @@ TEST_CASE("a slender strip that is lifted at one end has an equilibrium", "[solv
 
 TEST_CASE("nearly incompressible virtual elements converge", "[solvers]") {
   SECTION("with friction at Gauss points") {
-    Elasticity beam(Vem(voronoi_mesh(60, {20, 1}), 2), {.young = 1000, .poisson = 0.499});
+    Elasticity beam(Vem(voronoi_mesh(60, {.size = {20, 1}}), 2), {.young = 1000, .poisson = 0.499});
     beam.fix("left");
     beam.traction("top", [](const Point&, double t) { return Point(-0.07 * t, -0.475 * t, 0); });
     beam.contact("bottom", {.obstacle = half_space({0, -0.01, 0}, {0, 1, 0}),
