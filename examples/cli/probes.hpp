@@ -28,7 +28,7 @@ inline std::vector<Reading> read_probes(const std::vector<ProbePoint>& points,
   std::vector<Reading> readings;
   std::optional<vhi::Probe> probe;  // its search tree serves all probes in a row with one region
   for (std::size_t k = 0; k < points.size(); ++k) {
-    if (k == 0 || points[k].region.groups != points[k - 1].region.groups)
+    if (!probe || points[k].region.groups != points[k - 1].region.groups)
       probe.emplace(solution, points[k].region);
     const vhi::Tensor s = probe->stress(points[k].at);
     readings.push_back({points[k].at,

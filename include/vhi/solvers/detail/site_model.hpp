@@ -69,7 +69,7 @@ class SiteModel {
     parallel_for(sites_.size(), [&](int i) { linearise_site(i, how); });
     symmetric = largest(coupling_) == 0;
     matrix.set_zero();
-    if (eased) ease();
+    if (eased) ease(*eased);
     for (int i = 0; i < sites_.size(); ++i) {
       if (is_apart(i)) continue;
       const int first = sites_.first_row[i];
@@ -131,8 +131,8 @@ class SiteModel {
 
   bool is_apart(int site) const { return std::ranges::binary_search(apart_, site); }
 
-  void ease() {
-    eased->set_zero();
+  void ease(BlockMatrix& s) const {
+    s.set_zero();
     for (int i = 0; i < sites_.size(); ++i) {
       const int first = sites_.first_row[i];
       const int size = sites_.rows(i);
@@ -143,7 +143,7 @@ class SiteModel {
       const double factor = sites_.weight[i] * std::min(1.0, tuning::cut_off_stiffness *
                                                                  state_.stiffness[i] / greatest);
       for (int e = 0; e < size * size; ++e)
-        add_entries(*eased, first + e % size, first + e / size, factor * tangent(i)[e]);
+        add_entries(s, first + e % size, first + e / size, factor * tangent(i)[e]);
     }
   }
 
