@@ -45,6 +45,12 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   endif()
 endif()
 
+# The tests keep a few cores busy anyway, and one translation unit compiles shared code only once.
+cmake_host_system_information(RESULT vhi_cores QUERY NUMBER_OF_LOGICAL_CORES)
+if(VHI_BUILD_TESTS AND vhi_cores LESS_EQUAL 4 AND NOT DEFINED CMAKE_UNITY_BUILD)
+  set_target_properties(vhi_compiled PROPERTIES UNITY_BUILD ON)
+endif()
+
 if(VHI_BUILD_EXAMPLES)
   add_subdirectory(examples)
 endif()

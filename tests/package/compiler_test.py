@@ -63,7 +63,7 @@ class Compiler(unittest.TestCase):
 
     def test_another_alignment_does_not_link(self):
         header = "#include <vhi/detail/config.hpp>\n"
-        library = header + "template <> bool vhi::detail::give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>() { return true; }"
+        library = header + "template <> bool vhi::detail::give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>() noexcept { return true; }"
         with tempfile.TemporaryDirectory() as folder:
             self.assertEqual(build(library, "-DVHI_COMPILED", "-c", "-o", f"{folder}/library.o").returncode, 0)
             done = build(header + "int main() {}", "-DVHI_COMPILED", "-DEIGEN_MAX_ALIGN_BYTES=64", "-O2", "-x", "none", f"{folder}/library.o", "-o", f"{folder}/user")

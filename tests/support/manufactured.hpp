@@ -8,22 +8,38 @@
 
 namespace support {
 
-/// A number with its derivative along one direction.
+/// A number with its gradient.
 struct Dual {
-  Dual(double number = 0, double derivative = 0) : value(number), slope(derivative) {}
+  Dual(double number = 0) : value(number) {}
 
-  friend Dual operator+(Dual a, Dual b) { return {a.value + b.value, a.slope + b.slope}; }
-  friend Dual operator-(Dual a, Dual b) { return {a.value - b.value, a.slope - b.slope}; }
-  friend Dual operator*(Dual a, Dual b) {
-    return {a.value * b.value, a.slope * b.value + a.value * b.slope};
+  friend Dual operator+(const Dual& a, const Dual& b) {
+    return chain(a.value + b.value, 1, a, 1, b);
   }
-  friend Dual operator/(Dual a, double b) { return {a.value / b, a.slope / b}; }
-  friend Dual sin(Dual a) { return {std::sin(a.value), std::cos(a.value) * a.slope}; }
-  friend Dual cos(Dual a) { return {std::cos(a.value), -std::sin(a.value) * a.slope}; }
-  friend Dual exp(Dual a) { return {std::exp(a.value), std::exp(a.value) * a.slope}; }
+  friend Dual operator-(const Dual& a, const Dual& b) {
+    return chain(a.value - b.value, 1, a, -1, b);
+  }
+  friend Dual operator*(const Dual& a, const Dual& b) {
+    return chain(a.value * b.value, b.value, a, a.value, b);
+  }
+  friend Dual operator/(const Dual& a, double b) { return chain(a.value / b, 1 / b, a); }
+  friend Dual sin(const Dual& a) { return chain(std::sin(a.value), std::cos(a.value), a); }
+  friend Dual cos(const Dual& a) { return chain(std::cos(a.value), -std::sin(a.value), a); }
+  friend Dual exp(const Dual& a) {
+    const double power = std::exp(a.value);
+    return chain(power, power, a);
+  }
+
+  /// A function of a and b, from its value and its two partial derivatives.
+  static Dual chain(Dual f, double by_a, const Dual& a, double by_b, const Dual& b) {
+    f.slope = {by_a * a.slope[0] + by_b * b.slope[0], by_a * a.slope[1] + by_b * b.slope[1],
+               by_a * a.slope[2] + by_b * b.slope[2]};
+    return f;
+  }
+
+  static Dual chain(double f, double by_a, const Dual& a) { return chain(f, by_a, a, 0, a); }
 
   double value;
-  double slope;
+  std::array<double, 3> slope{};
 };
 
 /// A contact problem on the unit square or cube with a known solution.
@@ -49,15 +65,15 @@ struct Manufactured {
   static constexpr double bound = 0.3;
 
   Point value(const Point& x) const {
-    const auto u = formula(unrotated(x, 0));
+    const auto u = formula(unrotated(x));
     return rotation * Point(u[0].value, u[1].value, u[2].value);
   }
 
   Tensor gradient(const Point& x) const {
     Tensor g = Tensor::Zero();
+    const auto u = formula(unrotated(x));
     for (int k = 0; k < dimension; ++k) {
-      const auto u = formula(unrotated(x, k));
-      for (int a = 0; a < 3; ++a) g(a, k) = u[a].slope;
+      for (int a = 0; a < 3; ++a) g(a, k) = u[a].slope[k];
     }
     return rotation * g * rotation.transpose();
   }
@@ -101,10 +117,10 @@ struct Manufactured {
   }
 
  private:
-  std::array<Dual, 3> unrotated(const Point& x, int axis) const {
+  std::array<Dual, 3> unrotated(const Point& x) const {
     const Point p = rotation.transpose() * x;
     std::array<Dual, 3> out{p[0], p[1], p[2]};
-    out[axis].slope = 1;
+    for (int axis = 0; axis < 3; ++axis) out[axis].slope[axis] = 1;
     return out;
   }
 

@@ -46,4 +46,11 @@ struct LazyAllocator {
 template <class T>
 using Buffer = std::vector<T, LazyAllocator<T>>;
 
+/// Asks for memory that will soon be read.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 }  // namespace vhi::detail

@@ -21,13 +21,13 @@ namespace vhi::detail {
 /// Flags such as -march change how Eigen allocates, and memory crosses between the library and its
 /// user. The library defines this function for its own flags only, so a mismatch does not link.
 template <int HeapBytes, int StackBytes, bool PlainMalloc>
-bool give_vhi_compiled_the_same_flags_as_this_file();
+bool give_vhi_compiled_the_same_flags_as_this_file() noexcept;
 
 #define VHI_DETAIL_ALIGNMENT \
   EIGEN_DEFAULT_ALIGN_BYTES, EIGEN_MAX_STATIC_ALIGN_BYTES, (EIGEN_MALLOC_ALREADY_ALIGNED != 0)
 
 template <>
-bool give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>();
+bool give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>() noexcept;
 
 [[maybe_unused]] static const bool same_flags =
     give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>();

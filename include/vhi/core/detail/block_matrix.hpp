@@ -74,13 +74,21 @@ struct Blocks {
 
 using BlockMatrix = Blocks<double>;
 
-/// `sum` plus block row i of the product m x.
-template <int Height, int Width, class T>
+/// How far ahead a product asks for the matrix. A processor's own prefetcher stops at each page.
+inline constexpr int prefetch_bytes = 2048;
+
+/// `sum` plus block row i of the product m x. `Direction` is -1 if the rows are visited backwards.
+template <int Height, int Width, int Direction = 1, class T>
 [[gnu::always_inline]] inline std::array<T, Height> row_product(const Blocks<T>& m, int i,
                                                                 const T* x,
                                                                 std::array<T, Height> sum = {}) {
-  const T* block = m.value.data() + static_cast<std::size_t>(m.start[i]) * Height * Width;
-  for (int k = m.start[i]; k < m.start[i + 1]; ++k, block += Height * Width) {
+  constexpr int area = Height * Width;
+  constexpr int lead = prefetch_bytes / (area * static_cast<int>(sizeof(T)));
+  const bool room = Direction > 0 ? m.start[i + 1] < count(m.column) - lead : m.start[i] >= lead;
+  const int ahead = room ? Direction * lead * area : 0;
+  const T* block = m.value.data() + static_cast<std::size_t>(m.start[i]) * area;
+  for (int k = m.start[i]; k < m.start[i + 1]; ++k, block += area) {
+    prefetch(block + ahead);
     multiply_add<Height, Width, 1>(block, x + m.column[k] * Width, sum.data());
   }
   return sum;

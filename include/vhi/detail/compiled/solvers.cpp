@@ -12,6 +12,6 @@
 #include "vhi/solvers/detail/solver_impl.hpp"
 
 template <>
-bool vhi::detail::give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>() {
+bool vhi::detail::give_vhi_compiled_the_same_flags_as_this_file<VHI_DETAIL_ALIGNMENT>() noexcept {
   return true;
 }

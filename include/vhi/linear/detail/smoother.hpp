@@ -128,8 +128,8 @@ class BlockSmoother final : public Smoother {
   void backward(int begin, int end, char waits, const float* b, float* x) const override {
     for (int i = end - 1; i >= begin; --i) {
       if (waits_[i] != waits) continue;
-      solve_row(i, row_product<B, B>(after_, i, x, row_product<B, B>(before_, i, x, negated(b, i))),
-                x);
+      const auto earlier = row_product<B, B, -1>(before_, i, x, negated(b, i));
+      solve_row(i, row_product<B, B, -1>(after_, i, x, earlier), x);
     }
   }
 

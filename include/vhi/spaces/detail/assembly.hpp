@@ -38,12 +38,6 @@ inline bool touches(Chunk chunk, std::span<const int> nodes) {
 /// In a scattered numbering each cell waits for memory, unless it is asked for a few cells ahead.
 inline constexpr int lookahead = 6;
 
-inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-  __builtin_prefetch(address);
-#endif
-}
-
 /// Adds the cells' matrices straight into the pattern. A thread fills only its own rows, so no two
 /// write to one place and the sums do not depend on the thread count.
 inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix cell_matrix,
