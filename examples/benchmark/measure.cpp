@@ -4,6 +4,7 @@
 //
 // PROBLEM  linear, tresca, coulomb, incompressible, contrast, hemisphere, adaptive, read, or a name
 //          from paper/problems.hpp
+//          generic, with signal, image, pipe, box_sites or box_set as the MESH
 // MESH     triangles, squares, stretched, voronoi, tetrahedra, or a mesh file
 // SOLVER   newton, proximal, or checked: Newton, compared with a solve to 1e-13
 
@@ -13,6 +14,8 @@
 #include <vector>
 #include <vhi/io/read_mesh.hpp>
 
+#include "benchmark/box.hpp"
+#include "benchmark/chains.hpp"
 #include "benchmark/peak_memory.hpp"
 #include "paper/hemisphere.hpp"
 #include "paper/problems.hpp"
@@ -130,6 +133,29 @@ Figures adapt(const std::string& kind, int n) {
   }
 }
 
+/// A problem beyond nodal sites on one body.
+Figures generic(const std::string& kind, int n) {
+  const bool box = kind.starts_with("box");
+  const double bound = kind == "signal" ? 50 : kind == "image" ? 0.02 * n : 1;
+  const auto make = [&] {
+    if (box) return benchmark::boxed_membrane(n, kind == "box_sites");
+    if (kind == "signal") return benchmark::signal(n, vhi::tresca(bound));
+    if (kind == "image") return benchmark::image(n, vhi::radial(vhi::tresca(bound)));
+    return benchmark::pipe(vhi::P1(benchmark::disc(vhi::triangle_mesh({n, n})))).problem();
+  };
+  const vhi::Problem problem = make();
+  const double start = now();
+  const vhi::Result result = vhi::solve(problem);
+  const double seconds = now() - start;
+  if (!result.converged()) throw vhi::Error(result.message);
+  return {{"solve", seconds},
+          {"iterations", result.iterations()},
+          {"unknowns", problem.size()},
+          {"peak", result.u.maxCoeff()},
+          {"energy", problem.energy(result.u)},
+          {"gap", box ? 0 : benchmark::duality_gap(problem, result, bound)}};
+}
+
 Figures read(const std::string& file) {
   const double start = now();
   const vhi::Mesh mesh = vhi::read_mesh(file).mesh;
@@ -144,7 +170,8 @@ int main(int argc, char** argv) {
     if (words.size() < 3) throw vhi::Error("usage: measure PROBLEM MESH N [SOLVER]");
     const int n = std::stoi(words[2]);
     const auto figures =
-        words[0] == "read" ? measure::read(words[1])
+        words[0] == "read"      ? measure::read(words[1])
+        : words[0] == "generic" ? measure::generic(words[1], n)
         : words[0] == "adaptive"
             ? measure::adapt(words[1], n)
             : measure::solve(words[0], words[1], n, words.size() > 3 ? words[3] : "newton");

@@ -177,6 +177,20 @@ def iterations() -> None:
             row(f"{name}, {mesh}", *[" / ".join(str(int(measure(name, mesh, n, solver, repeats=1)["iterations"])) for solver in ["newton", "proximal"]) for n in sizes])
 
 
+def generic() -> None:
+    table("Problem", "Unknowns", "Steps", "Seconds", "Duality gap")
+    for title, kind, sizes in [("Total variation, 1D", "signal", [2000, 100_000]), ("Total variation, 2D", "image", [32, 256]), ("Bingham flow", "pipe", [32, 256])]:
+        for n in sizes:
+            run = measure("generic", kind, n, repeats=1)
+            row(title, int(run["unknowns"]), int(run["iterations"]), run["solve"], f"{run['gap']:.0e}")
+    agree(measure("generic", "pipe", 256, repeats=1), {"peak": 0.25}, "peak", 1e-3)
+    table("A box on 100,489 unknowns", "Steps", "Seconds", "Times the sites'")
+    sites, whole = measure("generic", "box_sites", 316), measure("generic", "box_set", 316)
+    agree(sites, whole, "energy")
+    for title, run in {"As sites": sites, "By `set_constraint`": whole}.items():
+        row(title, int(run["iterations"]), run["solve"], run["solve"] / sites["solve"])
+
+
 def adaptivity() -> None:
     table("Example 3", "Uniform error", "Unknowns", "Seconds", "Adaptive error", "Unknowns", "Seconds")
     for mesh in ["triangles", "squares"]:
@@ -220,7 +234,7 @@ def compiling() -> None:
 
 def main() -> None:
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
-        signorini, release, laws, meshes, others, iterations, adaptivity, distributed, reading, compiling, getfem]}
+        signorini, release, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("section", nargs="*", help=", ".join(sections))
     chosen = parser.parse_args().section or list(sections)

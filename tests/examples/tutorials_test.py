@@ -41,6 +41,12 @@ class Tutorials(unittest.TestCase):
         self.close(computed, peak, 1e-3)
         self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
 
+    def test_bingham(self):
+        computed, theory = self.numbers()
+        self.close(theory, 0.25)
+        self.close(computed, 0.25, 0.01)
+        self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
+
     def test_example1(self):
         residuals = self.numbers("step 1: residual")[1::2]
         self.assertLess(residuals[-1], 1e-10)

@@ -47,6 +47,7 @@ class Compiler(unittest.TestCase):
             ("vhi::ScalarLaw(T{})", law + "double nonconvexity(double) const;", "a law's nonconvexity must"),
             ("vhi::Problem(T{}, vhi::Vector())", operator + "vhi::SparseMatrix jacobian() const;", "jacobian must"),
             ("vhi::Problem(T{}, vhi::Vector())", operator + "void metric() const;", "metric must"),
+            ("vhi::Problem(vhi::SparseMatrix(), {}).set_constraint(T{})", "vhi::Vector project(const vhi::Vector&) const; void project_derivative() const;", "project_derivative must"),
         ]
         source = "#include <vhi/core/problem.hpp>\n#include <vhi/laws/scalar_law.hpp>\n"
         for k, (expression, members, _) in enumerate(cases):

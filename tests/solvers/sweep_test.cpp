@@ -1,4 +1,5 @@
 #include "support/random_contact.hpp"
+#include "support/random_large.hpp"
 #include "support/testing.hpp"
 
 namespace {
@@ -11,7 +12,25 @@ void sweep(int count, Method method) {
   }
 }
 
+void sweep_large(int count) {
+  for (int seed = 0; seed < count; ++seed) {
+    RandomLarge maker(seed);
+    const Problem problem = maker.problem();
+    CAPTURE(seed, maker.description);
+    REQUIRE(problem.size() > 4000);
+    CHECK(distance(solved(problem).u, solved(problem, {.linear = LinearMethod::direct}).u) < 1e-6);
+  }
+}
+
 }  // namespace
+
+TEST_CASE("automatic agrees with direct on a few large random problems", "[solvers]") {
+  sweep_large(8);
+}
+
+TEST_CASE("automatic agrees with direct on 300 large random problems", "[.long]") {
+  sweep_large(300);
+}
 
 TEST_CASE("a thousand random problems converge with default options", "[solvers][pitfalls]") {
   sweep(1000, Method::newton);

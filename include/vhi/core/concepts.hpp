@@ -45,12 +45,18 @@ concept VectorPotential = requires(const Psi& psi, const SiteVector& z) {
 };
 
 /// A convex function Φ, known by its proximal map argmin Φ(p) + |p − y|²/(2t).
+///
+/// Optional members: `value(u)`, for the energy; and `prox_derivative(y, t, v)`, the derivative of
+/// the map at y along v, which otherwise comes from differences.
 template <class Phi>
 concept ConvexFunction = requires(const Phi& phi, const Vector& y, double t) {
   { phi.prox(y, t) } -> std::convertible_to<Vector>;
 };
 
 /// A closed convex set K, known by its Euclidean projection.
+///
+/// Optional member: `project_derivative(y, v)`, the derivative of the projection at y along v,
+/// which otherwise comes from differences.
 template <class K>
 concept ConstraintSet = requires(const K& set, const Vector& y) {
   { set.project(y) } -> std::convertible_to<Vector>;

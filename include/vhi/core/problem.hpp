@@ -46,13 +46,13 @@ class Problem {
     return add_site(detail::to_law(psi), site);
   }
 
-  /// Sets a convex Φ on all of u. One that splits into sites is solved much faster as sites.
+  /// Sets a convex Φ on all of u. A problem takes one.
   template <ConvexFunction Phi>
   void set_convex_function(Phi phi) {
     set_global(detail::erase_function(std::move(phi)));
   }
 
-  /// Confines u to a convex set K. A problem takes either this or a Φ on all of u.
+  /// Confines u to a convex set K. A problem takes one, with or without a Φ.
   template <ConstraintSet K>
   void set_constraint(K set) {
     set_global(detail::erase_set(std::move(set)));

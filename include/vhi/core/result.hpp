@@ -63,7 +63,7 @@ struct Result {
   Vector u{};
   /// λᵢ ∈ ∂jᵢ(γᵢu), stacked in the order of the sites; see `Problem::at_site`.
   Vector multipliers{};
-  /// The element of ∂Φ(u), if the problem has a Φ or K on all of u.
+  /// The element of ∂Φ(u), if the problem has a Φ or K on all of u; with both, of their sum.
   Vector global_multiplier{};
   /// For each site, whether it rests on a kink or a bound of its law.
   std::vector<bool> active{};

@@ -34,6 +34,10 @@ class Diffusion : public Model {
   /// A sink ∂j(u) in the domain.
   void domain_law(const Varying<ScalarLaw>& law, const Selection& region = {});
 
+  /// A further flux ∂j(∇u), so that the whole flux is k∇u + ∂j(∇u). A scalar law acts on |∇u|:
+  /// `tresca(g)` is the yield stress of a Bingham fluid, and `unilateral(g)` the bound |∇u| ≤ g.
+  void gradient_law(const Varying<Law>& law, const Selection& region = {});
+
   /// An outflow −k∇u·ν ∈ ∂j(u).
   void boundary_law(const Selection& part, const Varying<ScalarLaw>& law,
                     Quadrature quadrature = Quadrature::nodal);

@@ -110,12 +110,19 @@ class Estimator {
       held_cells_.insert(held_cells_.end(), support.part.cells.begin(), support.part.cells.end());
   }
 
-  /// Their multipliers, lumped to the nodes, act as loads.
+  /// Their multipliers, lumped to the nodes, act as loads. Those on a gradient add to the flux.
   void add_value_laws() {
     if (model_.laws.empty()) return;
     Step step(model_, {solution_.time});
     const Sites sites = step.lasting_sites();
     for (int k = 0; k < count(model_.laws); ++k) {
+      if (model_.laws[k].on_gradient != nullptr) {
+        const Region& cells = model_.laws[k].cells;
+        const int first = sites.first_row[step.first_law_site[k]];
+        for (int e = 0; e < cells.size() * d_; ++e)
+          flux_[cells[e / d_]](0, e % d_) += solution_.result.multipliers[first + e];
+        continue;
+      }
       Vector force = Vector::Zero(medium_.size());
       Vector mass = force;
       for (int i = step.first_law_site[k]; i < step.first_law_site[k + 1]; ++i) {

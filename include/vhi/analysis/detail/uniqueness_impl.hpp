@@ -184,7 +184,8 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
   at.start(result.u, result.multipliers, 1e-10);
   at.evaluate();
   for (int round = 0; at.residual.penetration > 16 * epsilon; ++round) {
-    if (round == 1000 || problem.global) return infinity;  // overlapping sites may admit no such c
+    if (round == 1000 || !problem.globals.empty())
+      return infinity;  // overlapping sites may admit no such c
     at.snap(true);
     at.state.trial = at.state.multiplier;
     at.refresh();

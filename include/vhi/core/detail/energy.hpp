@@ -39,7 +39,9 @@ inline double energy(const ProblemData& problem, const Vector& u) {
   require(all_finite(u), "u holds NaN or infinity");
   Vector force;
   problem.op.apply(u, force);
-  const double global = problem.global ? problem.global.value(u, constraint_slack * largest(u)) : 0;
+  double global = 0;
+  for (const ConvexTerm& term : problem.globals)
+    global += term.value(u, constraint_slack * largest(u));
   require(!std::isnan(global), "Φ needs a member value(u) for the energy");
   return dot(force, u) / 2 - dot(problem.load, u) + global + site_energy(problem.sites, u);
 }

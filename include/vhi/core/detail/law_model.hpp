@@ -10,7 +10,9 @@ struct Softening {
   bool jumps = false;   ///< ∂j jumps downward somewhere.
   bool certain = true;  ///< False if `slope` was only sampled.
 
-  bool convex() const { return slope == 0 && !jumps && certain; }
+  /// Whether the law is known to fall somewhere, or may do so.
+  bool falls() const { return slope > 0 || jumps; }
+  bool convex() const { return !falls() && certain; }
 };
 
 /// All that the solvers ask of a site's function j.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "vhi/core/detail/convex_term.hpp"
 #include "vhi/core/detail/operator.hpp"
@@ -15,7 +16,7 @@ struct ProblemData {
   Vector load;
   std::shared_ptr<const Structure> structure;
   Sites sites{};
-  ConvexTerm global{};  ///< A Φ or K that does not split into sites.
+  std::vector<ConvexTerm> globals{};  ///< A Φ, a K, or both in that order, on all of u.
   /// The load without the terms that only carry prescribed values, if they differ. Those are
   /// 1/h times larger than any real force, and so are no scale for the residual.
   Vector applied_load{};

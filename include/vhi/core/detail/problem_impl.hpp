@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "vhi/core/detail/energy.hpp"
 #include "vhi/core/detail/problem_data.hpp"
@@ -84,10 +85,16 @@ VHI_INLINE int Problem::add_site(const Law& law, const Site& site) {
 }
 
 VHI_INLINE void Problem::set_global(detail::ConvexTerm term) {
-  detail::require(
-      !data_->global,
-      "the problem already has a Φ or K on all of u; give the proximal map of their sum");
-  data_->global = std::move(term);
+  std::vector<detail::ConvexTerm>& terms = data_->globals;
+  for (const detail::ConvexTerm& other : terms) {
+    detail::require(
+        other.is_set != term.is_set,
+        term.is_set
+            ? "the problem already has a K on all of u; give the projection on their intersection"
+            : "the problem already has a Φ on all of u; give the proximal map of their sum");
+  }
+  terms.push_back(std::move(term));
+  if (terms.front().is_set) std::swap(terms.front(), terms.back());
 }
 
 VHI_INLINE void Problem::set_load(Vector load) {

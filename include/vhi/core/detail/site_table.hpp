@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/core/detail/convex_term.hpp"
 #include "vhi/core/detail/message.hpp"
 #include "vhi/core/detail/to_law.hpp"
 #include "vhi/core/detail/vectors.hpp"
@@ -48,12 +49,23 @@ struct Sites {
   };
   std::vector<Pooled> pooled;
 
+  /// Inside Newton's method, a Φ or K on all of u is a run of sites, one for each unknown, that
+  /// respond together. These runs come last.
+  struct Joint {
+    const ConvexTerm* term;
+    int first_site;
+    int size;
+  };
+  std::vector<Joint> joints;
+
   std::vector<Law> laws;
   int unkeyed = 0;       ///< Sites without a key.
   int widest = 1;        ///< The most rows of any site.
   bool coupled = false;  ///< Some site is scaled by another.
 
   int size() const { return count(weight); }
+  /// The sites that have a law of their own.
+  int separate() const { return joints.empty() ? size() : joints.front().first_site; }
   int rows() const { return count(offset); }
   int rows(int site) const { return first_row[site + 1] - first_row[site]; }
   const LawModel& model(int site) const { return model_of(laws[law[site]]); }

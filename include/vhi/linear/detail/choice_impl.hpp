@@ -9,27 +9,36 @@
 
 namespace vhi::detail {
 
-/// Multigrid for as long as it converges, then a factorisation.
+/// Multigrid for as long as it converges and has nodes left to work on, then a factorisation.
 class FallbackSolver final : public StepSolver {
  public:
   FallbackSolver(std::shared_ptr<const Structure> structure, LinearContext& context)
-      : context_(context),
-        solver_(std::make_unique<MultigridSolver>(std::move(structure),
-                                                  tuning::cycles_before_fallback, context)) {}
+      : multigrid_(std::make_unique<MultigridSolver>(std::move(structure),
+                                                     tuning::cycles_before_fallback, context)),
+        direct_(context) {}
 
   LinearReport solve(const StepSystem& system, const Vector& b, Vector& x,
                      Accuracy accuracy) override {
-    const LinearReport first = solver_->solve(system, b, x, accuracy);
-    if (first.exact || first.outcome == Outcome::solved) return first;
-    if (first.outcome == Outcome::indefinite && !accuracy.definite) return first;
-    solver_ = std::make_unique<DirectSolver>(context_);
-    const LinearReport second = solver_->solve(system, b, x, accuracy);
+    LinearReport first;
+    if (multigrid_ && !mostly_stiff(system)) {
+      first = multigrid_->solve(system, b, x, accuracy);
+      if (first.outcome == Outcome::solved) return first;
+      if (first.outcome == Outcome::indefinite && !accuracy.definite) return first;
+    }
+    multigrid_.reset();
+    const LinearReport second = direct_.solve(system, b, x, accuracy);
     return {second.outcome, first.iterations + second.iterations, true};
   }
 
  private:
-  LinearContext& context_;
-  std::unique_ptr<StepSolver> solver_;
+  static bool mostly_stiff(const StepSystem& system) {
+    return system.eased_sites != nullptr &&
+           count(StiffNodes::find(system.sites, *system.eased_sites)) >
+               tuning::most_stiff_share * system.sites.rows();
+  }
+
+  std::unique_ptr<MultigridSolver> multigrid_;
+  DirectSolver direct_;
 };
 
 VHI_INLINE std::unique_ptr<StepSolver> make_step_solver(LinearMethod method, int size,

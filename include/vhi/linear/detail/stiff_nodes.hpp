@@ -13,21 +13,25 @@ namespace vhi::detail {
 /// stiff as with eased sites, and that the multigrid method solves.
 class StiffNodes {
  public:
-  /// The nodes are those in whose rows S is not the eased S. Returns false if their matrix is
-  /// indefinite.
+  /// The nodes in whose rows S is not the eased S.
+  static std::vector<int> find(const BlockMatrix& sites, const BlockMatrix& eased) {
+    std::vector<int> nodes;
+    for (int i = 0; i < sites.rows(); ++i) {
+      if (!std::equal(sites.block(sites.start[i]), sites.block(sites.start[i + 1]),
+                      eased.block(eased.start[i])))
+        nodes.push_back(i);
+    }
+    return nodes;
+  }
+
+  /// Returns false if their matrix is indefinite.
   bool update(const BlockMatrix& a, const BlockMatrix& sites, const BlockMatrix& eased,
               bool symmetric) {
     block_ = a.height;
-    nodes_.clear();
-    std::vector<int> place(a.rows(), -1);
-    for (int i = 0; i < a.rows(); ++i) {
-      if (std::equal(sites.block(sites.start[i]), sites.block(sites.start[i + 1]),
-                     eased.block(eased.start[i])))
-        continue;
-      place[i] = count(nodes_);
-      nodes_.push_back(i);
-    }
+    nodes_ = find(sites, eased);
     if (nodes_.empty()) return true;
+    std::vector<int> place(a.rows(), -1);
+    for (int k = 0; k < count(nodes_); ++k) place[nodes_[k]] = k;
     BlockMatrix part = zero_matrix(count(nodes_), block_, [&](int k, const auto& insert) {
       for (const BlockMatrix* m : {&a, &sites}) {
         for (const int j : m->row(nodes_[k])) {

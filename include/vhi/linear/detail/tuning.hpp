@@ -14,6 +14,9 @@ inline constexpr int affordable_size_3d = 50'000;
 inline constexpr int cycles_before_fallback = 150;
 /// The same where there is nothing to fall back on.
 inline constexpr int most_cycles = 1000;
+/// Multigrid factorises the nodes that stiff sites tie together. Beyond this share, all may as well
+/// be.
+inline constexpr double most_stiff_share = 0.6;
 
 // Coarsening.
 /// A level this small is factorised in less time than a sweep on a fine one takes.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "vhi/models/detail/conductor.hpp"
+#include "vhi/models/detail/gradient_law.hpp"
 #include "vhi/models/detail/model_data.hpp"
 #include "vhi/models/diffusion.hpp"
 
@@ -57,6 +58,14 @@ VHI_INLINE void Diffusion::obstacle(const Field& height, const Selection& region
 
 VHI_INLINE void Diffusion::domain_law(const Varying<ScalarLaw>& law, const Selection& region) {
   edit().laws.push_back({"domain", detail::general(law), detail::select_cells(mesh(), region)});
+}
+
+VHI_INLINE void Diffusion::gradient_law(const Varying<Law>& law, const Selection& region) {
+  detail::require(static_cast<bool>(law), "the law is empty");
+  edit().laws.push_back({.name = "gradient",
+                         .law = law,
+                         .cells = detail::select_cells(mesh(), region),
+                         .on_gradient = detail::add_gradient_law});
 }
 
 VHI_INLINE void Diffusion::boundary_law(const Selection& part, const Varying<ScalarLaw>& law,

@@ -107,17 +107,13 @@ class Interpreter {
   Vector add_reactions(const Vector& internal, Solution& solution) const {
     const int m = medium_.components;
     Vector force = internal - step_.applied();
-    const auto spread = [&](const TracePoint& point, const Point& amount) {
-      for (int k = 0; k < point.size; ++k)
-        add_at_node(point.nodes[k], m, point.shapes[k] * amount, force);
-    };
-    for (int k = 0; k < count(contact_); ++k) spread(step_.contact[k].point, -contact_[k].force());
-    for (const auto& [site, point] : step_.value_sites) {
-      Point multiplier = Point::Zero();
-      for (int a = 0; a < m; ++a)
-        multiplier[a] = solution.result.multipliers[sites_.first_row[site] + a];
-      spread(point, point.weight * multiplier);
+    for (int k = 0; k < count(contact_); ++k) {
+      const TracePoint& point = step_.contact[k].point;
+      for (int i = 0; i < point.size; ++i)
+        add_at_node(point.nodes[i], m, -point.shapes[i] * contact_[k].force(), force);
     }
+    for (const auto& [row, unknown, factor] : step_.held_entries)
+      force[unknown] += factor * solution.result.multipliers[row];
     Vector external;
     assign(external, step_.applied());
     solution.reactions.resize(model_.supports.size());

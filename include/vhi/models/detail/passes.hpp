@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "vhi/models/detail/runaway.hpp"
+#include "vhi/solvers/detail/reporting.hpp"
 #include "vhi/solvers/solver.hpp"
 
 namespace vhi::detail {
@@ -29,7 +30,7 @@ class Passes {
     for (int pass = 0;; ++pass) {
       take_sites(pass, std::exchange(tether, 0));
       const bool exact = tolerance <= given_.tolerance && !step_.geometry.provisional();
-      const int before = count(history_);
+      const int before = tally_.size();
       Result result = solve(pass, std::max(tolerance, given_.tolerance));
       if (!step_.geometry.has_obstacle()) return result;
       if (result.status == Status::no_equilibrium && floating_ && pass < most_passes) {
@@ -40,7 +41,7 @@ class Passes {
         if (tether > 0 && !tethered_) continue;
       }
       if (!result.converged()) return result;
-      if (fresh_ && exact && !tethered_ && count(history_) == before) return result;
+      if (fresh_ && exact && !tethered_ && tally_.size() == before) return result;
 
       const std::vector<ContactGeometry::Touch> solved = step_.geometry.touches;
       take_forces(step_.contact, sites(), result, step_.geometry);
@@ -76,7 +77,6 @@ class Passes {
     tethered_ = tether > 0;
   }
 
-  /// The iterations of all passes count as those of one solve.
   Result solve(int pass, double tolerance) {
     Options options = given_;
     options.tolerance = given_.tolerance > 0 ? tolerance : given_.tolerance;
@@ -87,14 +87,9 @@ class Passes {
       std::copy_n(given_.initial_multipliers.data(), step_.lasting_rows,
                   options.initial_multipliers.data());
     }
-    if (given_.max_iterations) options.max_iterations = *given_.max_iterations - count(history_);
-    options.on_iteration = [&](Iteration iteration) {
-      iteration.number = count(history_) + 1;
-      history_.push_back(iteration);
-      if (given_.on_iteration) given_.on_iteration(iteration);
-    };
+    tally_.enrol(options, given_.max_iterations);
     Result result = solver_.solve(problem_, options);
-    result.history = history_;
+    result.history = tally_.history;
     result.jumped = jumped_ = jumped_ || result.jumped;
     return result;
   }
@@ -117,7 +112,7 @@ class Passes {
   bool tethered_ = false;
   bool jumped_ = false;
   bool fresh_ = false;  ///< The faces were found at the solver's start.
-  std::vector<Iteration> history_;
+  Tally tally_{given_};
 };
 
 }  // namespace vhi::detail

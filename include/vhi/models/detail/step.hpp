@@ -25,12 +25,12 @@ class Step {
   Sites lasting_sites() {
     Sites sites;
     contact.clear();
-    value_sites.clear();
+    held_entries.clear();
     ContactSites(geometry, prescribed, sites, contact).add_first_faces();
     first_law_site = {sites.size()};
     for (const ValueLaw& law : model.laws) {
       add_value_law(law, count(first_law_site), *model.medium, prescribed, stage.time, sites,
-                    value_sites);
+                    held_entries);
       first_law_site.push_back(sites.size());
     }
     add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site), sites);
@@ -78,7 +78,7 @@ class Step {
   Prescribed prescribed;
   ContactGeometry geometry;
   std::vector<ContactSite> contact;
-  std::vector<ValueSite> value_sites;
+  std::vector<HeldEntry> held_entries;
   std::vector<int> first_law_site;  ///< For each value law, and one past the last.
   int lasting_count = 0;
   int lasting_rows = 0;

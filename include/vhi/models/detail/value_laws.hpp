@@ -14,7 +14,14 @@
 
 namespace vhi::detail {
 
-/// A law on u − offset itself, in cells or on facets.
+/// The force that a site's multiplier exerts on a prescribed unknown, which γ leaves out.
+struct HeldEntry {
+  int row;
+  int unknown;
+  double factor;
+};
+
+/// A law on u − offset itself, in cells or on facets, or on the gradient in cells.
 struct ValueLaw {
   std::string name;
   Varying<Law> law;
@@ -22,18 +29,19 @@ struct ValueLaw {
   std::vector<int> facets{};
   Field offset{};
   Quadrature quadrature = Quadrature::nodal;
-};
-
-/// A site of such a law that may read prescribed unknowns, and so add to a reaction.
-struct ValueSite {
-  int site;
-  TracePoint point;
+  /// Adds the sites of a law on the gradient. As a pointer, it is compiled only where it is used.
+  void (*on_gradient)(const ValueLaw&, int producer, const Medium&, const Prescribed&, double time,
+                      Sites&, std::vector<HeldEntry>&) = nullptr;
 };
 
 /// Adds the law's sites. In cells, each node stands for ∫ φ.
 inline void add_value_law(const ValueLaw& term, int producer, const Medium& medium,
                           const Prescribed& prescribed, double time, Sites& sites,
-                          std::vector<ValueSite>& described) {
+                          std::vector<HeldEntry>& held) {
+  if (term.on_gradient != nullptr) {
+    term.on_gradient(term, producer, medium, prescribed, time, sites, held);
+    return;
+  }
   const AnySpace& space = *medium.space;
   const int m = medium.components;
   const std::array<Point, 3> axes{Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
@@ -55,7 +63,12 @@ inline void add_value_law(const ValueLaw& term, int producer, const Medium& medi
     Site site = make_site(point, std::span(axes).first(m), Point::Constant(offset), m, prescribed);
     site.key = key;
     if (const Graph* graph = graph_of(law)) check_feasible(site, *graph, point, term.name);
-    described.push_back({sites.add(law, site, medium.size()), point});
+    for (int e = 0; e < point.size * m; ++e) {
+      if (prescribed.fixed[site.unknowns[e]] != 0)
+        held.push_back(
+            {sites.rows() + e % m, site.unknowns[e], point.weight * point.shapes[e / m]});
+    }
+    sites.add(law, site, medium.size());
   };
   for (const TracePoint& point : trace_points(space, term.facets, term.quadrature)) add(point);
   if (term.cells.size() == 0) return;

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/majorants.hpp"
@@ -68,25 +67,23 @@ class BranchFollower {
     return true;
   }
 
-  bool used_up() const {
-    return given_.max_iterations && count(history_) >= *given_.max_iterations;
-  }
+  bool used_up() const { return given_.max_iterations && tally_.size() >= *given_.max_iterations; }
 
   Result descend(Majorants& majorants) {
     Result last = start_;
     int next_try = 0;
     for (int round = 0;; ++round) {
-      const int before = count(history_);
+      const int before = tally_.size();
       Result next = attempt(majorants.at(last.u, false), last, given_.max_iterations);
       if (round == 0) first_ = next;
       if (next.status == Status::iteration_limit && round == 0 && !used_up()) {
         // Without an energy, the only solution may be one that rests on a downward jump.
         Result held = attempt(majorants.at(last.u, true), last, given_.max_iterations);
         if (held.converged() && stayed(last, held)) return first_ = held;
-        next.history = history_;
+        next.history = tally_.history;
       }
 
-      if (!next.converged() || count(history_) == before || stayed(last, next) ||
+      if (!next.converged() || tally_.size() == before || stayed(last, next) ||
           majorants.touches(next.u))
         return next;
       if (round == tuning::most_rounds + 2 * problem_.sites.size()) return give_up(std::move(next));
@@ -96,7 +93,7 @@ class BranchFollower {
       if (round < next_try || (snapped && !late)) continue;
       next_try = 2 * round + 1;
       const int limit =
-          count(history_) +
+          tally_.size() +
           (given_.method == Method::newton ? tuning::steps_to_try : tuning::proximal_steps_to_try);
       Result tried =
           attempt(problem_, last, std::min(limit, given_.max_iterations.value_or(limit)));
@@ -147,19 +144,15 @@ class BranchFollower {
     return largest(to.u - from.u) <= std::min(given_.tolerance, tuning::same_point) * largest(to.u);
   }
 
-  /// The iterations of all attempts count as those of one solve, and `limit` is for their total.
+  /// `limit` is for the iterations of all attempts.
   Result attempt(const ProblemData& problem, const Result& from, std::optional<int> limit) {
     Options options{given_.method, given_.tolerance, limit, given_.linear};
-    if (limit) options.max_iterations = *limit - count(history_);
+    tally_.enrol(options, limit);
     options.initial_u = from.u;
     options.initial_multipliers = from.u.size() > 0 ? from.multipliers : given_.initial_multipliers;
-    options.on_iteration = [&](Iteration iteration) {
-      iteration.number = count(history_) + 1;
-      history_.push_back(iteration);
-      if (given_.on_iteration) given_.on_iteration(iteration);
-    };
+
     Result result = solve_(problem, options, from.global_multiplier);
-    result.history = history_;
+    result.history = tally_.history;
     return result;
   }
 
@@ -217,7 +210,7 @@ class BranchFollower {
   Result start_;
   Result first_;  ///< After the first round: it has the new load, but no law has fallen yet.
   bool unstable_ = false;
-  std::vector<Iteration> history_;
+  Tally tally_{given_};
 };
 
 }  // namespace vhi::detail

@@ -167,10 +167,11 @@ class Iterate {
     for (int i = 0; i < sites_.size(); ++i) result.active[i] = state.on_kink(i);
   }
 
-  /// Moves u so that z = p at the sites on a kink, or at all sites.
+  /// Moves u so that z = p at the sites on a kink and for a Φ or K on all of u, or at all sites.
   void snap(bool all) {
     for (int i = 0; i < sites_.size(); ++i) {
-      if (!all && !state.on_kink(i)) continue;
+      const bool moved_jointly = i >= sites_.separate() && state.defect[sites_.first_row[i]] != 0;
+      if (!all && !state.on_kink(i) && !moved_jointly) continue;
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
         const double norm = sites_.squared_norm(r);
         const double miss = sites_.trace(r, u) - sites_.offset[r] - (state.z[r] - state.defect[r]);
@@ -263,7 +264,7 @@ class Iterate {
         const double norm = sites_.squared_norm(r);
         part.defect += w * state.stiffness[i] * squared_defect;
         part.update += w * firm * squared_defect;
-        part.terms += w * firm * size_of_z * size_of_z;
+        if (!state.penalised) part.terms += w * firm * size_of_z * size_of_z;
         part.miss = std::max(part.miss, norm > 0 ? squared_defect / norm : squared_defect);
       }
       part.active += state.on_kink(i) ? 1 : 0;

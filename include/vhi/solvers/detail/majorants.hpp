@@ -14,11 +14,6 @@
 
 namespace vhi::detail {
 
-/// Whether a law is known to fall somewhere, or may do so.
-inline bool softens(const LawModel& law) {
-  return law.softening.slope > 0 || law.softening.jumps;
-}
-
 /// Makes convex problems whose energy lies above a problem's own, and touches it at a given u.
 class Majorants {
  public:
@@ -26,7 +21,7 @@ class Majorants {
     outlines_.resize(sites_.laws.size());
     for (int k = 0; k < count(outlines_); ++k) {
       const LawModel& law = model_of(sites_.laws[k]);
-      if (softens(law) && law.profile() != nullptr)
+      if (law.softening.falls() && law.profile() != nullptr)
         outlines_[k] = std::make_unique<Outline>(profile_of(law));
     }
   }

@@ -25,7 +25,7 @@ class RepeatedNewton {
   /// a factorisation, and keeps to that if it helps. A lack of equilibrium never rests on a rough
   /// step.
   Result solve(const ProblemData& problem, const Options& options) {
-    assert(problem.op.differentiable && !problem.global);
+    assert(problem.op.differentiable && problem.globals.empty());
     if (!solver_ || structure_ != problem.structure || method_ != options.linear) {
       solver_.reset();
       structure_ = problem.structure;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "vhi/solvers/detail/newton.hpp"
+#include "vhi/solvers/detail/penalty_path.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
 #include "vhi/solvers/detail/stepper.hpp"
 
@@ -18,7 +19,8 @@ namespace vhi::detail {
 /// step to step, which finds the active set on coarse scales before fine ones. If they stop making
 /// progress, the method of multipliers takes over: the same step with a line search on the
 /// augmented Lagrangian, and λ updated only once that is nearly minimised. It hands back whenever
-/// the error is well below that at which full steps last began. See docs/solvers.md.
+/// the error is well below that at which full steps last began. Sites that chain the nodes
+/// together take the penalty path instead. See docs/solvers.md.
 class Newton {
  public:
   Newton(Backend& backend, StepSolver& solver, const ProblemData& problem)
@@ -27,7 +29,8 @@ class Newton {
         at_(backend, problem),
         stepper_(backend, solver, problem, at_),
         site_count_(backend.total(problem.sites.size())),
-        coulomb_(backend.total(problem.sites.coupled ? 1 : 0) > 0) {}
+        coulomb_(backend.total(problem.sites.coupled ? 1 : 0) > 0),
+        tied_(tied_share(backend, problem)) {}
 
   Result run(const Options& options, std::vector<Iteration> earlier) {
     start(options);
@@ -101,8 +104,8 @@ class Newton {
       const bool last = result.iterations() >= limit;
       const double residual = at_.residual.max() / options.tolerance;
       // An exact step leaves a smooth residual, which understates the error. One more removes it.
-      const bool polish =
-          residual <= 1 && residual > tuning::polished && stepper_.exact() && !last && !polished;
+      const bool polish = residual <= 1 && residual > tuning::polished && stepper_.exact() &&
+                          !last && !polished && !path_;
       polished = polished || polish;
       if (!at_.finite) return Status::breakdown;
       if (!polish && at_.confirm()) return Status::converged;
@@ -117,13 +120,36 @@ class Newton {
         at_.linearise();
         at_.evaluate();
       }
-      if (!course_.full_steps || !full_step(report)) {
+      if (needs_path(options)) {
+        path_.emplace(at_, stepper_, steps_ > tuning::steps_before_path);
+        tied_ = 0;
+      }
+      const bool stepped = path_step(report) || (course_.full_steps && full_step(report));
+      if (!stepped) {
         if (const auto end = safe_step(report)) return *end;
       }
       report.residual = at_.residual;
       report.active_sites = at_.active_sites;
       record(result, report, options);
     }
+  }
+
+  /// Where chains fill the domain, only a warm start gives full steps a chance.
+  bool needs_path(const Options& options) const {
+    if (tied_ == 0) return false;
+    if (tied_ < tuning::chained_share || site_count_ < tuning::chained_sites)
+      return steps_ > tuning::steps_before_path;
+    return options.initial_multipliers.size() == 0 || !course_.full_steps;
+  }
+
+  /// Returns false if there is no path, or it has ended. The other steps then go on from its end.
+  bool path_step(Iteration& report) {
+    if (!path_) return false;
+    if (!path_->step(report)) path_.reset();
+    course_ = {.firmness = tuning::firmest, .kept_u = at_.u, .kept_trial = at_.state.trial};
+    at_.state.firmness = 1;
+    at_.evaluate();
+    return path_.has_value();
   }
 
   /// Returns false, having fallen back, if there is no step to take.
@@ -261,6 +287,8 @@ class Newton {
   Stepper stepper_;
   double site_count_;
   bool coulomb_;
+  double tied_;  ///< See `tied_share`. Zero once the path has been taken.
+  std::optional<PenaltyPath> path_;
   int softenings_ = 0;
   int steps_ = 0;
   double care_ = 1;  ///< A factor on the accuracy of the linear solves.

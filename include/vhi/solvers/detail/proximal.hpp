@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/newton.hpp"
@@ -19,29 +20,31 @@ struct ProximalSetup {
 
   /// Keeps τ, σ and the matrices unless the Jacobian or the kind of problem is new.
   void start(const Tangent& tangent, const ProblemData& problem) {
-    const bool global = static_cast<bool>(problem.global);
-    if (jacobian == tangent.matrix && given == problem.structure && global == (sigma > 0)) return;
+    if (jacobian == tangent.matrix && given == problem.structure &&
+        splits == count(problem.globals))
+      return;
+    splits = count(problem.globals);
     jacobian = tangent.matrix;
     structure = given = problem.structure;
     metric = symmetric_part(tangent);
     step = {};
     tau = 1;
     sigma = 0;
-    if (!global) return;
+    if (splits == 0) return;
     const double size = problem.op.size;
     sigma = sum(*tangent.diagonal) / size / std::sqrt(size);
     // σ makes the step's matrix regular.
     structure = std::make_shared<const Structure>(Structure{given->block_size, given->modes});
   }
 
-  /// M/τ + σ I + `softening`, made anew only if one of them has changed.
+  /// M/τ + `splits` σ I + `softening`, made anew only if one of them has changed.
   const Tangent& step_matrix(BlockMatrix softening) {
     if (step.matrix && shift.same_entries(softening)) return step;
     step = {};
     shift = std::move(softening);
     BlockMatrix matrix = *metric.matrix;
     for (double& entry : matrix.value) entry /= tau;
-    for (int i = 0; i < matrix.size(); ++i) matrix.entry(i, i) += sigma;
+    for (int i = 0; i < matrix.size(); ++i) matrix.entry(i, i) += splits * sigma;
     if (shift.rows() > 0) matrix = add(matrix, 1, shift);
     step = make_tangent(std::move(matrix), true);
     return step;
@@ -55,6 +58,7 @@ struct ProximalSetup {
   Tangent step;  ///< Empty after a change of τ or σ.
   double tau = 1;
   double sigma = 0;
+  int splits = 0;  ///< The terms on all of u.
   RepeatedNewton step_solver;
   RepeatedNewton metric_solver;
 };
@@ -65,7 +69,7 @@ struct ProximalSetup {
 ///     u⁺ = argmin ½‖v − u‖²_M / τ + ⟨A(u) − f, v⟩ + Σ w (j(γv) + α|γ(v − u)|²/2).
 ///
 /// Under the smallness condition that is a contraction whose rate does not depend on the mesh. It
-/// needs only values of A. A Φ on all of u is split off by the alternating direction method.
+/// needs only values of A. A Φ or K on all of u is split off by the alternating direction method.
 class Proximal {
  public:
   Proximal(const ProblemData& problem, ProximalSetup& setup)
@@ -77,23 +81,29 @@ class Proximal {
     result.status = iterate(options, result);
     if (at_.finite && at_.residual.max() <= options.tolerance) result.status = Status::converged;
     at_.report(result);
-    result.global_multiplier = eta_;
+    result.global_multiplier = global_force();
     result.method = Method::proximal;
     result.message = explain(result, at_.finite);
     return result;
   }
 
  private:
+  /// A term on all of u has its own copy p of u, and a multiplier η ∈ ∂Φ(p).
+  struct Split {
+    Vector point;
+    Vector eta;
+  };
+
   void start(const Options& options, const Vector& eta) {
     at_.start(options.initial_u, options.initial_multipliers, options.tolerance);
     setup_.start(backend_.tangent, problem_);
     u_ = at_.u;
     force_ = at_.internal;
 
-    if (problem_.global) {
-      eta_ = eta.size() > 0 ? eta : zeros(u_.size());
-      split();
-    }
+    splits_.resize(problem_.globals.size());
+    for (Split& part : splits_)
+      part.eta = &part == &splits_.back() && eta.size() > 0 ? eta : zeros(u_.size());
+    split();
     judge();
   }
 
@@ -116,7 +126,7 @@ class Proximal {
       Vector& load = step.load;
       step.op.apply(u_, load);
       load += problem_.load - force_;
-      if (problem_.global) load += setup_.sigma * (at_.u - u_) - eta_;
+      for (const Split& part : splits_) load += setup_.sigma * (part.point - u_) - part.eta;
       inner.initial_u = u_;
       const double wanted = std::max(tuning::inner_forcing * std::min(residual, 1.0),
                                      tuning::inner_share * options.tolerance);
@@ -133,7 +143,7 @@ class Proximal {
       problem_.op.apply(u_, force_);
       at_.state.trial = inner.initial_multipliers = next.multipliers;
       const Vector last_point = at_.u;
-      if (problem_.global) split();
+      split();
       judge();
       record(result, {0, at_.residual, setup_.tau, next.linear_iterations(), at_.active_sites},
              options);
@@ -141,7 +151,7 @@ class Proximal {
       if (!exact_metric && at_.finite)
         choose_tau(u_ - before, force_ - force_before, k < tuning::steps_to_grow_tau,
                    options.linear);
-      if (problem_.global && (k + 1) % tuning::balance_every == 0 && k < tuning::balance_until)
+      if (!splits_.empty() && (k + 1) % tuning::balance_every == 0 && k < tuning::balance_until)
         balance(last_point);
     }
   }
@@ -171,31 +181,50 @@ class Proximal {
 
   /// Computes the residuals of the problem itself.
   void judge() {
-    if (problem_.global) {
-      at_.refresh();
-      at_.internal += eta_;
-    } else {
+    if (splits_.empty()) {
       at_.u = u_;
       at_.internal = force_;
       at_.state.trace(u_);
+      at_.evaluate();
+      return;
     }
+    at_.u = splits_.back().point;
+    at_.refresh();
+    at_.internal += global_force();
     at_.evaluate();
+    // Φ's copy must agree with K's.
+    Vector miss = at_.u - splits_.front().point;
+    if (largest(miss) == 0) return;
+    Residual& residual = at_.residual;
+    residual.penetration = std::max(residual.penetration, largest(miss) / at_.reach);
+    for (int i = 0; i < miss.size(); ++i) miss[i] *= at_.diagonal()[i];
+    residual.complementarity =
+        std::hypot(residual.complementarity, std::sqrt(at_.squared(miss)) / at_.scale);
   }
 
-  /// Φ's half of a step. It leaves η ∈ ∂Φ(p), and p is the iterate that counts.
+  /// The other half of a step.
   void split() {
-    const Vector y = u_ + eta_ / setup_.sigma;
-    at_.u = problem_.global.prox(y, 1 / setup_.sigma);
-    require(at_.u.size() == y.size(), "the proximal map or projection returned ", at_.u.size(),
-            " entries for ", y.size(), " unknowns");
-    eta_ = setup_.sigma * (y - at_.u);
+    for (int k = 0; k < count(splits_); ++k) {
+      Split& part = splits_[k];
+      const Vector y = u_ + part.eta / setup_.sigma;
+      part.point = problem_.globals[k].checked_prox(y, 1 / setup_.sigma);
+      part.eta = setup_.sigma * (y - part.point);
+    }
+  }
+
+  /// Σ η; empty if there is none.
+  Vector global_force() const {
+    Vector total = zeros(splits_.empty() ? 0 : u_.size());
+    for (const Split& part : splits_) add_scaled(total, 1, part.eta);
+    return total;
   }
 
   /// Keeps the two residuals of the splitting alike.
   void balance(const Vector& last_point) {
-    const double primal = norm(u_ - at_.u) / std::max(norm(u_), norm(at_.u));
+    const double primal = std::max(norm(u_ - at_.u), norm(u_ - splits_.front().point)) /
+                          std::max(norm(u_), norm(at_.u));
     const double dual =
-        setup_.sigma * norm(at_.u - last_point) / (norm(eta_) + norm(problem_.load));
+        setup_.sigma * norm(at_.u - last_point) / (norm(global_force()) + norm(problem_.load));
     const double factor = std::clamp(std::sqrt(primal / dual), 1 / tuning::most_rebalancing,
                                      tuning::most_rebalancing);
     if (!(std::max(factor, 1 / factor) > tuning::least_rebalancing)) return;
@@ -224,7 +253,7 @@ class Proximal {
   std::optional<ProblemData> step_;
   Vector u_;
   Vector force_;  ///< A(u).
-  Vector eta_;
+  std::vector<Split> splits_;
 };
 
 }  // namespace vhi::detail

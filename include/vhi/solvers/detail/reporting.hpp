@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "vhi/core/detail/message.hpp"
 #include "vhi/core/detail/vectors.hpp"
@@ -49,5 +51,29 @@ inline void record(Result& result, Iteration iteration, const Options& options) 
   result.history.push_back(iteration);
   if (options.on_iteration) options.on_iteration(iteration);
 }
+
+/// Makes several solves count as one, with one history and one budget of iterations.
+class Tally {
+ public:
+  explicit Tally(const Options& given) : given_(given) {}
+
+  /// Makes the options of the next solve report here, and stop when the total reaches `limit`.
+  void enrol(Options& options, std::optional<int> limit) {
+    options.max_iterations = limit;
+    if (limit) options.max_iterations = *limit - size();
+    options.on_iteration = [this](Iteration iteration) {
+      iteration.number = size() + 1;
+      history.push_back(iteration);
+      if (given_.on_iteration) given_.on_iteration(iteration);
+    };
+  }
+
+  int size() const { return count(history); }
+
+  std::vector<Iteration> history;
+
+ private:
+  const Options& given_;
+};
 
 }  // namespace vhi::detail

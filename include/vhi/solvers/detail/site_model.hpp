@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -21,6 +22,8 @@ struct Linearisation {
   double firmness = 0;
   /// Drops falling slopes, and the dependence of one site on another. The step then descends.
   bool monotone = false;
+  /// A stiffness to add to H, stored as the slopes of `SiteState` are.
+  const Vector* secants = nullptr;
 };
 
 /// The linear model λ⁺ = c + H δz of the laws, and its stiffness S = Σ w γᵀ H γ.
@@ -37,8 +40,9 @@ class SiteModel {
         apart_(std::move(apart)),
         sites_(state.sites),
         constant_(sites_.rows()),
-        tangents_(static_cast<Eigen::Index>(sites_.rows()) * sites_.widest),
-        coupling_(Vector::Zero(sites_.coupled ? sites_.rows() : 0)) {
+        tangents_(zeros(static_cast<Eigen::Index>(sites_.rows()) * sites_.widest)),
+        coupling_(Vector::Zero(sites_.coupled ? sites_.rows() : 0)),
+        places_(unknowns / block_size) {
     // The nodes that a site ties together: its own, and those of the site that scales it.
     Lists ties;
     ties.start.reserve(sites_.size() + extra.size() + 1);
@@ -67,6 +71,7 @@ class SiteModel {
 
   void linearise(Linearisation how) {
     parallel_for(sites_.size(), [&](int i) { linearise_site(i, how); });
+    if (how.secants != nullptr) add_scaled(tangents_, 1, *how.secants);
     symmetric = largest(coupling_) == 0;
     matrix.set_zero();
     if (eased) ease(*eased);
@@ -74,8 +79,7 @@ class SiteModel {
       if (is_apart(i)) continue;
       const int first = sites_.first_row[i];
       const int size = sites_.rows(i);
-      for (int e = 0; e < size * size; ++e)
-        add_entries(matrix, first + e % size, first + e / size, sites_.weight[i] * tangent(i)[e]);
+      add_site(matrix, i, sites_.weight[i]);
       const int other = sites_.scaled_by[i];
       for (int r = first; other >= 0 && r < first + size; ++r) {
         const int other_row = sites_.first_row[other];
@@ -103,6 +107,12 @@ class SiteModel {
 
   /// c.
   const Vector& constant() const { return constant_; }
+  Vector& constant() { return constant_; }
+  /// ε.
+  double slack(int i, Linearisation how) const {
+    return 1 / std::clamp(how.firmness * state_.stiffness[i] * state_.step[i], 1.0,
+                          state_.penalised ? infinity : tuning::firmest);
+  }
   /// H of a site, without its dependence on another.
   const double* tangent(int site) const { return tangents_.data() + offset(site); }
 
@@ -131,10 +141,9 @@ class SiteModel {
 
   bool is_apart(int site) const { return std::ranges::binary_search(apart_, site); }
 
-  void ease(BlockMatrix& s) const {
+  void ease(BlockMatrix& s) {
     s.set_zero();
     for (int i = 0; i < sites_.size(); ++i) {
-      const int first = sites_.first_row[i];
       const int size = sites_.rows(i);
       double greatest = 0;
       for (int a = 0; a < size; ++a)
@@ -142,15 +151,8 @@ class SiteModel {
       if (greatest == 0 || is_apart(i)) continue;
       const double factor = sites_.weight[i] * std::min(1.0, tuning::cut_off_stiffness *
                                                                  state_.stiffness[i] / greatest);
-      for (int e = 0; e < size * size; ++e)
-        add_entries(s, first + e % size, first + e / size, factor * tangent(i)[e]);
+      add_site(s, i, factor);
     }
-  }
-
-  /// ε.
-  double slack(int i, Linearisation how) const {
-    return 1 /
-           std::clamp(how.firmness * state_.stiffness[i] * state_.step[i], 1.0, tuning::firmest);
   }
 
   /// ∂μ/∂(bound) is D μ/bound: a slipping site's force is proportional to its bound.
@@ -191,6 +193,14 @@ class SiteModel {
     std::fill_n(h, size * size, 0.0);
     invert_block(size, inverse.data());
     multiply_add(size, size, inverse.data(), rest.data(), h);
+    if (state_.penalised) {  // μ holds at z = p + μ/(κd), for the model's κ
+      std::array<double, 3> shift{};
+      for (int a = 0; a < size; ++a)
+        shift[a] = state_.defect[first + a] -
+                   state_.trial[first + a] / (how.firmness * state_.stiffness[i]);
+      multiply_add(size, 1, h, shift.data(), &constant_[first]);
+      return;
+    }
     multiply_add(size, 1, inverse.data(), &state_.defect[first], &constant_[first]);
     if (sites_.scaled_by[i] < 0) return;
     std::array<double, 3> force{};
@@ -200,12 +210,29 @@ class SiteModel {
     multiply_add(size, 1, inverse.data(), force.data(), &coupling_[first]);
   }
 
+  /// S += factor γᵀHγ for one site.
+  void add_site(BlockMatrix& s, int site, double factor) {
+    const int first = sites_.first_row[site];
+    const int size = sites_.rows(site);
+    for (int a = 0; a < size; ++a) {
+      for (int b = 0; b < size; ++b)
+        add_entries(s, first + a, first + b, factor * tangent(site)[b * size + a]);
+    }
+  }
+
   /// S += factor γ_rowᵀ γ_column.
-  void add_entries(BlockMatrix& s, int row, int column, double factor) const {
+  void add_entries(BlockMatrix& s, int row, int column, double factor) {
     if (factor == 0) return;
+    const int b = s.height;
     for (int k = sites_.start[row]; k < sites_.start[row + 1]; ++k) {
+      const int i = sites_.unknown[k];
+      // A site's unknowns mostly share their long rows, so the places are listed and not searched.
+      for (int place = s.start[i / b]; place < s.start[i / b + 1]; ++place)
+        places_[s.column[place]] = place;
       for (int l = sites_.start[column]; l < sites_.start[column + 1]; ++l) {
-        s.entry(sites_.unknown[k], sites_.unknown[l]) +=
+        const int j = sites_.unknown[l];
+        assert(places_[j / b] == s.find(i / b, j / b));
+        s.block(places_[j / b])[j % b * b + i % b] +=
             factor * sites_.coefficient[k] * sites_.coefficient[l];
       }
     }
@@ -216,7 +243,8 @@ class SiteModel {
   const Sites& sites_;
   Vector constant_;
   Vector tangents_;
-  Vector coupling_;  ///< ∂λ⁺/∂(bound).
+  Vector coupling_;     ///< ∂λ⁺/∂(bound).
+  Buffer<int> places_;  ///< For each column, its block in the row at hand.
 };
 
 }  // namespace vhi::detail

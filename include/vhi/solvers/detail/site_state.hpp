@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cassert>
+#include <cmath>
+#include <numeric>
+#include <vector>
 
 #include "vhi/core/detail/site_table.hpp"
 #include "vhi/detail/parallel.hpp"
+#include "vhi/solvers/detail/joint_response.hpp"
 #include "vhi/solvers/detail/tuning.hpp"
 
 namespace vhi::detail {
@@ -28,7 +32,9 @@ class SiteState {
         multiplier(all.rows()),
         slopes_(static_cast<Eigen::Index>(all.rows()) * all.widest),
         parallel_(std::ranges::all_of(all.laws,
-                                      [](const Law& law) { return model_of(law).thread_safe; })) {}
+                                      [](const Law& law) { return model_of(law).thread_safe; })) {
+    for (const Sites::Joint& joint : all.joints) joints.emplace_back(*joint.term);
+  }
 
   /// d = 1/(w γ D⁻¹ γᵀ) is the stiffness that A's diagonal D opposes to a site's multiplier.
   void set_stiffness(const Vector& inverse_diagonal, double typical_inverse) {
@@ -53,10 +59,12 @@ class SiteState {
   /// Evaluates all laws at z + length × direction.
   void respond(double length = 0, const Vector* direction = nullptr) {
     // A scaled site needs the multiplier of an earlier one.
-    const int chunks = parallel_ && !sites.coupled ? chunk_count(sites.size()) : 1;
-    for_chunks(sites.size(), chunks, [&](Chunk chunk) {
+    const int chunks = parallel_ && !sites.coupled ? chunk_count(sites.separate()) : 1;
+    for_chunks(sites.separate(), chunks, [&](Chunk chunk) {
       for (int i = chunk.begin; i < chunk.end; ++i) respond_at(i, length, direction);
     });
+    for (int k = 0; k < count(joints); ++k)
+      respond_jointly(sites.joints[k], joints[k], length, direction);
   }
 
   /// ∂p/∂y of a site: a square of `sites.rows(site)`.
@@ -72,14 +80,17 @@ class SiteState {
 
   const Sites& sites;
   double firmness = 1;  ///< κ: each step t is 1/(κ d), unless the law needs a shorter one.
+  /// The laws are penalties: λ counts as zero, so that μ ∈ ∂j(z − μ/(κd)). Responding sets λ to μ.
+  bool penalised = false;
   bool frozen = false;  ///< Scaled sites keep their `bound`.
   Vector stiffness;     ///< d.
   Vector step;          ///< t.
   Vector bound;         ///< The factor of a scaled site's law.
   Vector z;
-  Vector trial;       ///< λ.
-  Vector defect;      ///< z − p.
-  Vector multiplier;  ///< μ.
+  Vector trial;                       ///< λ.
+  Vector defect;                      ///< z − p.
+  Vector multiplier;                  ///< μ.
+  std::vector<JointResponse> joints;  ///< For each of `Sites::joints`.
 
  private:
   void respond_at(int i, double length, const Vector* direction) {
@@ -101,7 +112,7 @@ class SiteState {
     std::array<double, 3> y{};
     for (int a = 0; a < size; ++a) {
       at[a] = z[first + a] + (direction != nullptr ? length * (*direction)[first + a] : 0);
-      y[a] = at[a] + t * trial[first + a];
+      y[a] = penalised ? at[a] : at[a] + t * trial[first + a];
     }
     std::array<double, 3> p = y;
     double* const derivative = slopes_.data() + static_cast<Eigen::Index>(first) * sites.widest;
@@ -113,6 +124,55 @@ class SiteState {
     for (int a = 0; a < size; ++a) {
       defect[first + a] = at[a] - p[a];
       multiplier[first + a] = (y[a] - p[a]) * rate;
+    }
+    if (penalised) refine_penalty(i, at, derivative);
+  }
+
+  /// A short step t loses the force's digits in y − p. Ever longer steps from the same point p find
+  /// them again.
+  void refine_penalty(int i, const std::array<double, 3>& at, double* derivative) {
+    const int first = sites.first_row[i];
+    const int size = sites.rows(i);
+    const double t = step[i];
+    double* const force = &multiplier[first];
+    const auto length = [size](const double* v) {
+      return std::sqrt(std::inner_product(v, v + size, v, 0.0));
+    };
+    while (!on_kink(i) && step[i] * stiffness[i] < 1 &&
+           step[i] * length(force) < tuning::visible_force * length(at.data())) {
+      step[i] *= tuning::step_lengthening;
+      std::array<double, 3> y{};
+      std::array<double, 3> p{};
+      for (int a = 0; a < size; ++a) y[a] = at[a] + (step[i] - t) * force[a];
+      sites.model(i).prox(size, y.data(), step[i], p.data(), derivative);
+      for (int a = 0; a < size; ++a) force[a] = (y[a] - p[a]) / step[i];
+    }
+    for (int a = 0; a < size; ++a) {
+      trial[first + a] = force[a];
+      defect[first + a] = t * force[a];
+    }
+  }
+
+  /// The map takes one step t for all unknowns. Each site gets its entry of D's diagonal as slope.
+  void respond_jointly(const Sites::Joint& joint, JointResponse& response, double length,
+                       const Vector* direction) {
+    assert(!penalised);
+    const int first = sites.first_row[joint.first_site];
+    double compliance = 0;
+    for (int k = 0; k < joint.size; ++k) compliance += 1 / stiffness[joint.first_site + k];
+    const double t = compliance / (joint.size * firmness);
+    const auto at = [&](int r) {
+      return z[r] + (direction != nullptr ? length * (*direction)[r] : 0);
+    };
+    Vector y(joint.size);
+    for (int k = 0; k < joint.size; ++k) y[k] = at(first + k) + t * trial[first + k];
+    const Vector p = response.at(y, t);
+    const Vector diagonal = response.diagonal();
+    for (int k = 0, r = first; k < joint.size; ++k, ++r) {
+      step[joint.first_site + k] = t;
+      defect[r] = at(r) - p[k];
+      multiplier[r] = (y[k] - p[k]) / t;
+      slopes_[static_cast<Eigen::Index>(r) * sites.widest] = diagonal[k];
     }
   }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "vhi/solvers/detail/branches.hpp"
+#include "vhi/solvers/detail/joint_problem.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
 #include "vhi/solvers/detail/proximal.hpp"
 #include "vhi/solvers/detail/warm_start.hpp"
@@ -27,8 +28,9 @@ struct SolverData {
     }
     const auto solve_anywhere = [&](const ProblemData& part, const Options& from,
                                     const Vector& eta) { return by_method(part, from, eta); };
-    const bool convex = std::ranges::none_of(
-        problem.sites.law, [&](int k) { return softens(model_of(problem.sites.laws[k])); });
+    const bool convex = std::ranges::none_of(problem.sites.law, [&](int k) {
+      return model_of(problem.sites.laws[k]).softening.falls();
+    });
     Result result = convex ? by_method(problem, options, {})
                            : BranchFollower(problem, options, solve_anywhere).run();
     if (result.converged()) {
@@ -44,15 +46,20 @@ struct SolverData {
 
  private:
   Result by_method(const ProblemData& problem, const Options& options, const Vector& eta) {
-    Result result{.global_multiplier = eta};
-    if (options.method == Method::newton && problem.op.differentiable && !problem.global) {
-      result = newton.solve(problem, options);
-      // Without an energy, the line search proves nothing. The proximal iteration needs none.
-      const bool has_energy = problem.op.linear && problem.op.tangent(problem.load).symmetric;
-      if (result.converged() || result.status == Status::no_equilibrium || has_energy ||
+    Result result;
+    if (options.method == Method::newton && problem.op.differentiable) {
+      const bool global = !problem.globals.empty();
+      result =
+          global ? solve_jointly(newton, problem, options, eta) : newton.solve(problem, options);
+      // The line search proves nothing without an energy, or with a rough derivative of Φ's map.
+      // The proximal iteration needs neither.
+      const bool proved =
+          !global && problem.op.linear && problem.op.tangent(problem.load).symmetric;
+      if (result.converged() || result.status == Status::no_equilibrium || proved ||
           result.iterations() == options.max_iterations)
         return result;
     }
+    result.global_multiplier = eta;
     return Proximal(problem, proximal).run(options, std::move(result));
   }
 

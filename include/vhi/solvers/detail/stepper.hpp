@@ -8,6 +8,7 @@
 #include "vhi/linear/detail/step_solver.hpp"
 #include "vhi/solvers/detail/free_motions.hpp"
 #include "vhi/solvers/detail/iterate.hpp"
+#include "vhi/solvers/detail/joint_correction.hpp"
 #include "vhi/solvers/detail/wide_sites.hpp"
 
 namespace vhi::detail {
@@ -29,7 +30,7 @@ class Stepper {
   /// Linearises the laws at the iterate. Returns the part of the load that drives a free motion.
   double linearise(Linearisation how) {
     model_.linearise(how);
-    monotone_ = how.monotone;
+    how_ = how;
     motions_.find(model_, at_.state, at_.diagonal());
     wide_.linearise(model_, backend_.tangent);
     if (!motions_.any()) return 0;
@@ -43,20 +44,17 @@ class Stepper {
     allocate(rhs_, load_.size());
     parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
     sites_.add_forces(model_.constant(), -1, rhs_);
-    if (motions_.any()) rhs_ -= motions_.free_part(rhs_);
-    const StepSystem system{backend_.tangent, model_.matrix, model_.symmetric,
-                            model_.eased ? &*model_.eased : nullptr};
-    const auto solve = [&](const Vector& b, Vector& x, Accuracy accuracy) {
-      return solver_.solve(system, b, x, accuracy);
+    const Accuracy accuracy{forcing, tuning::linear_share * at_.tolerance * at_.scale,
+                            how_.monotone};
+    if (!solve_model(rhs_, true, direction_, accuracy, report)) return false;
+    const auto respond = [&](const Vector& force, Vector& x) {
+      Vector b = force;
+      return solve_model(
+          b, false, x, {std::min(forcing, tuning::joint_solve_forcing), 0, how_.monotone}, report);
     };
-    const Accuracy accuracy{forcing, tuning::linear_share * at_.tolerance * at_.scale, monotone_};
-    const LinearReport linear =
-        wide_.idle() ? solve(rhs_, direction_, accuracy)
-                     : wide_.solve(model_, at_.state, rhs_, direction_, accuracy, solve);
-    report.linear_iterations += linear.iterations;
-    exact_ = linear.exact;
-    if (linear.outcome == Outcome::indefinite) return false;
-    if (motions_.any()) direction_ -= motions_.free_part(direction_);
+    if (!sites_.joints.empty() &&
+        !JointCorrection(at_.state, model_, how_).run(direction_, respond))
+      return false;
     allocate(dz_, sites_.rows());
     parallel_for(sites_.rows(), [&](int r) { dz_[r] = sites_.trace(r, direction_); });
     return true;
@@ -64,6 +62,9 @@ class Stepper {
 
   /// Whether the last direction came from a direct solver.
   bool exact() const { return exact_; }
+
+  /// γ times the direction.
+  const Vector& direction_trace() const { return dz_; }
 
   /// Makes λ what the linear model expects after a full step.
   void adopt_model_multipliers() { model_.multipliers(dz_, at_.state.trial); }
@@ -150,6 +151,24 @@ class Stepper {
   }
 
  private:
+  /// Solves (J + S) x = b apart from the free motions. If `whole`, b holds the sites' forces.
+  bool solve_model(Vector& b, bool whole, Vector& x, Accuracy accuracy, Iteration& report) {
+    if (motions_.any()) b -= motions_.free_part(b);
+    const StepSystem system{backend_.tangent, model_.matrix, model_.symmetric,
+                            model_.eased ? &*model_.eased : nullptr};
+    const auto solve = [&](const Vector& force, Vector& move, Accuracy wanted) {
+      return solver_.solve(system, force, move, wanted);
+    };
+    const LinearReport linear = wide_.idle()
+                                    ? solve(b, x, accuracy)
+                                    : wide_.solve(model_, at_.state, b, whole, x, accuracy, solve);
+    report.linear_iterations += linear.iterations;
+    exact_ = linear.exact;
+    if (linear.outcome == Outcome::indefinite) return false;
+    if (motions_.any()) x -= motions_.free_part(x);
+    return true;
+  }
+
   /// The energy's slope along a rigid motion, which A takes no part in.
   std::function<Slope(double)> rigid_slope(const Vector& motion) {
     const double noise = tuning::least_trace * largest(motion);
@@ -173,7 +192,7 @@ class Stepper {
   WideSites wide_;
   SiteModel model_;
   Vector drive_, rhs_, direction_, dz_, image_, runaway_;
-  bool monotone_ = false;
+  Linearisation how_;
   bool exact_ = false;
 };
 

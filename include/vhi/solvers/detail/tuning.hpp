@@ -78,6 +78,45 @@ inline constexpr int most_softenings = 6;
 /// After so many, Coulomb's bounds are frozen: two softenings have then not helped.
 inline constexpr int searches_before_freezing = 10;
 
+// The penalty path.
+/// It is taken at once if at least so many sites tie this share of the nodes to others. Any other
+/// problem with such sites takes it after so many steps.
+inline constexpr int chained_sites = 64;
+inline constexpr double chained_share = 0.6;
+inline constexpr int steps_before_path = 40;
+/// The firmness grows by this factor, unless the squared relative error of the predicted forces
+/// exceeds this. Any faster, and the active set falls behind on fine meshes.
+inline constexpr double path_firming = 2.5;
+inline constexpr double fair_prediction = 3;
+/// The firmest penalty counts as solved below this squared error of the predicted forces.
+inline constexpr double exact_prediction = 1e-14;
+/// Firm enough for the default tolerance, and soft enough to leave a factorisation three digits.
+inline constexpr double firmest_penalty = 1e13;
+/// At one firmness, so many steps are full ones, the later ones search, and the last ends the path.
+inline constexpr int full_path_tries = 3;
+inline constexpr int most_path_tries = 100;
+/// The relative accuracy of a step.
+inline constexpr double path_forcing = 0.05;
+/// A force has its digits if it shifts y by this share of z. Until then the step t grows by this
+/// factor, which costs four of the digits that the last step had.
+inline constexpr double visible_force = 1e-3;
+inline constexpr double step_lengthening = 1e4;
+/// The step, in units of 1/d, that looks for a kink. The secant to one further off is negligible.
+inline constexpr double secant_step = 1e6;
+/// The cosine from which a force counts as parallel to z.
+inline constexpr double parallel = 1 - 1e-9;
+
+// A Φ or K on all of u.
+/// The relative length of a difference, and what is then rounding in a derivative.
+inline constexpr double joint_difference = 1e-8;
+inline constexpr double joint_noise = 1e-6;
+/// The correction of a step aims at this share of its residual, with so many searches at most, each
+/// solved to this accuracy. It has failed if more than the last share is left.
+inline constexpr double joint_forcing = 1e-3;
+inline constexpr int most_joint_searches = 40;
+inline constexpr double joint_solve_forcing = 1e-3;
+inline constexpr double joint_headway = 0.5;
+
 // Line searches. A step is taken if the slope there lies between these multiples of the first. It
 // may stop well short of the minimum, but hardly beyond, where a kink makes the energy rise fast.
 inline constexpr double short_slope = 0.3;

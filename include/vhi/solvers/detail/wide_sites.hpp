@@ -64,15 +64,16 @@ class WideSites {
     responses_.clear();
   }
 
-  /// Solves the whole system for b, given a solver for the rest of it.
-  LinearReport solve(const SiteModel& model, const SiteState& state, Vector b, Vector& x,
-                     Accuracy accuracy, Solve rest) {
+  /// Solves the whole system for b, given a solver for the rest of it. If `whole`, b holds the
+  /// forces of the model's constant.
+  LinearReport solve(const SiteModel& model, const SiteState& state, Vector b, bool whole,
+                     Vector& x, Accuracy accuracy, Solve rest) {
     // A stiff site's constant force is huge, and would hide the others from an inexact solver.
     const int n = count(columns_);
     Vector forces = zeros(n);
     for (int k = 0; k < n; ++k) {
       const auto [site, row, spring] = columns_[k];
-      if (site < 0) continue;
+      if (site < 0 || !whole) continue;
       forces[k] = sites_.weight[site] * (model.constant()[row] - state.multiplier[row]);
       sites_.spread(row, forces[k], b);
     }

@@ -1,0 +1,201 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "vhi/solvers/detail/stepper.hpp"
+
+namespace vhi::detail {
+
+/// The share of the nodes that sites tie to others, if the penalty path suits the problem; else 0.
+inline double tied_share(const Backend& backend, const ProblemData& problem) {
+  const Sites& sites = problem.sites;
+  if (!backend.serial || sites.coupled || !sites.joints.empty()) return 0;
+  const int block = problem.structure->block_size;
+  std::vector<char> tied;
+  for (int i = 0; i < sites.size(); ++i) {
+    if (sites.model(i).softening.falls()) return 0;
+    const auto unknowns = sites.unknowns(i);
+    if (count(unknowns) >= tuning::wide_site) continue;
+    for (const int unknown : unknowns) {
+      if (unknown / block == unknowns.front() / block) continue;
+      tied.resize(problem.op.size / block);
+      tied[unknown / block] = tied[unknowns.front() / block] = 1;
+    }
+  }
+  return tied.empty() ? 0 : static_cast<double>(std::ranges::count(tied, 1)) / count(tied);
+}
+
+/// Newton's method along a path of penalised problems, whose kinks get ever firmer.
+///
+/// It serves sites that chain nodes together, as in total variation. Their multipliers are not
+/// unique, and an active set built on them moves by a few sites a step. A penalty has no
+/// multiplier. The method is Hintermüller and Stadler's, for any convex law.
+class PenaltyPath {
+ public:
+  /// If the iterate is `close` to a solution, the penalties begin firm and centred on its λ.
+  PenaltyPath(Iterate& iterate, Stepper& stepper, bool close)
+      : at_(iterate),
+        stepper_(stepper),
+        sites_(iterate.state.sites),
+        u_(at_.u),
+        z_(at_.state.z),
+        expected_(close ? at_.state.multiplier : zeros(sites_.rows())),
+        centre_(expected_),
+        shift_(zeros(sites_.rows())),
+        firmness_(close ? tuning::firmest_search : 1) {
+    shift_penalties();
+  }
+
+  /// Takes a step, and leaves the iterate with the λ that it predicts, not yet evaluated. Returns
+  /// false if the path ends without a step.
+  bool step(Iteration& report) {
+    const double scale = at_.scale;  // an overshoot into a firm penalty is no scale
+    const bool stalled = at_.residual.max() > tuning::progress * residual_;
+    residual_ = at_.residual.max();
+    at_.u = u_;
+    at_.refresh();
+    at_.state.z = z_;
+    at_.state.penalised = true;
+    at_.state.firmness = firmness_;
+    at_.evaluate();
+    at_.scale = scale;
+    const bool moved = at_.finite && tries_ < tuning::most_path_tries && advance(stalled, report);
+    at_.state.penalised = false;
+    at_.state.trial = expected_;
+    at_.state.trace(at_.u);
+    return moved;
+  }
+
+ private:
+  bool advance(bool stalled, Iteration& report) {
+    // A step to a firmer penalty keeps the active set of the softer one.
+    const double before = firmness_;
+    const double miss = prediction_error();
+    if (miss <= tuning::fair_prediction)
+      firmness_ = std::min(tuning::path_firming * before, tuning::firmest_penalty);
+    tries_ = firmness_ > before ? 0 : tries_ + 1;
+    find_secants();
+    const bool recentring =
+        before == tuning::firmest_penalty && stalled && miss <= tuning::exact_prediction;
+    if (recentring) centre_ = expected_;
+    shift_penalties();
+    if (stepper_.linearise({.firmness = firmness_, .monotone = true, .secants = &secants_}) > 0) {
+      if (!stepper_.slide()) return false;
+      u_ = at_.u;
+      z_ = at_.state.z;
+      add_scaled(z_, 1, shift_);
+      return true;
+    }
+    if (!stepper_.find_direction(tuning::path_forcing, report)) return false;
+    if (tries_ >= tuning::full_path_tries && !recentring) {
+      const double slope = stepper_.descent();
+      if (slope < 0) report.step = std::min(stepper_.step_length(slope), 1.0);
+    }
+    stepper_.adopt_model_multipliers();
+    expected_ = at_.state.trial;
+    stepper_.move(report.step);
+    u_ = at_.u;
+    add_scaled(z_, report.step, stepper_.direction_trace());
+    return true;
+  }
+
+  /// A penalty yields by (μ − centre)/(κd). The next step takes up a change of κ or of the centre.
+  void shift_penalties() {
+    for (int i = 0; i < sites_.size(); ++i) {
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+        const double change = centre_[r] / (firmness_ * at_.state.stiffness[i]) - shift_[r];
+        shift_[r] += change;
+        z_[r] += change;
+        at_.state.defect[r] += change;
+      }
+    }
+  }
+
+  /// The squared relative error of the forces that the last step has predicted.
+  double prediction_error() const {
+    double miss = 0;
+    double whole = 0;
+    for (int i = 0; i < sites_.size(); ++i) {
+      const double weight = sites_.weight[i] / at_.state.stiffness[i];
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+        miss += weight * std::pow(at_.state.multiplier[r] - expected_[r], 2);
+        whole += weight * std::pow(expected_[r] - centre_[r], 2);
+      }
+    }
+    return whole > 0 ? miss / whole : infinity;
+  }
+
+  /// Where a site's force μ is not the expected one, the step has crossed a kink, and the tangent
+  /// would send it back across. The secant to that kink brings it to rest there.
+  void find_secants() {
+    secants_ = zeros(static_cast<Eigen::Index>(sites_.rows()) * sites_.widest);
+    for (int i = 0; i < sites_.size(); ++i) {
+      if (at_.state.on_kink(i)) continue;
+      double* const h = &secants_[static_cast<Eigen::Index>(sites_.first_row[i]) * sites_.widest];
+      if (sites_.rows(i) == 1) {
+        *h = scalar_secant(i);
+      } else {
+        radial_secant(i, h);
+      }
+    }
+  }
+
+  /// To the kink on the way to where the law has the expected force, if there is one.
+  double scalar_secant(int i) const {
+    const int r = sites_.first_row[i];
+    const double t = tuning::secant_step / at_.state.stiffness[i];
+    const double y = z_[r] - at_.state.defect[r] + t * expected_[r];
+    double p = 0;
+    double slope = 0;
+    sites_.model(i).prox(1, &y, t, &p, &slope);
+    if (slope != 0) return 0;
+    const double force = (y - p) / t;
+    const double run = z_[r] - p - force / (at_.state.firmness * at_.state.stiffness[i]);
+    return run == 0 ? 0
+                    : std::clamp((at_.state.multiplier[r] - force) / run, 0.0,
+                                 firmness_ * at_.state.stiffness[i]);
+  }
+
+  /// To the origin, if the force is parallel to z: the symmetric part of (μ − λ) zᵀ/|z|². With λ
+  /// cut to the length of μ, the model stays monotone.
+  void radial_secant(int i, double* h) const {
+    const int size = sites_.rows(i);
+    const double* const z = &z_[sites_.first_row[i]];
+    const double* const force = &at_.state.multiplier[sites_.first_row[i]];
+    const double* const expected = &expected_[sites_.first_row[i]];
+    const auto product = [size](const double* a, const double* b) {
+      return std::inner_product(a, a + size, b, 0.0);
+    };
+    const double strength = std::sqrt(product(force, force));
+    const double square = product(z, z);
+    if (product(force, z) <= tuning::parallel * strength * std::sqrt(square)) return;
+    const double cut = strength / std::max(strength, std::sqrt(product(expected, expected)));
+    for (int a = 0; a < size; ++a) {
+      for (int b = 0; b < size; ++b) {
+        const double half = (force[a] - cut * expected[a]) * z[b] / (2 * square);
+        h[a * size + b] += half;
+        h[b * size + a] += half;
+      }
+    }
+  }
+
+  Iterate& at_;
+  Stepper& stepper_;
+  const Sites& sites_;
+  Vector u_;
+  /// γu − offset as the sum of its steps. Rounding in u, times a firm penalty, would be a large
+  /// force.
+  Vector z_;
+  Vector expected_;  ///< The forces that the last step has predicted.
+  Vector centre_;    ///< The forces at which the penalties do not yield.
+  Vector shift_;     ///< What that adds to `z_`.
+  Vector secants_;
+  double firmness_;
+  double residual_ = infinity;  ///< Of the problem itself, before the last step.
+  int tries_ = 0;               ///< Steps since the firmness last grew.
+};
+
+}  // namespace vhi::detail
