@@ -7,44 +7,16 @@ of which `getfem` takes 10.
 import argparse
 import csv
 import functools
-import json
-import math
 import os
 import statistics
-import subprocess
-import time
 from collections.abc import Callable
 from pathlib import Path
 
+import elements
 import mesh_files
+from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, row, table
 
-HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[1]
-BIN, SCRATCH = ROOT / "build/bin", ROOT / "build/benchmark"
-CORES = 2
 RELEASE = "659843a"
-Figures = dict[str, float]
-
-
-def execute(*command: object, threads: int = 1, ranks: int = 1) -> tuple[str, float]:
-    """Returns a command's output and its wall time."""
-    environment = {**os.environ, "OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1",
-                   "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
-    start = time.perf_counter()
-    output = subprocess.run([*launcher, *map(str, command)], env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return output, time.perf_counter() - start
-
-
-@functools.cache
-def figures(*command: object, threads: int = 1, ranks: int = 1, repeats: int = 3) -> Figures:
-    """The medians of what a command prints as JSON on its last line."""
-    runs = [json.loads(execute(*command, threads=threads, ranks=ranks)[0].splitlines()[-1]) for _ in range(repeats)]
-    return {key: statistics.median(run[key] for run in runs) for key in runs[0]}
-
-
-def measure(*words: object, threads: int = CORES, repeats: int = 3) -> Figures:
-    return figures(BIN / "measure", *words, threads=threads, repeats=repeats)
 
 
 def petsc(*words: object, ranks: int = 1, repeats: int = 3) -> Figures:
@@ -58,21 +30,6 @@ def petsc_vi() -> Figures:
 
 def total(run: Figures) -> float:
     return run["mesh"] + run["assembly"] + run["solve"]
-
-
-def agree(a: Figures, b: Figures, key: str = "min_u_normal", tolerance: float = 1e-7) -> None:
-    if not math.isclose(a[key], b[key], rel_tol=tolerance):
-        raise SystemExit(f"the answers differ: {key} is {a[key]} and {b[key]}")
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
-
-
-def table(*titles: str) -> None:
-    print()
-    row(*titles)
-    row(*["---"] * len(titles))
 
 
 @functools.cache
@@ -234,7 +191,8 @@ def compiling() -> None:
 
 def main() -> None:
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
-        signorini, release, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem]}
+        signorini, release, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
+        elements.calculix, elements.sphere, elements.volumes]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("section", nargs="*", help=", ".join(sections))
     chosen = parser.parse_args().section or list(sections)

@@ -9,6 +9,7 @@
 #include <vhi/vhi.hpp>
 
 #include "cli/case_laws.hpp"
+#include "cli/case_mesh.hpp"
 #include "cli/probes.hpp"
 
 namespace cli {
@@ -21,7 +22,8 @@ class Case {
         root_(table_, path.string()),
         folder_(path.parent_path()) {
     root_.allow({"mesh", "method", "material", "region", "load", "fixed", "traction", "contact",
-                 "steps", "adapt", "probe"});
+                 "steps", "adapt", "probe", "curve"});
+    for (const Entry& entry : root_["curve"].each()) entry.allow({"on", "where", "shape"});
     root_["mesh"].allow({"file", "generate", "cells", "size", "seed"});
     root_["method"].allow({"space", "order", "solver", "tolerance", "max_iterations", "linear"});
     root_["material"].allow({"young", "poisson", "plane"});
@@ -48,17 +50,21 @@ class Case {
 
   const Entry& root() const { return root_; }
 
+  /// With its curves.
   vhi::MeshFile mesh() const {
-    const Entry entry = root_["mesh"];
-    entry.exclude("file", {"generate", "cells", "size", "seed"});
-    if (entry["file"]) {
-      std::string name = entry["file"].text();
-      std::error_code ignored;
-      if (!std::filesystem::exists(folder_ / name, ignored)) std::ranges::replace(name, '\\', '/');
-      return entry["file"].blame([&] { return vhi::read_mesh(folder_ / name); });
-    }
-    if (!entry["generate"]) entry.fail("needs either file or generate");
-    return {entry.blame([&] { return generate(entry); })};
+    vhi::MeshFile file = read_case_mesh(root_["mesh"], folder_);
+    const std::vector<Entry> entries = root_["curve"].each();
+    for (const Entry& entry : entries)
+      file.mesh = entry.blame([&] { return vhi::curved(file.mesh, {curve(entry)}); });
+    if (root_["method"]["order"])
+      std::erase_if(file.notices, [](const std::string& notice) {
+        return notice.find("order = 2") != std::string::npos;
+      });
+    if (root_["material"]["plane"] && plane() == vhi::Plane::axisymmetric)
+      std::erase_if(file.notices, [](const std::string& notice) {
+        return notice.find("axisymmetric") != std::string::npos;
+      });
+    return file;
   }
 
   vhi::Elasticity model(const vhi::Mesh& mesh) const {
@@ -100,13 +106,13 @@ class Case {
   }
 
   /// Each is checked against the mesh, so that a mistake costs no solve.
-  std::vector<ProbePoint> probes(const vhi::Mesh& mesh) const {
+  std::vector<ProbePoint> probes(const vhi::Model& body) const {
     std::vector<ProbePoint> points;
 
     for (const Entry& entry : root_["probe"].each()) {
       const ProbePoint& point = points.emplace_back(
-          ProbePoint{entry["at"].point(mesh.dimension()), vhi::on(groups(entry))});
-      if (entry.blame([&] { return mesh_holds(mesh, point); })) continue;
+          ProbePoint{entry["at"].point(body.mesh().dimension()), vhi::on(groups(entry))});
+      if (entry.blame([&] { return body_holds(body, point); })) continue;
       entry["at"].fail(entry["on"] ? "lies outside the cells of on" : "lies outside the mesh");
     }
     return points;
@@ -122,6 +128,7 @@ class Case {
     }
     if (entry["tolerance"]) adaptivity.tolerance = fraction(entry["tolerance"]);
     if (entry["fraction"]) adaptivity.fraction = fraction(entry["fraction"]);
+    for (const Entry& given : root_["curve"].each()) adaptivity.curved.push_back(curve(given));
     return adaptivity;
   }
 
@@ -133,27 +140,31 @@ class Case {
     return value;
   }
 
-  static vhi::Mesh generate(const Entry& entry) {
-    constexpr int most = 100'000'000;
+  static vhi::CurvedBoundary curve(const Entry& entry) {
+    return vhi::curve(selection(entry, 0), entry["shape"].field_of_position());
+  }
+
+  vhi::Plane plane() const {
     const std::string kind =
-        entry["generate"].choice({"triangles", "squares", "voronoi", "tetrahedra"});
-    const int d = kind == "tetrahedra" ? 3 : 2;
-    std::array<double, 3> size{1, 1, 1};
-    for (int a = 0; a < d && entry["size"]; ++a) size[a] = entry["size"].items(d)[a].number();
-    if (kind == "voronoi") {
-      const int cells = (entry["cells"].is_array() ? entry["cells"].items(1)[0] : entry["cells"])
-                            .integer(1, most);
-      return vhi::voronoi_mesh(
-          cells,
-          {.size = {size[0], size[1]},
-           .seed = static_cast<std::uint64_t>(entry["seed"] ? entry["seed"].integer(0, most) : 1)});
+        root_["material"]["plane"].choice({"strain", "stress", "axisymmetric"});
+    return kind == "strain"   ? vhi::Plane::strain
+           : kind == "stress" ? vhi::Plane::stress
+                              : vhi::Plane::axisymmetric;
+  }
+
+  /// Finite elements, unless the cells or the order need virtual ones. Those also stay the choice
+  /// for plane quadrilaterals, and for order 2 on a plane mesh without curves.
+  bool finite_elements(const vhi::Mesh& mesh, int order) const {
+    if (const Entry space = root_["method"]["space"]) return space.choice({"fem", "vem"}) == "fem";
+    for (int c = 0; c < mesh.cell_count() && !mesh.is_simplicial(); ++c) {
+      if (mesh.cell_type(c) == vhi::CellType::polygon ||
+          mesh.cell_type(c) == vhi::CellType::polyhedron)
+        return false;
     }
-    if (entry["seed"]) entry["seed"].fail("has a meaning only for voronoi");
-    std::array<int, 3> n{};
-    for (int a = 0; a < d; ++a) n[a] = entry["cells"].items(d)[a].integer(1, most);
-    if (d == 3) return vhi::tetrahedron_mesh(n, size);
-    return (kind == "squares" ? vhi::square_mesh : vhi::triangle_mesh)({n[0], n[1]},
-                                                                       {size[0], size[1]});
+    if (mesh.dimension() == 3 || (mesh.is_simplicial() && order == 1)) return true;
+    const bool revolved = plane() == vhi::Plane::axisymmetric;
+    if (order == 1) return revolved && !root_["adapt"];
+    return order == 2 && (mesh.order() == 2 || root_["curve"] || root_["adapt"] || revolved);
   }
 
   /// A region takes from [material] what it does not give itself.
@@ -171,8 +182,8 @@ class Case {
     const auto field = [&](const char* key) {
       return (entry[key] ? entry : base)[key].field_of_position();
     };
-    const bool thin = base["plane"].choice({"strain", "stress"}) == "stress";
-    return {field("young"), field("poisson"), thin ? vhi::Plane::stress : vhi::Plane::strain};
+
+    return {field("young"), field("poisson"), plane()};
   }
 
   void fill(const Entry& entry, const vhi::Selection& region, vhi::Elasticity& body) const {
@@ -188,10 +199,10 @@ class Case {
     const Entry method = root_["method"];
     const Entry entry = root_["material"];
     const int order = method["order"] ? method["order"].integer(1, 3) : 1;
-    const bool fem = method["space"] ? method["space"].choice({"fem", "vem"}) == "fem"
-                                     : mesh.is_simplicial() && order == 1;
-    if (fem && order > 1)
-      method["order"].fail("finite elements have order 1; higher orders need space = \"vem\"");
+    const bool fem = finite_elements(mesh, order);
+    if (fem && order > 2)
+      method["order"].fail(
+          "finite elements have order 1 or 2; order 3 needs space = \"vem\" in 2D");
     const MaterialFields fields = material(entry);
     const auto filled = [&](const auto& space) {
       return entry.blame([&] {
@@ -199,8 +210,11 @@ class Case {
                                     : vhi::Elasticity(space, fields);
       });
     };
-    return method.blame(
-        [&] { return fem ? filled(vhi::P1(mesh)) : filled(vhi::Vem(mesh, order)); });
+    return method.blame([&] {
+      if (!fem) return filled(vhi::Vem(mesh, order));
+      return order == 1 && mesh.is_simplicial() ? filled(vhi::P1(mesh))
+                                                : filled(vhi::Lagrange(mesh, order));
+    });
   }
 
   static std::vector<std::string> groups(const Entry& entry) {

@@ -2,7 +2,8 @@
 
 #include <optional>
 #include <vector>
-#include <vhi/mesh/detail/locator.hpp>
+#include <vhi/analysis/detail/find_cell.hpp>
+#include <vhi/models/detail/model_data.hpp>
 #include <vhi/vhi.hpp>
 
 namespace cli {
@@ -19,8 +20,9 @@ struct Reading {
   std::array<double, 6> stress;  ///< xx, yy, zz, xy, yz, xz.
 };
 
-inline bool mesh_holds(const vhi::Mesh& mesh, const ProbePoint& point) {
-  return vhi::detail::Locator(mesh, point.region).find(point.at) >= 0;
+inline bool body_holds(const vhi::Model& model, const ProbePoint& point) {
+  const vhi::detail::Locator locator(model.mesh(), point.region);
+  return find_cell(vhi::detail::Access::data(model).space(), locator, point.at) >= 0;
 }
 
 inline std::vector<Reading> read_probes(const std::vector<ProbePoint>& points,

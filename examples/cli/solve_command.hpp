@@ -73,7 +73,7 @@ class SolveCommand {
     if (steps) steps->on_step = [&](const vhi::Solution& step) { record_step(step); };
     std::optional<vhi::Adaptivity> adaptivity = case_.adaptivity();
     vhi::Elasticity body = case_.model(mesh);
-    probes_ = case_.probes(mesh);
+    probes_ = case_.probes(body);
     out_.open();
 
     vhi::Solution solution = case_.root().blame([&] {

@@ -20,5 +20,6 @@
 #include "vhi/models/diffusion.hpp"
 #include "vhi/models/elasticity.hpp"
 #include "vhi/solvers/solve.hpp"
+#include "vhi/spaces/lagrange.hpp"
 #include "vhi/spaces/p1.hpp"
 #include "vhi/spaces/vem.hpp"

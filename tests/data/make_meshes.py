@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 """Writes the files in meshes/ with the formats' own tools (Debian: gmsh, python3-meshio, python3-vtk9).
 
-square_* hold the mesh of square.geo. grid_* hold a 3 × 1 strip of a quadrilateral, two triangles
+square_* and solid_* hold the meshes of square.geo and solid.geo.
+grid_* hold a 3 × 1 strip of a quadrilateral, two triangles
 and a pentagon, with the integer cell array "part id".
 """
 import itertools
@@ -27,6 +28,16 @@ def gmsh_files() -> None:
     bare = meshio.Mesh(mesh.points, [("triangle", mesh.cells_dict["triangle"])])
     meshio.gmsh.write(OUT / "square_40_bare.msh", bare, fmt_version="4.0", binary=True)
     meshio.write(OUT / "square_bare.vtu", bare)
+
+
+def solid_files() -> None:
+    kinds = {"linear": "", "serendipity": "-order 2 -setnumber Mesh.SecondOrderIncomplete 1", "complete": "-order 2"}
+    for (kind, flags), suffix in itertools.product(kinds.items(), ["msh", "vtk", "inp"]):
+        if (kind, suffix) == ("complete", "inp"):  # Abaqus has no such prisms
+            continue
+        capped = ["-setnumber", "capped", str(int(suffix != "inp"))]  # Gmsh leaves pyramids out of that format
+        subprocess.run(["gmsh", "-3", "../solid.geo", *flags.split(), *capped, "-o", f"solid_{kind}.{suffix}"],
+                       check=True, capture_output=True, cwd=OUT)
 
 
 def strip() -> vtk.vtkUnstructuredGrid:
@@ -79,4 +90,5 @@ def vtk_files() -> None:
 
 if __name__ == "__main__":
     gmsh_files()
+    solid_files()
     vtk_files()

@@ -16,7 +16,7 @@ traction = [{ on = "right", value = ["LOAD", 0] }]
 
 class Faults(ProgramTest):
     def case(self, name, old="", new="", warning=None):
-        self.solve((FAULTS / f"{name}.toml").read_text().replace(old, new).replace("two_pieces.msh", str(FAULTS / "two_pieces.msh")))
+        self.solve((FAULTS / f"{name}.toml").read_text().replace(old, new).replace('file = "', f'file = "{FAULTS}/'))
         summary = self.summary()
         if warning is None:
             self.assertEqual(summary["warnings"], [])
@@ -72,6 +72,16 @@ class Faults(ProgramTest):
         summary = self.case("adapt_misses_contact")
         self.close(summary["contact_force"][1], -1.65, 0.02)
         self.close(self.case("adapt_last_step")["steps"][1]["contact_force"][1], -4.9, 0.02)
+
+    def test_curved_boundaries(self):
+        for old, new in [("", ""), ("adapt = { tolerance = 0.02 }", "method = { order = 2 }"), ("adapt =", "method = { order = 2 }\nadapt =")]:
+            self.close(self.case("hertz_adapt", old, new)["zones"][0]["max_pressure"], 2710, 0.02)
+            pressures = [p for _, p in sorted(zip(self.column("x"), self.column("pressure")))]
+            self.assertLess(max(b - a for a, b in zip(pressures, pressures[1:])), 0.02 * 2710)
+        for old, new in [("", ""), ('"vem"', '"fem"'), ('20.01"', '20.01", quadrature = "gauss"')]:
+            self.case("press_fit", old, new)
+            for pressure in self.column("pressure"):
+                self.close(pressure, 36.2, 0.02)
 
     def test_warnings(self):
         self.case("two_pieces", warning="against")

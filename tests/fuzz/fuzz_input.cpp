@@ -1,4 +1,4 @@
-// A libFuzzer target. VHI_FUZZ_FORMAT names the format: msh, vtk, vtu, off, obj or toml.
+// A libFuzzer target. VHI_FUZZ_FORMAT names the format: msh, inp, vtk, vtu, off, obj or toml.
 
 #include <cstddef>
 #include <cstdint>
@@ -23,8 +23,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     input.options();
     input.steps();
     input.adaptivity();
-    input.probes(mesh);
-    input.model(mesh).problem();
+    const vhi::Elasticity body = input.model(mesh);
+    input.probes(body);
+    body.problem();
   } catch (const vhi::Error&) {
     return 0;  // a clear refusal is a right answer
   }

@@ -7,7 +7,7 @@ install_packages "${build_packages[@]}" clang-19 libclang-rt-19-dev
 
 seconds=${1:-600}
 formats=("${@:2}")
-((${#formats[@]})) || formats=(msh vtk vtu off obj toml)
+((${#formats[@]})) || formats=(msh inp vtk vtu off obj toml)
 
 mkdir -p build/fuzz
 # shellcheck disable=SC2046

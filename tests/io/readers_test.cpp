@@ -38,10 +38,11 @@ std::string sample(const std::string& name) {
 
 // The files come from tests/data/make_meshes.py.
 TEST_CASE("all Gmsh options and VTK encodings give the same mesh", "[io][pitfalls][quick]") {
-  REQUIRE(sample_files().size() == 34);
+  REQUIRE(sample_files().size() == 43);
   for (const auto& path : sample_files()) {
     const std::string name = path.filename().string();
     CAPTURE(name);
+    if (name.starts_with("solid") || name.ends_with("inp")) continue;
     const auto [mesh, notices] = read_mesh(path);
     std::string expected =
         "2D 12 nodes 14 cells, origin:0:1:1, bottom side:1:1:2, top:1:2:2, left:1:3:2, top & "
@@ -54,7 +55,8 @@ TEST_CASE("all Gmsh options and VTK encodings give the same mesh", "[io][pitfall
     const bool groups_lost = name == "square_22_all.msh";  // Gmsh does not write them
     CHECK((groups_lost ? mesh.cell_count() == 14 : signature(mesh) == expected));
     CHECK_THAT(mesh.measure(), close_to(name.starts_with("square") ? 1 : 3, 1e-12));
-    CHECK(notices.empty() == (!groups_lost && name.find("order2") == std::string::npos));
+    CHECK(notices.empty() == (!groups_lost && mesh.order() == 1));
+    CHECK(mesh.order() == (name.find("order2") == std::string::npos ? 1 : 2));
   }
 }
 
@@ -118,8 +120,9 @@ TEST_CASE("text files read the same however they were saved", "[io][quick]") {
     for (const char c : content) out += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
     return out;
   };
-  for (const char* name : {"square_22_plain.msh", "square_41_plain.msh", "grid_42.vtk",
-                           "grid_51.vtk", "grid_ascii.vtu", "strip.off", "strip.obj"}) {
+  for (const char* name :
+       {"square_22_plain.msh", "square_41_plain.msh", "grid_42.vtk", "grid_51.vtk",
+        "grid_ascii.vtu", "strip.off", "strip.obj", "assembly.inp"}) {
     const std::string clean = sample(name);
     for (const std::string& variant :
          {"\xEF\xBB\xBF" + clean, replaced(clean, "\n", "\r\n"), replaced(clean, "\n", "\r"),
@@ -143,7 +146,7 @@ TEST_CASE("a bad mesh file is refused with its place and its cause", "[io][quick
          {"square_22_plain.msh: line 15", "more than the file can hold"});
   refuse("square_22_plain.msh", "$Nodes\n12", "$Nodes\n11", {"$EndNodes"});
   refuse("square_22_plain.msh", "2.2 0 8", "3 0 8", {"format 3"});
-  refuse("square_22_plain.msh", "\n1 15 ", "\n1 5 ", {"hexahedra"});
+  refuse("square_22_plain.msh", "\n1 15 ", "\n1 999 ", {"type 999"});
   refuse("strip.off", "0.5", "0,5", {"line 12", "decimal point"});
   refuse("strip.off", "3 0.5 0", "3 0.5 1", {"surface in space"});
   refuse("strip.off", "9 4 0", "9 3 0", {"more lines"});
@@ -209,6 +212,22 @@ TEST_CASE("public meshes give their manifest's figures", "[public]") {
     const Mesh mesh = read_mesh(folder / name).mesh;
     CHECK(signature(mesh) == expected);
     CHECK_THAT(mesh.measure(), close_to(measure, 1e-11));
+  }
+  const std::vector<std::tuple<std::string, int, double>> solids{
+      {"ferrite_twoinstances.inp", 180, 1000},
+      {"ferrite_cpe3_cpe4r.inp", 95, 323.4633123},
+      {"ferrite_hex20.inp", 1, 1},
+      {"ferrite_generated_set.inp", 16, 4},
+      {"juliafem_contact_tet10.inp", 269, 1},
+      {"petsc_hybrid_hexwedge.msh", 102, 3599959742},
+      {"petsc_pyr_tet.msh", 210, 1},  // the unit cube; the manifest counts its pyramids 4/3 times
+
+      {"mfem_beam-wedge.vtk", 8, 4}};
+  for (const auto& [name, cells, measure] : solids) {
+    CAPTURE(name);
+    const Mesh mesh = read_mesh(folder / name).mesh;
+    CHECK(mesh.cell_count() == cells);
+    CHECK_THAT(mesh.measure(), close_to(measure, 1e-9));
   }
   check_refused([&] { read_mesh(folder / "petsc_surfacesphere_bin.msh"); }, {"surface in space"});
 }

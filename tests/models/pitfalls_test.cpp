@@ -195,7 +195,7 @@ TEST_CASE("near incompressibility is accurate or warned of", "[pitfalls]") {
   };
   const Solution locked = sag(triangle_mesh({48, 48}), 1);
   REQUIRE(locked.warnings.size() == 1);
-  CHECK(locked.warnings[0].find("virtual elements") != std::string::npos);
+  CHECK(locked.warnings[0].find("order = 2") != std::string::npos);
   const Solution reference = sag(square_mesh({32, 32}), 3);
   for (const Solution& other : {sag(square_mesh({48, 48}), 1), sag(voronoi_mesh(2000), 1),
                                 sag(triangle_mesh({16, 16}), 2)}) {
@@ -222,8 +222,8 @@ TEST_CASE("a model refuses bad data by its cause", "[models][quick]") {
   const Mesh mesh = triangle_mesh({2, 2});
   check_refused([&] { elastic(mesh, {.young = std::nan("")}); }, {"Young", "nan"});
   check_refused([&] { elastic(mesh, {.stiffness = Matrix::Ones(3, 3)}); }, {"positive definite"});
-  check_refused([&] { elastic(square_mesh({1, 1}), hencky(1, 1, 1, 1)); },
-                {"nonlinear", "triangles"});
+  check_refused([&] { elastic(square_mesh({1, 1}), hencky(1, 1, 1, 1), 2); },
+                {"nonlinear", "finite elements"});
   check_refused([&] { Diffusion(P1(mesh), -1); }, {"conductivity"});
   Elasticity body = elastic(mesh, {.young = 1});
   check_refused([&] { body.body_force({0, 1, 2}); }, {"2 components"});

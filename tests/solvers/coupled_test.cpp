@@ -109,6 +109,18 @@ TEST_CASE("nearly incompressible virtual elements converge", "[solvers]") {
     CHECK((solution.contact_force() + solution.reactions[0].force - Point(1.4, 9.5, 0)).norm() <
           1e-6);
   }
+  SECTION("with Coulomb friction on which Newton's method fails") {
+    Elasticity beam(Vem(voronoi_mesh(60, {.size = {20, 1}}), 2), {.young = 1000, .poisson = 0.499});
+    beam.fix("left");
+    beam.traction("top", {-0.014, -0.095});
+    beam.contact("bottom",
+                 {.obstacle = half_space({0, -0.01, 0}, {0, 1, 0}), .friction = coulomb(0.1)});
+    const Solution solution = solved(beam);
+    CHECK((solution.contact_force() + solution.reactions[0].force - Point(0.28, 1.9, 0)).norm() <
+          1e-6);
+    for (const ContactPoint& point : solution.contact)
+      CHECK(point.friction.norm() <= 0.1 * point.pressure + 1e-9);
+  }
   SECTION("when multigrid does not") {
     Elasticity block(Vem(square_mesh({28, 28}), 2), {.young = 1000, .poisson = 0.49999});
     block.fix(on({"left", "right", "top"}), [](const Point& x) {

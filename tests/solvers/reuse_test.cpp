@@ -184,7 +184,7 @@ TEST_CASE("the energy is that of the formula, and least at the solution", "[solv
   CHECK_THAT(problem.energy(Eigen::Vector2d(3, 4)), near(45 - 92 + 2 + 5 + 8, 1e-12));
   CHECK(problem.energy(Eigen::Vector2d(3.001, 0)) == infinity);
   CHECK(problem.energy(Eigen::Vector2d(0, 5.001)) == infinity);
-  const Result result = solved(problem);
+  const Result result = solved(problem, {.method = Method::proximal});
   CHECK(result.method == Method::proximal);
   Random random(4);
   CHECK(std::isfinite(problem.energy(result.u)));

@@ -79,8 +79,12 @@ struct Manufactured {
   }
 
   Elasticity model(const Mesh& unit, int order = 1) const {
-    Elasticity body = elastic(
-        unit.transformed([&](const Point& x) -> Point { return rotation * x; }), material, order);
+    return loaded(elastic(unit.transformed([&](const Point& x) -> Point { return rotation * x; }),
+                          material, order));
+  }
+
+  /// The body must be the unit box, with the rotation and the material.
+  Elasticity loaded(Elasticity body) const {
     body.fix("top", [*this](const Point& x) { return value(x); });
     body.body_force([*this](const Point& x) {
       Point force = Point::Zero();

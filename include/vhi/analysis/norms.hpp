@@ -26,7 +26,7 @@ class Probe {
   /// At a node, the nodal value. Elsewhere virtual elements give their projection.
   Point operator()(const Point& x) const;
 
-  /// From the polynomial of the cell that holds the point.
+  /// From the cell that holds the point.
   Tensor stress(const Point& x) const;
 
  private:
@@ -53,7 +53,8 @@ struct Comparison {
 };
 
 /// Against an exact solution. Entry (a, k) of its gradient is ∂uₐ/∂xₖ. Virtual elements are
-/// represented by their projection.
+/// represented by their projection. In an axisymmetric body, the hoop strain follows from the
+/// value.
 Comparison compare(const Solution& solution, const VectorField& exact,
                    const std::function<Tensor(const Point&)>& gradient);
 

@@ -10,11 +10,12 @@
 
 namespace vhi {
 
-/// Reads a mesh from the content of a file. `name` stands in errors, and its extension tells OBJ.
+/// Reads a mesh from the content of a file. `name` stands in errors, its extension tells OBJ, and
+/// the files that an Abaqus file includes are looked for beside it.
 MeshFile parse_mesh(std::string content, const std::filesystem::path& name);
 
-/// Reads Gmsh 2.x, 4.0 and 4.1, VTU, legacy VTK, OFF or OBJ. Unused nodes are dropped, and the
-/// others keep their order. See docs/meshes.md.
+/// Reads Gmsh 2.x, 4.0 and 4.1, Abaqus or CalculiX, VTU, legacy VTK, OFF or OBJ. Unused nodes are
+/// dropped, and the others keep their order. See docs/meshes.md.
 MeshFile read_mesh(const std::filesystem::path& path);
 
 }  // namespace vhi

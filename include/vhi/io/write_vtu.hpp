@@ -9,7 +9,8 @@
 
 namespace vhi {
 
-/// Writes VTK's XML format for unstructured grids, which ParaView and meshio read.
+/// Writes VTK's XML format for unstructured grids, which ParaView and meshio read. The cells are
+/// quadratic if some point data are of order 2, or if a quadratic mesh has none.
 void write_vtu(const std::filesystem::path& path, const MeshData& data);
 
 struct TimeStep {

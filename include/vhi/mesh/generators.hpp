@@ -17,6 +17,9 @@ Mesh square_mesh(std::array<int, 2> cells, std::array<double, 2> size = {1, 1});
 /// front and back (y), bottom and top (z).
 Mesh tetrahedron_mesh(std::array<int, 3> cells, std::array<double, 3> size = {1, 1, 1});
 
+/// As `tetrahedron_mesh`, with the cubes left whole.
+Mesh hexahedron_mesh(std::array<int, 3> cells, std::array<double, 3> size = {1, 1, 1});
+
 }  // namespace vhi
 
 #ifndef VHI_COMPILED

@@ -7,7 +7,8 @@
 
 namespace vhi {
 
-/// Values on a mesh: a row for each component, and a column for each node or cell.
+/// Values on a mesh: a row for each component, and a column for each node or cell. Point data
+/// of order 2 have a further column for each of `Mesh::edges`.
 struct DataArray {
   std::string name{};
   Matrix values{};

@@ -1,18 +1,12 @@
 #pragma once
 
-#include <functional>
 #include <utility>
 #include <vector>
 
+#include "vhi/mesh/curves.hpp"
 #include "vhi/mesh/selection.hpp"
 
 namespace vhi {
-
-/// A curved part of the boundary. New nodes on it are moved by `project`.
-struct CurvedBoundary {
-  Selection part{};
-  std::function<Point(const Point&)> project{};
-};
 
 /// A refined mesh. It has all the old groups, and the old nodes keep their numbers.
 class Refinement {
@@ -36,7 +30,9 @@ class Refinement {
 };
 
 /// Refines the marked cells, and as many others as conformity needs. Triangles and tetrahedra are
-/// bisected twice. In any other mesh, polygons are split, and hanging nodes are ordinary vertices.
+/// bisected twice. In any other 2D mesh, polygons are split, and hanging nodes are ordinary
+/// vertices. New nodes follow the mid-side nodes, and then the `curved` parts. Other 3D cells are
+/// refused.
 Refinement refine(const Mesh& mesh, const std::vector<int>& marked,
                   const std::vector<CurvedBoundary>& curved = {});
 

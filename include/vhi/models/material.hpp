@@ -9,8 +9,14 @@ namespace vhi {
 
 using Tensor = Eigen::Matrix3d;
 
-/// The meaning of a 2D problem. Forces are per unit thickness in both.
-enum class Plane : std::uint8_t { strain, stress };
+/// The meaning of a 2D problem. In plane strain and stress, forces are per unit thickness.
+enum class Plane : std::uint8_t {
+  strain,
+  stress,
+  /// A body of revolution about the y axis, with x as the radius. Forces are totals over the
+  /// circle, and zz is the hoop direction. The material that the body is made with decides this.
+  axisymmetric,
+};
 
 /// An elastic material. Give `young` and `poisson`, or `stiffness`, or `stress`.
 struct Material {
@@ -21,7 +27,7 @@ struct Material {
   /// may be 3 × 3, for (εxx, εyy, 2εxy).
   Matrix stiffness{};
   /// Nonlinear: the stress for a strain, Lipschitz and strongly monotone, and zero for zero. It
-  /// needs triangles or tetrahedra, and in 2D plane strain.
+  /// excludes plane stress, and virtual elements above order 1.
   std::function<Tensor(const Tensor&)> stress{};
   /// For `stress`: its constant of strong monotonicity. Only the uniqueness check needs it.
   double monotonicity = 0;

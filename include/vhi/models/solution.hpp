@@ -50,13 +50,13 @@ class Solution {
   /// The displacement of a node. In a scalar problem, the value is its first entry.
   Point value(int node) const;
 
-  /// The solution on a cell; for virtual elements, its projection.
+  /// The solution on a cell; for virtual and `Lagrange` elements, its projection.
   Polynomial polynomial(int cell) const;
 
   /// At a cell's centroid. In a scalar problem, the first row is the conductivity times ∇u.
   Tensor stress(int cell) const;
 
-  /// At each node of the mesh: the mean of what its cells' polynomials give there. Materials are
+  /// At each node of the mesh: the mean of what its cells give there. Materials are
   /// not mixed; between two, it is that of the one with the greater von Mises stress.
   std::vector<Tensor> nodal_stress() const;
 
@@ -65,7 +65,8 @@ class Solution {
 
   /// For the writers. At the nodes: `displacement`, `contact_pressure` and `contact_state` (0 open,
   /// 1 stick, 2 slip). At the nodes and in the cells: `stress` (xx, yy, zz, xy, yz, xz) and
-  /// `von_mises`. In a scalar problem: `u`, and in the cells the `flux` −k∇u.
+  /// `von_mises`. In a scalar problem: `u`, and in the cells the `flux` −k∇u. The point data
+  /// of `Lagrange` elements have their order.
   MeshData data() const;
 
  private:

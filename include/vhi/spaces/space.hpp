@@ -20,13 +20,15 @@ struct Form {
 
 /// A polynomial with up to three components, in the monomials of ξ = `to_local` (x − `centre`):
 /// 1, ξ₁, ξ₂, ξ₃ for degree 1; and 1, ξ₁, ξ₂, ξ₁², ξ₁ξ₂, … in the plane for degrees 2 and 3.
+/// A `spatial` one of degree 2 has those of degree 1, and ξ₁², ξ₁ξ₂, ξ₂², ξ₁ξ₃, ξ₂ξ₃, ξ₃².
 struct Polynomial {
   int degree = 1;
   Point centre = Point::Zero();
   Eigen::Matrix3d to_local = Eigen::Matrix3d::Identity();
   std::array<Point, 10> coefficients{};
+  bool spatial = false;
 
-  int terms() const { return degree == 1 ? 4 : (degree + 1) * (degree + 2) / 2; }
+  int terms() const { return degree == 1 ? 4 : spatial ? 10 : (degree + 1) * (degree + 2) / 2; }
 
   /// A derivative of one monomial with respect to ξ.
   double monomial(int term, const Point& x, std::array<int, 3> derivative = {}) const;
@@ -43,7 +45,9 @@ struct Polynomial {
 ///
 /// - The mesh's nodes come first. An affine function's value for node i is that at `position(i)`.
 /// - On a facet, a function is the polynomial of degree `order()` through `facet_nodes`: the
-///   corners, with Gauss-Lobatto points between them for order 2 and 3.
+/// corners, with Gauss-Lobatto points between them for order 2 and 3. In 3D they are the corners,
+///   and for order 2 the middles of the edges and perhaps the centre. A function of order 1 is
+///   bilinear on a quadrilateral, and on a polygon linear between each edge and the corners' mean.
 /// - `stiffness` fills a cell's matrix, column by column, with a node's components together.
 /// - `load` fills ∫ f φᵢ for each of the cell's nodes.
 /// - `polynomial` gives a function on a cell, or its projection, from the cell's nodal values.

@@ -15,7 +15,8 @@ struct HigherOrderNodes;
 }
 
 /// The weight sᵢ of one degree of freedom in S(u, v) = Σ sᵢ χᵢ(u) χᵢ(v). It is given the material's
-/// modulus (2μ in elasticity) and the matching diagonal entry of the consistent part.
+/// modulus (2μ in elasticity) and the matching diagonal entry of the consistent part. In 3D the
+/// modulus comes times a length of the cell.
 template <class S>
 concept Stabilisation = requires(const S& policy, double modulus, double diagonal) {
   { policy.weight(modulus, diagonal) } -> std::convertible_to<double>;
@@ -33,7 +34,8 @@ struct DiagonalStabilisation {
   double weight(double modulus, double diagonal) const { return std::max(modulus, diagonal); }
 };
 
-/// Virtual elements of order 1, 2 or 3 on simple polygons, convex or not:
+/// Virtual elements of order 1, 2 or 3 on simple polygons, convex or not, and of order 1 on
+/// polyhedra and all other 3D cells:
 ///
 ///     a_T(Πu, Πv) + S_T((I − Π)u, (I − Π)v),
 ///
@@ -70,7 +72,7 @@ class Vem {
   void set_up(int order);
 
   /// matrix += Rᵀ diag(s) R.
-  void stabilise(int size, const double* remainder, const Form& form, double* matrix) const;
+  void stabilise(int size, const double* remainder, double modulus, double* matrix) const;
 
   Mesh mesh_;
   int order_;

@@ -5,10 +5,12 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "vhi/analysis/adapt.hpp"
+#include "vhi/mesh/detail/chords.hpp"
 #include "vhi/models/detail/step.hpp"
 
 namespace vhi {
@@ -72,8 +74,10 @@ inline Solution solve_level(const Model& model, const Adaptivity& adaptivity,
 inline std::optional<Refinement> refine_within(const Solution& solution, std::vector<int> marked,
                                                const Adaptivity& adaptivity) {
   const Mesh& mesh = solution.mesh();
-  const double room =
-      (1.0 * adaptivity.max_unknowns - solution.unknowns) / Access::data(solution).components;
+  const double per_node = 1.0 * Access::data(solution).size() / mesh.node_count();
+  // A new node brings a little more than the mean, because few of them lie on the boundary.
+  const double margin = Access::data(solution).space->order() == 1 ? 1 : 1.3;
+  const double room = (1.0 * adaptivity.max_unknowns - solution.unknowns) / (margin * per_node);
   for (bool first = true; !marked.empty() && room > (first ? 0 : 0.05 * mesh.node_count());
        first = false) {
     Refinement refinement = refine(mesh, marked, adaptivity.curved);
@@ -82,6 +86,48 @@ inline std::optional<Refinement> refine_within(const Solution& solution, std::ve
     marked.resize(static_cast<std::size_t>(0.95 * room / added * count(marked)));
   }
   return std::nullopt;
+}
+
+/// Nothing unless refinement has split straight edges that seem to stand for a curve.
+inline std::string unknown_shape_warning(const Mesh& first, const Mesh& last,
+                                         const std::vector<CurvedBoundary>& curved) {
+  constexpr double noticeable = 5e-4;  // of an edge: the facets then turn by a quarter of a degree
+  std::vector<char> known(first.facet_count(), 0);
+  for (const CurvedBoundary& boundary : curved) {
+    for (const int f : select_facets(first, boundary.part)) known[f] = 1;
+  }
+  const Chords chords(first, Contact{}.corner_angle);
+  const Topology& fine = topology_of(last);
+  std::string warning;
+  for (int f = 0; f < first.boundary_facet_count() && warning.empty(); ++f) {
+    if (known[f] != 0) continue;
+    for_facet_edges(first, {f}, [&](int a, int b) {
+      if (chords.guessed_bend(f, a, b).norm() <=
+          noticeable * (first.point(a) - first.point(b)).norm())
+        return;
+      bool whole = false;
+      for (const int cell : fine.cells_at[a])
+        whole = whole || std::ranges::count(fine.cells[cell], b) > 0;
+      if (whole) return;
+      warning = text("the boundary near ", describe(first.facet_centre(f)),
+                     " looks curved, but refinement cannot know its shape. It has resolved the "
+                     "corners of the first mesh, and the estimate leaves that error out; give the "
+                     "curve ([[curve]], or Adaptivity::curved), or a mesh with mid-side nodes");
+    });
+  }
+  return warning;
+}
+
+inline void check_adaptable(const ModelData& model) {
+  const AnySpace& space = model.space();
+  require(space.mesh().is_simplicial()
+              ? space.order() == 1 || space.mapped() != nullptr
+              : space.order() == 1 && space.mapped() == nullptr && space.mesh().dimension() == 2,
+          "adaptivity needs finite elements on triangles or tetrahedra, or virtual elements of "
+          "order 1 on polygons");
+  for (const ContactZone& zone : model.zones)
+    require(!zone.from_nodes, "the contact on \"", zone.name,
+            "\" is given on nodes; adaptivity needs a group of facets");
 }
 
 }  // namespace detail
@@ -111,12 +157,7 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
                   adaptivity.max_unknowns);
   std::vector<AdaptiveResult::Level> levels;
   Model model = make_model(mesh);
-  detail::require(detail::Access::data(model).space().order() == 1,
-                  "adaptivity needs elements of order 1");
-  for (const detail::ContactZone& zone : detail::Access::data(model).zones)
-    detail::require(!zone.from_nodes, "the contact on \"", zone.name,
-                    "\" is given on nodes, which refinement does not add to; adaptivity needs a "
-                    "group of facets");
+  detail::check_adaptable(detail::Access::data(model));
   while (true) {
     Estimate estimate;
     Solution solution = detail::solve_level(model, adaptivity, options, estimate);
@@ -128,9 +169,15 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
         reached ? std::nullopt
                 : detail::refine_within(
                       solution, mark_cells(estimate.indicators, adaptivity.fraction), adaptivity);
-    if (!refinement) return {std::move(solution), std::move(estimate), std::move(levels), reached};
+    if (!refinement) {
+      const std::string warning =
+          detail::unknown_shape_warning(mesh, solution.mesh(), adaptivity.curved);
+      if (!warning.empty()) solution.warnings.push_back(warning);
+      return {std::move(solution), std::move(estimate), std::move(levels), reached};
+    }
     model = make_model(refinement->mesh);
-    if (adaptivity.steps) continue;
+    options.initial_u = options.initial_multipliers = Vector();
+    if (adaptivity.steps || detail::Access::data(model).space().order() > 1) continue;
     options.initial_u =
         refinement->prolong(solution.result.u, detail::Access::data(solution).components);
     options.initial_multipliers = detail::prolong_multipliers(solution, *refinement, model);

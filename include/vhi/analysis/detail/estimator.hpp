@@ -3,50 +3,43 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <map>
+#include <cstddef>
 #include <numeric>
-#include <optional>
 #include <vector>
 
-#include "vhi/models/detail/step.hpp"
-#include "vhi/models/solution.hpp"
+#include "vhi/analysis/detail/facet_data.hpp"
 
 namespace vhi::detail {
 
-/// The residual estimator for elements of order 1.
+/// The residual estimator: for order 1 on polygons and tetrahedra, and order 2 on simplices.
 ///
 /// A traction r on a facet is weighed as r·Q⁻¹r with the acoustic tensor Q = n C n. That is the
 /// energy density of the jump in the gradient that would cause it, for any material.
 class Estimator {
  public:
   Estimator(const ModelData& model, const Solution& solution)
-      : model_(model),
+      : model_(checked(model, solution)),
         solution_(solution),
         medium_(*model.medium),
+        space_(*medium_.space),
         mesh_(medium_.mesh()),
         d_(mesh_.dimension()),
         m_(medium_.components),
-        rule_(simplex_rule(d_ - 1, 2)),
-        flux_(mesh_.cell_count()),
-        squares_(mesh_.cell_count()) {
-    require(medium_.space->order() == 1, "the error estimator needs elements of order 1");
-    require(solution.result.u.size() == medium_.size() &&
-                solution.mesh().cell_count() == mesh_.cell_count(),
-            "the solution does not belong to this model");
-  }
+        per_cell_(space_.order() == 1 ? 1 : d_ + 1),
+        constant_(space_.order() == 1 ? linear_constant : quadratic_constant),
+        cell_rule_(simplex_rule(d_, space_.order())),
+        facets_(model, solution),
+        flux_(static_cast<std::size_t>(mesh_.cell_count()) * per_cell_),
+        source_(flux_.size(), Point::Zero()),
+        squares_(mesh_.cell_count()) {}
 
   /// η_T for each cell.
   Vector run() {
     add_cell_terms();
-    for (const Support& support : model_.supports) {
-      for (const int f : support.part.facets) {
-        for (int a = 0; a < m_; ++a) data_of(f).held[a] = data_of(f).held[a] || support.holds[a];
-      }
-    }
-    add_loads();
+    add_body_loads();
     add_value_laws();
-    for (int zone = 0; zone < count(model_.zones); ++zone) add_contact(zone);
-    add_cell_residuals();
+    for (int zone = 0; zone < count(model_.zones); ++zone) facets_.add_contact(zone, squares_);
+    parallel_for(mesh_.cell_count(), [&](int c) { squares_[c] += cell_residual(c); });
     add_facet_residuals();
 
     Vector indicators(mesh_.cell_count());
@@ -69,207 +62,153 @@ class Estimator {
 
  private:
   /// With it, the jumps alone give the exact error of a parabola's interpolant in one dimension.
-  static constexpr double constant = 1.0 / 12;
+  static constexpr double linear_constant = 1.0 / 12;
+  /// That of order 2 is fitted to smooth solutions on regular meshes.
+  static constexpr double quadratic_constant = 1.0 / 20;
 
-  /// The traction on a facet at the points of the rule, and the components that a support takes.
-  struct FacetData {
-    std::array<Point, 3> traction{Point::Zero(), Point::Zero(), Point::Zero()};
-    std::array<bool, 3> held{};
-  };
+  static const ModelData& checked(const ModelData& model, const Solution& solution) {
+    const AnySpace& space = model.space();
+    require(space.mesh().is_simplicial() ? space.order() == 1 || space.mapped() != nullptr
+                                         : space.order() == 1 && space.mesh().dimension() == 2,
+            "the error estimator needs elements of order 1 on polygons or tetrahedra, or finite "
+            "elements of order 2 on triangles or tetrahedra");
+    require(solution.result.u.size() == model.medium->size() &&
+                solution.mesh().cell_count() == space.mesh().cell_count(),
+            "the solution does not belong to this model");
+    return model;
+  }
 
-  FacetData& data_of(int facet) { return facets_[facet_key(mesh_.facet(facet))]; }
+  double girth(int cell) const {
+    return space_.revolved ? space_.girth(mesh_.cell_centre(cell)) : 1;
+  }
+
+  /// A point of the rule of a cell of order 2; else the cell's middle.
+  Point cell_point(int cell, int q) const {
+    const Shape x = topology_of(mesh_).shape(cell);
+    if (per_cell_ == 1) return x.vertex_mean();
+    Point sum = Point::Zero();
+    for (int k = 0; k <= d_; ++k) sum += cell_rule_[q].at[k] * x[k];
+    return sum;
+  }
 
   /// Takes each cell's stress, energy and stabilisation term.
   void add_cell_terms() {
     std::vector<double> energies(mesh_.cell_count());
     medium_.for_states(solution_.result.u, [&](int c, const CellState& at) {
-      flux_[c] = at.flux;
-      energies[c] = mesh_.cell_measure(c) * contract(at.flux, at.gradient);
+      energies[c] = mesh_.cell_measure(c) * girth(c) * contract(at.flux, at.gradient);
+      for (int k = 0; k < per_cell_; ++k)
+        flux_[c * per_cell_ + k] =
+            per_cell_ == 1 ? at.flux : medium_.flux(c, at.u.corner_gradient(k));
       if (count(mesh_.cell(c)) == d_ + 1) return;
+      const Polynomial affine = medium_.polynomial(c, solution_.result.u);
       for (const int node : mesh_.cell(c))
-        squares_[c] += medium_.form(c).modulus *
-                       (solution_.value(node) - at.u.value(mesh_.point(node))).squaredNorm();
+        squares_[c] += medium_.form(c).modulus * girth(c) *
+                       (solution_.value(node) - affine.value(mesh_.point(node))).squaredNorm();
     });
     energy_ = std::accumulate(energies.begin(), energies.end(), 0.0);
   }
 
-  void add_loads() {
-    source_.assign(mesh_.cell_count(), Point::Zero());
+  void add_body_loads() {
     for (const Load& load : model_.loads) {
       for (int k = 0; k < load.cells.size(); ++k) {
-        const int c = load.cells[k];
-        source_[c] += load.value(topology_of(mesh_).shape(c).vertex_mean(), solution_.time);
-      }
-      for (const int f : load.facets) {
-        for (int q = 0; q < count(rule_); ++q)
-          data_of(f).traction[q] +=
-              load.traction(mesh_, f, facet_point(mesh_, f, rule_[q]), solution_.time);
+        for (int q = 0; q < per_cell_; ++q)
+          source_[load.cells[k] * per_cell_ + q] +=
+              load.value(cell_point(load.cells[k], q), solution_.time);
       }
     }
-    for (const Support& support : model_.supports)
-      held_cells_.insert(held_cells_.end(), support.part.cells.begin(), support.part.cells.end());
   }
 
-  /// Their multipliers, lumped to the nodes, act as loads. Those on a gradient add to the flux.
   void add_value_laws() {
     if (model_.laws.empty()) return;
     Step step(model_, {solution_.time});
     const Sites sites = step.lasting_sites();
     for (int k = 0; k < count(model_.laws); ++k) {
-      if (model_.laws[k].on_gradient != nullptr) {
-        const Region& cells = model_.laws[k].cells;
-        const int first = sites.first_row[step.first_law_site[k]];
-        for (int e = 0; e < cells.size() * d_; ++e)
-          flux_[cells[e / d_]](0, e % d_) += solution_.result.multipliers[first + e];
-        continue;
-      }
-      Vector force = Vector::Zero(medium_.size());
-      Vector mass = force;
-      for (int i = step.first_law_site[k]; i < step.first_law_site[k + 1]; ++i) {
-        for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
-          sites.spread(r, sites.weight[i] * solution_.result.multipliers[r], force);
-          sites.spread(r, sites.weight[i], mass);
-        }
-      }
-      for (int i = 0; i < force.size(); ++i) force[i] = mass[i] > 0 ? force[i] / mass[i] : 0;
-      const auto at = [&](int node) { return TracePoint{.nodes = {node}}.value(force, m_); };
-      for (int n = 0; n < model_.laws[k].cells.size(); ++n) {
-        const int c = model_.laws[k].cells[n];
-        for (const int node : mesh_.cell(c)) source_[c] -= at(node) / count(mesh_.cell(c));
-      }
-      for (const int f : model_.laws[k].facets) {
-        for (int e = 0; e < d_ * d_; ++e)
-          data_of(f).traction[e / d_] -= rule_[e / d_].at[e % d_] * at(mesh_.facet(f)[e % d_]);
+      const ValueLaw& law = model_.laws[k];
+      const int first = step.first_law_site[k];
+      const double* const multipliers =
+          solution_.result.multipliers.data() + sites.first_row[first];
+      if (law.on_gradient != nullptr) {
+        add_fluxes(law.cells, step.first_law_site[k + 1] - first, multipliers);
+      } else if (per_cell_ > 1 && law.cells.size() > 0) {
+        add_sinks(law.cells, multipliers);
+      } else {
+        add_lumped(law, sites, first, step.first_law_site[k + 1]);
       }
     }
   }
 
-  /// A zone's results, by node or by Gauss point.
-  struct ZonePoints {
-    std::map<int, std::vector<const ContactPoint*>> at_node;
-    std::vector<const ContactPoint*> gauss;  ///< Facet after facet, as the zone lists them.
-  };
-
-  ZonePoints points_of(int index) const {
-    ZonePoints points;
-    for (const ContactPoint& point : solution_.contact) {
-      if (point.zone != index) continue;
-      if (point.node >= 0) {
-        points.at_node[point.node].push_back(&point);
-      } else if (points.gauss.empty() ||
-                 (points.gauss.back()->position - point.position).norm() > 0) {
-        points.gauss.push_back(&point);
-      }
-    }
-    const ContactZone& zone = model_.zones[index];
-    require(zone.contact.quadrature == Quadrature::nodal
-                ? !points.at_node.empty()
-                : points.gauss.size() == zone.facets.size() * d_,
-            "the solution does not belong to this model");
-    return points;
-  }
-
-  /// The results that hold for the k-th facet of a zone. At an edge, those of the face opposite it.
-  std::array<ContactPoint, 3> on_facet(const ContactZone& zone, const ZonePoints& points,
-                                       int k) const {
-    const int f = zone.facets[k];
-    const Point normal = mesh_.facet_normal(f);
-    std::array<ContactPoint, 3> found;
-    for (int i = 0; i < d_; ++i) {
-      if (!points.gauss.empty()) {
-        found[i] = *points.gauss[k * d_ + i];
-        continue;
-      }
-      found[i] = *std::ranges::max(points.at_node.at(mesh_.facet(f)[i]), {},
-                                   [&](const ContactPoint* p) { return p->normal.dot(normal); });
-      if (found[i].normal.dot(normal) > SurfacePoint::least_facing) continue;
-      found[i].pressure = 0;
-      found[i].friction = Point::Zero();
-    }
-    return found;
-  }
-
-  /// Interpolates the zone's points over its facets.
-  void add_contact(int index) {
-    const ContactZone& zone = model_.zones[index];
-    const ZonePoints points = points_of(index);
-    std::optional<LevelSet> obstacle;
-    if (zone.contact.obstacle) obstacle.emplace(zone, solution_.time, d_, extent_of(mesh_));
-    for (int k = 0; k < count(zone.facets); ++k) {
-      const int f = zone.facets[k];
-      const std::array<ContactPoint, 3> corners = on_facet(zone, points, k);
-      const DisplacedFacet displaced(mesh_, f, solution_.result.u);
-      const auto interpolated = [&](const std::array<double, 3>& at) {
-        ContactPoint mean{.position = facet_point(mesh_, f, {{at[0], at[1], at[2]}, 0})};
-        for (int i = 0; i < d_; ++i) {
-          const double share =
-              points.gauss.empty() ? at[i] : 1.0 / d_;  // Gauss multipliers oscillate
-          mean.penetration += share * corners[i].penetration;
-          mean.slip += share * corners[i].slip;
-          mean.pressure += share * corners[i].pressure;
-          mean.friction += share * corners[i].friction;
-          mean.normal += share * corners[i].pressure * corners[i].normal;  // the normal traction
-        }
-        if (obstacle)
-          mean.penetration =
-              depth_at(*obstacle, displaced.at(at), mesh_.facet_normal(f), facet_size(f));
-        return mean;
-      };
-      double violation = 0;
-      for (int q = 0; q < count(rule_); ++q) {
-        const ContactPoint mean = interpolated({rule_[q].at[0], rule_[q].at[1], rule_[q].at[2]});
-        data_of(f).traction[q] += mean.friction - mean.normal;
-        violation += rule_[q].weight * squared_miss(zone, f, mean);
-      }
-      if (obstacle) {
-        // A small obstacle may pass between the points of the rule. A parabola's mean square is
-        // about half that of its peak.
-        const std::array<double, 3> deepest = deepest_point(*obstacle, displaced.corners);
-        if (obstacle->holds(displaced.at(deepest)))
-          violation = std::max(violation, squared_miss(zone, f, interpolated(deepest)) / 2);
-      }
-      squares_[mesh_.facet_cell(f)] += mesh_.facet_measure(f) * cell_stiffness(f) * violation;
+  /// The multipliers of a law on the gradient add to the flux, with their mean over a cell.
+  void add_fluxes(const Region& cells, int sites, const double* multipliers) {
+    require(
+        sites == cells.size() * per_cell_,
+        "the error estimator takes a law on the gradient with simplices or virtual elements only");
+    for (int e = 0; e < sites * d_; ++e) {
+      for (int k = 0; k < per_cell_; ++k)
+        flux_[cells[e / d_ / per_cell_] * per_cell_ + k](0, e % d_) += multipliers[e] / per_cell_;
     }
   }
 
-  double facet_size(int facet) const {
-    return std::pow(mesh_.facet_measure(facet), 1.0 / (d_ - 1));
-  }
-  double cell_stiffness(int facet) const {
-    return medium_.form(mesh_.facet_cell(facet)).modulus / facet_size(facet);
-  }
-
-  /// How far the interpolants miss the laws between the nodes. Times the cell's stiffness, it is
-  /// the energy that it takes to close that gap.
-  double squared_miss(const ContactZone& zone, int facet, const ContactPoint& point) const {
-    const auto step = [&](const Law& j, double scale) {
-      return 1 / std::max(cell_stiffness(facet), 2 * scale * model_of(j).softening.slope);
-    };
-    double miss = 0;
-    if (zone.has_normal_law()) {
-      const ScalarLaw law = zone.normal_law(point.position, solution_.time);
-      const double t = step(law, 1);
-      miss += std::pow(point.penetration - law.prox(point.penetration + t * point.pressure, t), 2);
-    }
-    if (zone.contact.friction) {
-      const Friction friction = zone.contact.friction(point.position, solution_.time);
-      const double scale = friction.scaled_by_pressure ? point.pressure : 1;
-      const double t = step(friction.law, scale);
-      Point nearest = point.slip - t * point.friction;
-      if (scale > 0)
-        model_of(friction.law).prox(d_, Point(nearest).data(), t * scale, nearest.data(), nullptr);
-      miss += (point.slip - nearest).squaredNorm();
-    }
-    return miss;
-  }
-
-  void add_cell_residuals() {
-    parallel_for(mesh_.cell_count(), [&](int c) {
-      const double measure = mesh_.cell_measure(c);
-      const double size = d_ == 2 ? measure : std::cbrt(measure * measure);  // squared
-      squares_[c] +=
-          constant / 2 * size * measure * source_[c].squaredNorm() / medium_.form(c).tensor(0, 0);
+  /// Those of a law at the Gauss points of cells act as loads. They are the rule's own points, but
+  /// for cells with more, which get their mean.
+  void add_sinks(const Region& cells, const double* multipliers) {
+    const MappedSpace& space = *space_.mapped();
+    int next = 0;
+    for_cell_points(space, cells, [&](int c, const TracePoint& point) {
+      Point sink = Point::Zero();
+      for (int a = 0; a < m_; ++a) sink[a] = *multipliers++;
+      if (!space.has_centres(c)) source_[c * per_cell_ + next++ % per_cell_] -= sink;
+      for (int q = 0; q < per_cell_ && space.has_centres(c); ++q)
+        source_[c * per_cell_ + q] -= point.weight / (mesh_.cell_measure(c) * girth(c)) * sink;
     });
+  }
+
+  /// Those of other laws, lumped to the nodes, act as loads.
+  void add_lumped(const ValueLaw& law, const Sites& sites, int first, int end) {
+    Vector force = Vector::Zero(medium_.size());
+    Vector mass = force;
+    for (int i = first; i < end; ++i) {
+      for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
+        sites.spread(r, sites.weight[i] * solution_.result.multipliers[r], force);
+        sites.spread(r, sites.weight[i], mass);
+      }
+    }
+    for (int i = 0; i < force.size(); ++i) force[i] = mass[i] > 0 ? force[i] / mass[i] : 0;
+    const auto at = [&](int node) { return TracePoint{.nodes = {node}}.value(force, m_); };
+    for (int n = 0; n < law.cells.size(); ++n) {
+      for (const int node : mesh_.cell(law.cells[n]))
+        source_[law.cells[n]] -= at(node) / count(mesh_.cell(law.cells[n]));
+    }
+    for (const int f : law.facets) {
+      facets_.add_traction(f, [&](const FacetPoint& point) {
+        Point sum = Point::Zero();
+        for (int i = 0; i < count(point.shapes); ++i)
+          sum -= point.shapes[i] * at(space_.facet_nodes(f)[i]);
+        return sum;
+      });
+    }
+  }
+
+  /// h² ‖f + div σ‖².
+  double cell_residual(int c) const {
+    Point divergence = Point::Zero();
+    if (per_cell_ > 1) {
+      std::array<Point, 4> gradients;
+      mean_gradients(topology_of(mesh_).shape(c), gradients);
+      for (int k = 0; k <= d_; ++k) divergence += times(flux_[c * per_cell_ + k], gradients[k]);
+    }
+    double square = 0;
+    for (int q = 0; q < per_cell_; ++q) {
+      Point residual = source_[c * per_cell_ + q] + divergence;
+      for (int k = 0; k < per_cell_ && space_.revolved; ++k) {
+        const Tensor& stress = flux_[c * per_cell_ + k];
+        residual += (per_cell_ == 1 ? 1 : cell_rule_[q].at[k]) / cell_point(c, q).x() *
+                    Point(stress(0, 0) - stress(2, 2), stress(1, 0), 0);
+      }
+      square += residual.squaredNorm() / per_cell_;
+    }
+    const double measure = mesh_.cell_measure(c);
+    const double size = d_ == 2 ? measure : std::cbrt(measure * measure);  // squared
+    return constant_ / 2 * size * measure * girth(c) * square / medium_.form(c).tensor(0, 0);
   }
 
   /// Adds n C n to `q`.
@@ -285,39 +224,57 @@ class Estimator {
     }
   }
 
-  /// r·Q⁻¹r, averaged over the facet, with Q summed over its cells.
-  double facet_residual(const Facet& facet) const {
-    const Point n = topology_of(mesh_).area_vector(facet).normalized();
-    std::array<double, 9> compliance{};
-    Point inner = Point::Zero();
+  /// The flux out of the facet's cell, less that into its neighbour, at one of the facet's corners.
+  Tensor jump_at(const Facet& facet, int node) const {
+    Tensor jump = Tensor::Zero();
     for (const int cell : {facet.cell, facet.neighbour}) {
       if (cell < 0) continue;
-      add_acoustic(cell, n, compliance);
-      inner += (cell == facet.cell ? 1 : -1) * times(flux_[cell], n);
+      const auto corner =
+          per_cell_ == 1 ? 0 : std::ranges::find(mesh_.cell(cell), node) - mesh_.cell(cell).begin();
+      add_scaled(jump, cell == facet.cell ? 1 : -1, flux_[cell * per_cell_ + corner]);
+    }
+    return jump;
+  }
+
+  /// r·Q⁻¹r, averaged over the facet, with Q summed over its cells.
+  double facet_residual(const Facet& facet) const {
+    const Ring ring = topology_of(mesh_).corners(facet);
+    const Point n = topology_of(mesh_).area_vector(ring).normalized();
+    std::array<double, 9> compliance{};
+    for (const int cell : {facet.cell, facet.neighbour}) {
+      if (cell >= 0) add_acoustic(cell, n, compliance);
     }
     invert_block(m_, compliance.data());
+    const double girth =
+        space_.revolved ? space_.girth(Shape{d_, mesh_.points(), ring}.vertex_mean()) : 1;
     const auto energy = [&](const Point& r) {
       Point gradient = Point::Zero();
       multiply_add(m_, 1, compliance.data(), r.data(), gradient.data());
-      return gradient.dot(r);
+      return girth * gradient.dot(r);
     };
-    const auto data = facet.neighbour < 0 || mesh_.facet_count() > mesh_.boundary_facet_count()
-                          ? facets_.find(facet.sorted())
-                          : facets_.end();
-    if (data == facets_.end()) return energy(inner);
+    const bool numbered = facet.neighbour < 0 || mesh_.facet_count() > mesh_.boundary_facet_count();
+    const FacetData::Entry* data = numbered ? facets_.find(ring) : nullptr;
+    if (data == nullptr && per_cell_ == 1) return energy(times(jump_at(facet, ring[0]), n));
+    std::array<Tensor, 3> jumps;
+    for (int k = 0; k < d_; ++k) jumps[k] = jump_at(facet, ring[k]);
     double sum = 0;
-    for (int q = 0; q < count(rule_); ++q) {
-      Point r = inner - data->second.traction[q];
-      for (int a = 0; a < m_; ++a) r[a] = data->second.held[a] ? 0 : r[a];
-      sum += rule_[q].weight * energy(r);
+    for (int q = 0; q < count(facets_.rule); ++q) {
+      Point r = data != nullptr ? -data->traction[q] : Point(0, 0, 0);
+      for (int k = 0; k < d_; ++k)
+        r += facets_.rule[q].at[k] * times(jumps[k], data != nullptr ? data->normal[q] : n);
+      for (int a = 0; a < m_ && data != nullptr; ++a) r[a] = data->held[a] ? 0 : r[a];
+      sum += facets_.rule[q].weight * energy(r);
     }
     return sum;
   }
 
   void add_facet_residuals() {
     std::vector<Facet> facets = topology_of(mesh_).facets(false);
-    sort_unique(held_cells_);
-    const auto held = [&](int cell) { return std::ranges::binary_search(held_cells_, cell); };
+    std::vector<int> held_cells;
+    for (const Support& support : model_.supports)
+      held_cells.insert(held_cells.end(), support.part.cells.begin(), support.part.cells.end());
+    sort_unique(held_cells);
+    const auto held = [&](int cell) { return std::ranges::binary_search(held_cells, cell); };
     std::vector<double> residuals(facets.size());
     parallel_for(count(facets), [&](int f) {
       residuals[f] =
@@ -329,7 +286,7 @@ class Estimator {
       for (const int cell : {facets[f].cell, facets[f].neighbour}) {
         if (cell >= 0)
           squares_[cell] +=
-              constant * (facets[f].neighbour < 0 ? 2 : 1) * layer(cell, facets[f]) * residuals[f];
+              constant_ * (facets[f].neighbour < 0 ? 2 : 1) * layer(cell, facets[f]) * residuals[f];
       }
     }
   }
@@ -340,20 +297,24 @@ class Estimator {
     if (x.size() == d_ + 1) return d_ * x.signed_measure();
     double perimeter = 0;
     for (int k = 0; k < x.size(); ++k) perimeter += (x[k + 1] - x[k]).norm();
-    return 4 * x.signed_measure() * topology_of(mesh_).area_vector(facet).norm() / perimeter;
+    return 4 * x.signed_measure() *
+           topology_of(mesh_).area_vector(topology_of(mesh_).corners(facet)).norm() / perimeter;
   }
 
   const ModelData& model_;
   const Solution& solution_;
   const Medium& medium_;
+  const AnySpace& space_;
   const Mesh& mesh_;
   int d_;
   int m_;
-  Rule rule_;
+  int per_cell_;  ///< Fluxes at the corners, and sources at the rule's points; one of each for
+                  ///< order 1.
+  double constant_;
+  Rule cell_rule_;
+  FacetData facets_;
   std::vector<Tensor> flux_;
   std::vector<Point> source_;
-  std::vector<int> held_cells_;
-  std::map<std::array<int, 3>, FacetData> facets_;
   std::vector<double> squares_;
   double energy_ = 0;
 };

@@ -3,8 +3,10 @@
 #include <cmath>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <utility>
 
+#include "vhi/analysis/detail/find_cell.hpp"
 #include "vhi/analysis/norms.hpp"
 #include "vhi/mesh/detail/locator.hpp"
 #include "vhi/models/detail/medium.hpp"
@@ -23,21 +25,21 @@ struct Sample {
 inline Comparison compare_on(const Solution& on, int degree, bool on_is_reference,
                              const std::function<Sample(const Point&)>& other) {
   const Medium& medium = Access::data(on);
-  const int d = on.mesh().dimension();
-  const Rule rule = simplex_rule(d, degree);
+  const int d = medium.space->revolved ? 3 : on.mesh().dimension();
+  CellIntegrator integrator(*medium.space, degree);
   Comparison sums;
   for (int cell = 0; cell < on.mesh().cell_count(); ++cell) {
-    const Polynomial u = on.polynomial(cell);
-    const Form form = medium.form(cell);
+    const CellField u = medium.field(cell, on.result.u);
+    const Form form = medium.element_form(cell);
     const auto add = [&](Norms& sum, double weight, const Point& value, const Tensor& gradient) {
       sum.l2 += weight * value.squaredNorm();
       const Tensor strain = medium.components == 1 ? gradient : symmetric_part(gradient);
       sum.strain += weight * contract(strain, strain);
       sum.energy += weight * energy_density(form, d, gradient);
     };
-    integrate(topology_of(on.mesh()).shape(cell), rule, [&](const Point& x, double weight) {
-      const Sample mine{u.value(x), u.gradient(x)};
-      const Sample theirs = other(x);
+    integrator.integrate(cell, [&](const Place& place, double weight) {
+      const Sample mine{u.value(place), u.gradient(place)};
+      const Sample theirs = other(place.x);
       add(sums.error, weight, mine.value - theirs.value, mine.gradient - theirs.gradient);
       const Sample& reference = on_is_reference ? mine : theirs;
       add(sums.reference, weight, reference.value, reference.gradient);
@@ -58,11 +60,13 @@ VHI_INLINE Probe::Probe(const Solution& solution, const Selection& region)
 
 VHI_INLINE Tensor Probe::stress(const Point& x) const {
   const int c = cell(x);
-  return detail::Access::data(solution_).flux(c, solution_.polynomial(c).gradient(x));
+  const detail::Medium& medium = detail::Access::data(solution_);
+  const detail::CellField u = medium.field(c, solution_.result.u);
+  return medium.flux(c, u.gradient(u.locate(x)));
 }
 
 VHI_INLINE int Probe::cell(const Point& x) const {
-  const int found = locator_->find(x);
+  const int found = detail::find_cell(*detail::Access::data(solution_).space, *locator_, x);
   if (found < 0)
     detail::fail("the point ", detail::describe(x), " is outside the mesh, or the probe's region");
   return found;
@@ -74,25 +78,31 @@ VHI_INLINE Point Probe::operator()(const Point& x) const {
   for (const int node : solution_.mesh().cell(c)) {
     if ((solution_.mesh().point(node) - x).norm() <= near) return solution_.value(node);
   }
-  return solution_.polynomial(c).value(x);
+  const detail::CellField u = detail::Access::data(solution_).field(c, solution_.result.u);
+  return u.value(u.locate(x));
 }
 
 VHI_INLINE Comparison compare(const Solution& solution, const VectorField& exact,
                               const std::function<Tensor(const Point&)>& gradient) {
-  return detail::compare_on(
-      solution, 2 * detail::Access::data(solution).space->order() + 2, false,
-      [&](const Point& x) { return detail::Sample{exact(x, solution.time), gradient(x)}; });
+  const detail::AnySpace& space = *detail::Access::data(solution).space;
+  return detail::compare_on(solution, 2 * space.order() + 2, false, [&](const Point& x) {
+    detail::Sample sample{exact(x, solution.time), gradient(x)};
+    if (space.revolved) sample.gradient(2, 2) = sample.value.x() / x.x();
+    return sample;
+  });
 }
 
 VHI_INLINE Comparison compare(const Solution& solution, const Solution& reference) {
   const Probe probe(solution);
   int last = -1;
-  Polynomial u;
+  std::optional<detail::CellField> u;
   return detail::compare_on(reference, 2 * detail::Access::data(reference).space->order(), true,
                             [&](const Point& x) {
                               const int cell = probe.cell(x);
-                              if (std::exchange(last, cell) != cell) u = solution.polynomial(cell);
-                              return detail::Sample{u.value(x), u.gradient(x)};
+                              if (std::exchange(last, cell) != cell || !u)
+                                u = detail::Access::data(solution).field(cell, solution.result.u);
+                              const detail::Place place = u->locate(x);
+                              return detail::Sample{u->value(place), u->gradient(place)};
                             });
 }
 

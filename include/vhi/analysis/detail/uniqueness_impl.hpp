@@ -80,12 +80,13 @@ inline NormedProblem normed(const Model& model, double time) {
   const ModelData& data = Access::data(model);
   const Medium& medium = *data.medium;
   Step step(data, {time});
-  const int d = model.mesh().dimension();
-  const Form form = norm_form(medium.components, d);
+  const int d = medium.space->revolved ? 3 : model.mesh().dimension();
+  const Form form = norm_form(medium.components == 1 ? 1 : d, d);
   const auto matrix = [&](double factor) {
     BlockMatrix m = assemble(
         *medium.space, medium.components,
-        [&](int cell, std::span<double> out) { medium.space->stiffness(cell, form, out); }, true);
+        [&](int cell, std::span<double> out) { cell_stiffness(*medium.space, cell, form, out); },
+        true);
     eliminate(m, step.prescribed.fixed);
     for (double& entry : m.value) entry *= factor;
     return make_tangent(std::move(m), true);
@@ -97,9 +98,9 @@ inline NormedProblem normed(const Model& model, double time) {
   for (int cell = 0; cell < model.mesh().cell_count(); ++cell) {
     if (const auto stated = medium.stated_monotonicity(cell)) {
       result.monotonicity = std::min(result.monotonicity, *stated);
-    } else if (medium.form(cell).tensor != last.tensor) {
-      last = medium.form(cell);
-      result.monotonicity = lowered_ratio(result.monotonicity, last, form, medium.components * d);
+    } else if (medium.element_form(cell).tensor != last.tensor) {
+      last = medium.element_form(cell);
+      result.monotonicity = lowered_ratio(result.monotonicity, last, form, form.components * d);
     }
   }
   if (!result.energy.matrix && result.monotonicity > 0) result.energy = matrix(result.monotonicity);

@@ -176,7 +176,22 @@ class ContactGeometry {
     return drift;
   }
 
+  /// A point that was moved off its chord acts on the body where it was. Moved along the obstacle's
+  /// normal, it exerts no false couple, which would spin a ring on a frictionless shaft.
+  static void align(const LevelSet& level, TracePoint& trace) {
+    constexpr double parallel = 0.99;
+    constexpr double step = 1e-4;  // of a facet
+    if (trace.off_chord.norm() == 0) return;
+    const Point on_chord = trace.position - trace.off_chord;
+    const Point slope = level.gradient(on_chord, step * trace.spacing);
+    const double along = slope.dot(trace.off_chord);
+    if (!(std::abs(along) > parallel * slope.norm() * trace.off_chord.norm())) return;
+    trace.off_chord = along / slope.dot(slope) * slope;
+    trace.position = on_chord + trace.off_chord;
+  }
+
   void begin(Touch& touch, const Prescribed& prescribed, const Stage& stage, const Point& drift) {
+    if (obstacle(touch.at.zone) != nullptr) align(*obstacle(touch.at.zone), touch.at.trace);
     const TracePoint& trace = touch.at.trace;
     const bool first = stage.previous.size() == 0;
     const Point before = first ? Point(0, 0, 0) : trace.value(stage.previous, dimension);

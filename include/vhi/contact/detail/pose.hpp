@@ -1,20 +1,12 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <numbers>
 
 #include "vhi/contact/detail/zone.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi::detail {
-
-/// Rodrigues' formula, for an axis of length 1.
-inline Point rotated(const Point& x, const Point& axis, double angle) {
-  if (angle == 0) return x;
-  const Point across = cross(axis, x);
-  return x + std::sin(angle) * across + 2 * std::pow(std::sin(angle / 2), 2) * cross(axis, across);
-}
 
 /// Where an obstacle is: turned about a point, and then shifted.
 struct Pose {

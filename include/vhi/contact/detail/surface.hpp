@@ -4,11 +4,13 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "vhi/contact/detail/traces.hpp"
 #include "vhi/contact/detail/zone.hpp"
+#include "vhi/mesh/detail/chords.hpp"
 
 namespace vhi::detail {
 
@@ -45,32 +47,48 @@ struct SurfacePoint {
   }
 };
 
+/// Whether a space's facets follow the mesh's bends.
+inline bool is_bent(const AnySpace& space) {
+  return space.mapped() != nullptr && space.order() > 1;
+}
+
 /// One facet's share of a node.
 struct FacetShare {
   int node;
   int zone;
   int facet;
+  int place;  ///< Among the facet's nodes.
   double weight;
+  Point area;  ///< The weight times the mean normal.
 };
+
+/// The facets that give a zone's nodes their weights.
+inline std::vector<int> facets_with_weight(const Mesh& mesh, const ContactZone& zone) {
+  std::vector<int> facets = zone.facets;
+  const auto lone = [&](int node) { return std::ranges::binary_search(zone.lone_nodes, node); };
+  for (int f = 0; f < mesh.boundary_facet_count() && !zone.lone_nodes.empty(); ++f) {
+    if (std::ranges::any_of(mesh.facet(f), lone)) facets.push_back(f);
+  }
+  return facets;
+}
 
 /// The shares of all zones with nodal quadrature, in the order of their nodes.
 inline std::vector<FacetShare> facet_shares(const AnySpace& space,
                                             const std::vector<ContactZone>& zones) {
-  const Mesh& mesh = space.mesh();
-  const Rule rule = nodal_rule(mesh.dimension() - 1, space.order());
   std::vector<FacetShare> shares;
   for (int z = 0; z < count(zones); ++z) {
     const ContactZone& zone = zones[z];
     if (zone.contact.quadrature != Quadrature::nodal) continue;
-    const auto add = [&](int f, bool all) {
-      for (int q = 0; q < count(rule); ++q) {
-        const int node = space.facet_nodes(f)[q];
-        if (all || std::ranges::binary_search(zone.lone_nodes, node))
-          shares.push_back({node, z, f, rule[q].weight * mesh.facet_measure(f)});
+    const std::vector<int> facets = facets_with_weight(space.mesh(), zone);
+    for (int k = 0; k < count(facets); ++k) {
+      if (!is_surface(space, facets[k])) continue;
+      Patch patch(space, facets[k]);
+      const std::vector<NodeShare> own = law_shares(space, facets[k], patch);
+      for (int q = 0; q < count(own); ++q) {
+        if (k < count(zone.facets) || std::ranges::binary_search(zone.lone_nodes, patch.nodes[q]))
+          shares.push_back({patch.nodes[q], z, facets[k], q, own[q].weight, own[q].area});
       }
-    };
-    for (const int f : zone.facets) add(f, true);
-    for (int f = 0; f < mesh.boundary_facet_count() && !zone.lone_nodes.empty(); ++f) add(f, false);
+    }
   }
   std::vector<FacetShare> sorted;
   for (const int k :
@@ -81,8 +99,8 @@ inline std::vector<FacetShare> facet_shares(const AnySpace& space,
 
 /// The sides of one zone at a node. A curve may go on in another zone, so the normal is the mean
 /// over all zones of its kind, and splitting a zone changes nothing.
-inline std::vector<Side> sides_at(const Mesh& mesh, const std::vector<ContactZone>& zones, int zone,
-                                  std::span<const FacetShare> shares) {
+inline std::vector<Side> sides_at(const AnySpace& space, const std::vector<ContactZone>& zones,
+                                  int zone, std::span<const FacetShare> shares) {
   const Contact& contact = zones[zone].contact;
   const auto counts = [&](int k) {
     const Contact& other = zones[shares[k].zone].contact;
@@ -94,8 +112,8 @@ inline std::vector<Side> sides_at(const Mesh& mesh, const std::vector<ContactZon
   for (int k = 0; k < count(shares); ++k) {
     for (int l = 0; l < k; ++l) {
       if (counts(k) && counts(l) &&
-          mesh.facet_normal(shares[k].facet).dot(mesh.facet_normal(shares[l].facet)) >=
-              least_cosine)
+          shares[k].area.dot(shares[l].area) >=
+              least_cosine * shares[k].area.norm() * shares[l].area.norm())
         sets.join(k, l);
     }
   }
@@ -106,7 +124,7 @@ inline std::vector<Side> sides_at(const Mesh& mesh, const std::vector<ContactZon
     double area = 0;
     for (int k = 0; k < count(shares); ++k) {
       if (sets.root(k) != root) continue;
-      const Point part = shares[k].weight * mesh.facet_normal(shares[k].facet);
+      const Point& part = shares[k].area;
       all += part;
       if (shares[k].zone != zone) continue;
       own += part;
@@ -114,13 +132,35 @@ inline std::vector<Side> sides_at(const Mesh& mesh, const std::vector<ContactZon
     }
     if (area == 0) continue;
     if (!(all.dot(own) > 1e-16 * area * area))
-      fail("\"", zones[zone].name, "\" has no normal at ", describe(mesh.point(shares[0].node)),
+      fail("\"", zones[zone].name, "\" has no normal at ", describe(space.position(shares[0].node)),
            "; lower its corner angle");
     // Without an obstacle, this weight makes a uniform pressure give the consistent nodal force.
     const Point normal = all / all.norm();
     sides.push_back({normal, contact.obstacle ? area : own.dot(normal)});
   }
   return sides;
+}
+
+/// The trace at a node. With `chords`, one between the corners moves to the curve that its facet
+/// stands for, so that a chord never counts as a gap.
+inline TracePoint node_trace(const AnySpace& space, int zone, std::span<const FacetShare> shares,
+                             const Chords* chords) {
+  const Mesh& mesh = space.mesh();
+  const int node = shares[0].node;
+  TracePoint trace{.position = space.position(node), .spacing = infinity, .nodes = {node}};
+  Point offset = Point::Zero();
+  for (const FacetShare& share : shares) {
+    trace.spacing = std::min(trace.spacing, facet_size(mesh, share.facet));
+    if (space.order() > 1 && on_axis(space, share.facet, node))
+      trace.beside = space.facet_nodes(share.facet)[1];
+    if (chords == nullptr || share.zone != zone || node < mesh.node_count()) continue;
+    const Point own = chords->offset(
+        share.facet, Patch(space, share.facet).at_node(share.place).corner_shapes, is_bent(space));
+    if (own.norm() > offset.norm()) offset = own;
+  }
+  trace.position += offset;
+  trace.off_chord = offset;
+  return trace;
 }
 
 /// The points of all zones: zone after zone, and in each by node, or facet after facet.
@@ -131,21 +171,26 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
   if (zones.empty()) return points;
   const std::vector<FacetShare> shares = facet_shares(space, zones);
   for (int z = 0; z < count(zones); ++z) {
-    if (zones[z].contact.quadrature == Quadrature::gauss) {
-      for (const TracePoint& point : trace_points(space, zones[z].facets, Quadrature::gauss))
-        points.push_back({point, z, {{point.area / point.weight, point.weight}}});
-      continue;
+    const Contact& contact = zones[z].contact;
+    const bool gauss = contact.quadrature == Quadrature::gauss;
+    std::optional<Chords> chords;
+    if (contact.obstacle && (gauss || space.order() > 1))
+      chords.emplace(mesh, contact.corner_angle);
+    for (int k = 0; gauss && k < count(zones[z].facets); ++k) {
+      for_gauss_points(space, zones[z].facets[k], [&](TracePoint& point, const FacetPoint& at) {
+        if (chords)
+          point.off_chord = chords->offset(zones[z].facets[k], at.corner_shapes, is_bent(space));
+        point.position += point.off_chord;
+        points.push_back({point, z, {{at.normal, point.weight}}});
+      });
     }
-    for (std::span<const FacetShare> rest = shares; !rest.empty();) {
-      const int node = rest[0].node;
+    for (std::span<const FacetShare> rest = shares; !rest.empty() && !gauss;) {
       int size = 0;
-      TracePoint trace{.position = space.position(node), .spacing = infinity, .nodes = {node}};
-      for (; size < count(rest) && rest[size].node == node; ++size)
-        trace.spacing = std::min(trace.spacing, std::pow(mesh.facet_measure(rest[size].facet),
-                                                         1.0 / (mesh.dimension() - 1)));
-      const std::vector<Side> sides = sides_at(mesh, zones, z, rest.first(size));
+      while (size < count(rest) && rest[size].node == rest[0].node) ++size;
+      const TracePoint trace = node_trace(space, z, rest.first(size), chords ? &*chords : nullptr);
+      const std::vector<Side> sides = sides_at(space, zones, z, rest.first(size));
       rest = rest.subspan(size);
-      if (zones[z].contact.obstacle) {
+      if (contact.obstacle) {
         if (!sides.empty()) points.push_back({trace, z, sides});
       } else {
         for (const Side& side : sides) points.push_back({trace, z, {side}});
@@ -170,11 +215,11 @@ inline double extent_of(const Mesh& mesh) {
   return (high - low).norm();
 }
 
-/// The corners of a facet, moved by u.
+/// The corners of a facet, moved by u. One with more than three is a fan of such triangles.
 struct DisplacedFacet {
-  DisplacedFacet(const Mesh& mesh, int facet, const Vector& u) {
+  DisplacedFacet(const Mesh& mesh, int facet, const Vector& u, int triangle = 0) {
     for (int k = 0; k < 3; ++k) {
-      const int node = mesh.facet(facet)[std::min(k, mesh.dimension() - 1)];
+      const int node = mesh.facet(facet)[k == 0 ? 0 : triangle + std::min(k, mesh.dimension() - 1)];
       corners[k] = mesh.point(node) + TracePoint{.nodes = {node}}.value(u, mesh.dimension());
     }
   }

@@ -216,7 +216,7 @@ class Surveyor {
       const double a = -away * (bb * g - ab * h) / (aa * bb - ab * ab);
       const double b = -away * (aa * h - ab * g) / (aa * bb - ab * ab);
       const Face face = face_of(frame, patch->about(a, b), a, b);
-      if (patch->tilt() < settled + face.wobble) return face.flat() ? sharpened(face) : face;
+      if (patch->tilt() < settled + face.wobble) return sharpened(face);
       n = face.normal;
       distance = -face.penetration(x);
       doubt = std::max(doubt, 2 * (std::abs(a) + std::abs(b)));
@@ -242,18 +242,24 @@ class Surveyor {
     return face;
   }
 
-  /// A flat face is measured again on a wide base. A body may slide far along it, and an error in
-  /// the normal would be a force that nothing balances.
+  /// Where a face is straight, it is measured again on a wide base. A body may slide far along it,
+  /// and an error in the normal would be a force that nothing balances.
   Face sharpened(const Face& face) const {
-    const Frame frame{face.point, face.normal, tangent_basis(face.normal, obstacle_.dimension)};
+    constexpr double axis_error = 1e-3;  // of the straight direction on a cylinder
     const double h = obstacle_.size / 4;
-    const double reach = face.blur + h * face.wobble;
+    const double sag =
+        (std::abs(face.curvature[0]) + std::abs(face.curvature[1])) * std::pow(axis_error * h, 2);
+    const double reach = face.blur + h * face.wobble + sag;
     Point normal = face.normal;
     for (int k = 0; k + 1 < obstacle_.dimension; ++k) {
-      const auto ahead = obstacle_.height(face.point + h * frame.t[k], frame.n, reach, reach);
-      const auto behind = obstacle_.height(face.point - h * frame.t[k], frame.n, reach, reach);
-      if (!ahead || !behind || std::abs(*ahead + *behind) > 2 * face.blur) return face;
-      normal -= (*ahead - *behind) / (2 * h) * frame.t[k];
+      if (face.curvature[k] != 0) continue;
+      const auto ahead = obstacle_.height(face.point + h * face.axes[k], face.normal, reach, reach);
+      const auto behind =
+          obstacle_.height(face.point - h * face.axes[k], face.normal, reach, reach);
+      if (!ahead || !behind || std::abs(*ahead + *behind) > 2 * (face.blur + sag) ||
+          std::abs(*ahead - *behind) > 2 * (face.blur + h * face.wobble))
+        return face;
+      normal -= (*ahead - *behind) / (2 * h) * face.axes[k];
     }
     Face sharp = face;
     sharp.normal = normal / normal.norm();

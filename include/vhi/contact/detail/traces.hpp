@@ -15,19 +15,26 @@
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/spaces/detail/any_space.hpp"
 #include "vhi/spaces/detail/elimination.hpp"
-#include "vhi/spaces/detail/quadrature.hpp"
+#include "vhi/spaces/detail/patch.hpp"
 
 namespace vhi::detail {
 
 /// A quadrature point on the boundary, and the nodes that make up a function's value there.
 struct TracePoint {
+  static constexpr int most_nodes = 27;
+
   Point position = Point::Zero();
   double weight = 0;
   Point area = Point::Zero();  ///< The outward normals of the facets there, weighted and summed.
   double spacing = 0;          ///< The size of a facet there.
   int size = 1;
-  std::array<int, 4> nodes{};
-  std::array<double, 4> shapes{1};
+  std::array<int, most_nodes> nodes{};
+  std::array<double, most_nodes> shapes{1};
+  /// For a node of order 2 on an axis of revolution, which has next to no weight: the node beside
+  /// it.
+  int beside = -1;
+  /// How far it was moved from a straight facet to the curve that this stands for.
+  Point off_chord = Point::Zero();
 
   Point value(const Vector& u, int components) const {
     Point sum = Point::Zero();
@@ -38,31 +45,82 @@ struct TracePoint {
   }
 };
 
+inline double facet_size(const Mesh& mesh, int facet) {
+  return mesh.dimension() == 2 ? mesh.facet_measure(facet) : std::sqrt(mesh.facet_measure(facet));
+}
+
+inline bool on_axis(const AnySpace& space, int facet, int node) {
+  constexpr double near = 1e-5;  // of the facet
+  return space.revolved && space.position(node).x() <= near * space.mesh().facet_measure(facet);
+}
+
+/// A facet that lies along the axis of revolution is no surface.
+inline bool is_surface(const AnySpace& space, int facet) {
+  const auto corners = space.mesh().facet(facet);
+  return !on_axis(space, facet, corners[0]) || !on_axis(space, facet, corners[1]);
+}
+
+/// The shares with which a facet's nodes carry a law.
+inline std::vector<NodeShare> law_shares(const AnySpace& space, int facet, Patch& patch) {
+  constexpr double token =
+      1e-12;  // of what it would have without the axis; it keeps the constraint
+  std::vector<NodeShare> shares = node_shares(space, patch);
+  for (int i = 0; i < count(shares); ++i) {
+    if (space.order() > 1 && on_axis(space, facet, patch.nodes[i])) {
+      const NodeShare plane = node_shares(space, patch, true)[i];
+      const double girth = token * space.mesh().facet_measure(facet);
+      shares[i] = {girth * plane.weight, girth * plane.area};
+    }
+    if (!(shares[i].weight > 0))
+      fail("the node at ", describe(space.position(patch.nodes[i])),
+           " stands for no area of its facet, which is too distorted to carry a law at its nodes; "
+           "use Gauss quadrature");
+  }
+  return shares;
+}
+
+/// Visits the Gauss points of a facet.
+inline void for_gauss_points(const AnySpace& space, int facet,
+                             FunctionRef<void(TracePoint&, const FacetPoint&)> visit) {
+  if (!is_surface(space, facet)) return;
+  Patch patch(space, facet);
+  require(count(patch.nodes) <= TracePoint::most_nodes, "Gauss quadrature takes facets of up to ",
+          TracePoint::most_nodes, " nodes");
+  const int degree = space.mesh().dimension() == 2 || space.order() == 1 ? 2 * space.order()
+                                                                         : patch.exact_degree();
+  patch.integrate(patch.rule(degree), [&](const FacetPoint& at, double measure) {
+    const double weight = measure * space.girth(at.position);
+    if (!(weight > 0))
+      fail("the facet near ", describe(at.position),
+           " is too far from convex for Gauss quadrature");
+    TracePoint point{at.position, weight, weight * at.normal, facet_size(space.mesh(), facet),
+                     count(patch.nodes)};
+    std::ranges::copy(patch.nodes, point.nodes.begin());
+    std::ranges::copy(at.shapes, point.shapes.begin());
+    visit(point, at);
+  });
+}
+
 inline std::vector<TracePoint> trace_points(const AnySpace& space, const std::vector<int>& facets,
                                             Quadrature quadrature) {
-  const Mesh& mesh = space.mesh();
-  const int d = mesh.dimension() - 1;
-  const Rule nodal = nodal_rule(d, space.order());
-  const Rule rule = quadrature == Quadrature::nodal ? nodal : simplex_rule(d, 2 * space.order());
   std::vector<TracePoint> points;
   std::map<int, TracePoint> at_node;
   for (const int f : facets) {
-    const auto nodes = space.facet_nodes(f);
-    const double measure = mesh.facet_measure(f);
-    for (int q = 0; q < count(rule); ++q) {
-      TracePoint& point =
-          quadrature == Quadrature::nodal ? at_node[nodes[q]] : points.emplace_back();
-      point.position = facet_point(mesh, f, rule[q]);
-      point.weight += rule[q].weight * measure;
-      point.area += rule[q].weight * measure * mesh.facet_normal(f);
-      point.spacing = d == 1 ? measure : std::sqrt(measure);
-      if (quadrature == Quadrature::nodal) {
-        point.nodes[0] = nodes[q];
-      } else {
-        point.size = count(nodes);
-        std::ranges::copy(nodes, point.nodes.begin());
-        point.shapes = facet_shapes(d, nodal, rule[q]);
-      }
+    if (quadrature == Quadrature::gauss) {
+      for_gauss_points(space, f, [&](const TracePoint& point, const FacetPoint& /*at*/) {
+        points.push_back(point);
+      });
+      continue;
+    }
+    Patch patch(space, f);
+    const std::vector<NodeShare> shares = law_shares(space, f, patch);
+    for (int q = 0; q < count(shares); ++q) {
+      TracePoint& point = at_node[patch.nodes[q]];
+      point.position = space.position(patch.nodes[q]);
+      point.weight += shares[q].weight;
+      point.area += shares[q].area;
+      point.spacing = facet_size(space.mesh(), f);
+      point.nodes[0] = patch.nodes[q];
     }
   }
   for (const auto& entry : at_node) points.push_back(entry.second);

@@ -20,6 +20,8 @@ struct ProblemData {
   /// The load without the terms that only carry prescribed values, if they differ. Those are
   /// 1/h times larger than any real force, and so are no scale for the residual.
   Vector applied_load{};
+  /// A limit to the stiffness of a kink in Newton's linear model, in units of its site's own.
+  double firmest = infinity;
 };
 
 }  // namespace vhi::detail

@@ -54,4 +54,23 @@ inline Eigen::Matrix3d symmetric_part(const Eigen::Matrix3d& a) {
   return s;
 }
 
+/// Replaces a matrix by its inverse, and returns its determinant.
+inline double invert_tensor(Eigen::Matrix3d& a) {
+  Eigen::Matrix3d adjugate;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 3; ++j)
+      adjugate(j, i) = a((i + 1) % 3, (j + 1) % 3) * a((i + 2) % 3, (j + 2) % 3) -
+                       a((i + 1) % 3, (j + 2) % 3) * a((i + 2) % 3, (j + 1) % 3);
+  }
+  const double determinant =
+      a(0, 0) * adjugate(0, 0) + a(0, 1) * adjugate(1, 0) + a(0, 2) * adjugate(2, 0);
+  a = shifted(adjugate, 1 / determinant, 0);
+  return determinant;
+}
+
+/// a += factor b.
+inline void add_scaled(Eigen::Matrix3d& a, double factor, const Eigen::Matrix3d& b) {
+  for (int e = 0; e < 9; ++e) a(e) += factor * b(e);
+}
+
 }  // namespace vhi::detail

@@ -30,12 +30,15 @@ inline GmshElement gmsh_element(int type) {
     int corners;
     std::vector<std::pair<int, int>> nodes_of_type;
   };
-  static const std::array<Family, 5> families{{
+  static const std::array<Family, 8> families{{
       {2, 3, {{2, 3}, {9, 6}, {20, 9}, {21, 10}, {22, 12}, {23, 15}, {24, 15}, {25, 21}}},
       {3, 4, {{4, 4}, {11, 10}, {29, 20}, {30, 35}, {31, 56}}},
       {2,
        4,
        {{3, 4}, {16, 8}, {10, 9}, {39, 12}, {36, 16}, {40, 16}, {41, 20}, {37, 25}, {38, 36}}},
+      {3, 8, {{5, 8}, {17, 20}, {12, 27}, {99, 32}, {92, 64}, {93, 125}}},
+      {3, 6, {{6, 6}, {18, 15}, {13, 18}, {111, 24}, {90, 40}, {91, 75}}},
+      {3, 5, {{7, 5}, {19, 13}, {14, 14}, {125, 21}, {118, 30}, {119, 55}}},
       {1, 2, {{1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}}},
       {0, 1, {{15, 1}}},
   }};
@@ -44,11 +47,39 @@ inline GmshElement gmsh_element(int type) {
       if (known == type) return {family.dimension, family.corners, nodes};
     }
   }
-  if (type == 5 || type == 12 || type == 17 || type == 92 || type == 93)
-    RawMesh::refuse("hexahedra");
-  if (type == 6 || type == 13 || type == 18) RawMesh::refuse("prisms");
-  if (type == 7 || type == 14 || type == 19) RawMesh::refuse("pyramids");
+
   fail("Gmsh's element type ", type, " is not supported");
+}
+
+/// The edges of an element in the order of Gmsh's mid-side nodes; none unless it is of order 2.
+inline std::span<const std::array<int, 2>> gmsh_edges(const GmshElement& kind) {
+  using Edge = std::array<int, 2>;
+  static constexpr std::array<Edge, 6> tetrahedron{
+      {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}}};
+  static constexpr std::array<Edge, 8> pyramid{
+      {{0, 1}, {0, 3}, {0, 4}, {1, 2}, {1, 4}, {2, 3}, {2, 4}, {3, 4}}};
+  static constexpr std::array<Edge, 9> prism{
+      {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 4}, {2, 5}, {3, 4}, {3, 5}, {4, 5}}};
+  static constexpr std::array<Edge, 12> hexahedron{{{0, 1},
+                                                    {0, 3},
+                                                    {0, 4},
+                                                    {1, 2},
+                                                    {1, 5},
+                                                    {2, 3},
+                                                    {2, 6},
+                                                    {3, 7},
+                                                    {4, 5},
+                                                    {4, 7},
+                                                    {5, 6},
+                                                    {6, 7}}};
+  const auto usual = RawMesh::usual_edges(kind.dimension, kind.corners);
+  // Order 3 has two nodes on each edge.
+  if (kind.nodes == kind.corners || kind.nodes >= kind.corners + 2 * count(usual)) return {};
+  if (kind.dimension == 2) return usual;
+  if (kind.corners == 4) return tetrahedron;
+  if (kind.corners == 5) return pyramid;
+  if (kind.corners == 6) return prism;
+  return hexahedron;
 }
 
 /// Gmsh's MSH format: versions 2.x, 4.0 and 4.1, in text and binary.
@@ -242,11 +273,14 @@ class GmshReader {
   }
 
   int element(const GmshElement& kind) {
-    std::array<int, 4> corners{};
-    for (int k = 0; k < kind.corners; ++k) corners[k] = node(Cursor::whole(in_.number(tag_)));
-    skip(kind.nodes - kind.corners, tag_);
-    higher_order_ = higher_order_ || kind.nodes > kind.corners;
-    return mesh_.add(kind.dimension, std::span(corners).first(kind.corners));
+    const auto edges = gmsh_edges(kind);
+    const int used = kind.corners + count(edges);
+    std::array<int, 20> nodes{};
+    for (int k = 0; k < used; ++k) nodes[k] = node(Cursor::whole(in_.number(tag_)));
+    skip(kind.nodes - used, tag_);
+    higher_order_ =
+        higher_order_ || (kind.nodes > kind.corners && edges.empty() && kind.dimension > 1);
+    return mesh_.add_quadratic(kind.dimension, nodes, kind.corners, edges);
   }
 
   void elements2() {

@@ -90,12 +90,13 @@ class MeshPainter {
     moved_ = u != nullptr && u->rows() >= 2 && figure_.magnification != 0.0;
     if (!moved_) return;
     double most = 0;
-    for (int i = 0; i < u->cols(); ++i) most = std::max(most, std::hypot((*u)(0, i), (*u)(1, i)));
+    for (int i = 0; i < mesh_.node_count(); ++i)
+      most = std::max(most, std::hypot((*u)(0, i), (*u)(1, i)));
     const Bounds box = bounds(empty, points_);
     const double visible = 0.08 * std::max(box[2] - box[0], box[3] - box[1]);
     magnification_ =
         figure_.magnification.value_or(most > 0 && most < visible ? round_down(visible / most) : 1);
-    for (int i = 0; i < u->cols(); ++i)
+    for (int i = 0; i < mesh_.node_count(); ++i)
       points_[i] += magnification_ * Point((*u)(0, i), (*u)(1, i), 0);
   }
 

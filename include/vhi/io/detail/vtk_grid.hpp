@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <set>
 #include <span>
 #include <string>
@@ -13,6 +14,7 @@
 
 #include "vhi/io/detail/cursor.hpp"
 #include "vhi/io/detail/mesh_builder.hpp"
+#include "vhi/io/detail/vtk_cells.hpp"
 
 namespace vhi::detail {
 
@@ -22,6 +24,9 @@ struct VtkGrid {
   std::vector<int> connectivity;
   std::vector<int> ends;  ///< Of each cell in `connectivity`.
   std::vector<int> types;
+  /// For each polyhedron in turn: the number of its faces, and for each its size and its points.
+  /// The legacy format has that in `connectivity` instead.
+  std::optional<std::vector<int>> face_stream;
   std::vector<std::pair<std::string, std::vector<double>>> labels;  ///< Integer cell data.
 
   /// Appends the grid to a mesh. The cells with one value in a label array form a group.
@@ -34,25 +39,39 @@ struct VtkGrid {
     const auto usable = usable_labels(mesh, array_names);
     const std::vector<char> ghost = ghosts(mesh);
     std::vector<int> nodes;
+    std::span<const int> stream;
+    if (face_stream) stream = *face_stream;
     for (int c = 0, begin = 0; c < count(ends); begin = ends[c++]) {
       require(ends[c] >= begin && ends[c] <= count(connectivity), "the offset of cell ", c,
               " is out of order");
       nodes.assign(connectivity.begin() + begin, connectivity.begin() + ends[c]);
-      for (int& node : nodes) {
-        require(node >= 0 && node < count(mesh.points) - first, "cell ", c, " names point ", node,
-                ", but there are ", count(mesh.points) - first);
-        node += first;
+      Lists faces;
+      if (types[c] == vtk_polyhedron) {
+        std::span<const int> own = nodes;
+        faces = take_vtk_faces(face_stream ? stream : own);
+        nodes.clear();
+      }
+      for (const std::span<int> list : {std::span<int>(nodes), std::span<int>(faces.items)}) {
+        for (int& node : list) {
+          require(node >= 0 && node < count(mesh.points) - first, "cell ", c, " names point ", node,
+                  ", but there are ", count(mesh.points) - first);
+          node += first;
+        }
       }
       if (ghost[c] != 0) continue;
-      split_cell(types[c], nodes, mesh, [&](int dimension, std::span<const int> corners) {
-        const int element = mesh.add(dimension, corners);
+      const auto join_groups = [&](int dimension, int element) {
         for (const auto& [label, array] : usable) {
           const int tag = Cursor::small(labels[label].second[c]);
           Group& group = mesh.group(dimension, tag, array);
           if (group.members.empty()) group.name = text(labels[label].first, "=", tag);
           group.members.push_back(element);
         }
-      });
+      };
+      if (types[c] == vtk_polyhedron) {
+        join_groups(3, mesh.add_polyhedron(faces));
+      } else {
+        add_vtk_cell(types[c], nodes, mesh, join_groups);
+      }
     }
     require((ends.empty() ? 0 : ends.back()) == count(connectivity),
             "the connectivity is longer than the cells need");
@@ -101,83 +120,6 @@ struct VtkGrid {
           k, static_cast<int>(std::ranges::find(array_names, name) - array_names.begin()));
     }
     return usable;
-  }
-
-  static void split_cell(int type, std::vector<int>& nodes, RawMesh& mesh,
-                         FunctionRef<void(int, std::span<const int>)> add) {
-    const int size = count(nodes);
-    const auto corners = [&](int dimension, int n, bool higher_order) {
-      require(higher_order ? size >= n : size == n, "a cell of VTK type ", type, " has ", size,
-              " points");
-      if (size > n) mesh.note_higher_order();
-      add(dimension, std::span(nodes).first(n));
-    };
-    const auto strip = [&](int dimension) {
-      for (int k = 0; k + dimension < size; ++k)
-        add(dimension, std::span(nodes).subspan(k, dimension + 1));
-    };
-    switch (type) {
-      case 0:
-        return;
-      case 1:
-      case 2:
-        return strip(0);
-      case 3:
-      case 4:
-        return strip(1);
-      case 5:
-        return corners(2, 3, false);
-      case 6:
-        return strip(2);
-      case 7:
-        return corners(2, std::max(size, 3), false);
-      case 8:  // a pixel lists its corners row by row
-        if (size == 4) std::swap(nodes[2], nodes[3]);
-        return corners(2, 4, false);
-      case 9:
-        return corners(2, 4, false);
-      case 10:
-        return corners(3, 4, false);
-      case 21:
-      case 35:
-      case 68:
-        return corners(1, 2, true);
-      case 22:
-      case 34:
-      case 69:
-        return corners(2, 3, true);
-      case 23:
-      case 28:
-      case 30:
-      case 70:
-        return corners(2, 4, true);
-      case 24:
-      case 71:
-        return corners(3, 4, true);
-      case 11:
-      case 12:
-      case 25:
-      case 29:
-      case 33:
-      case 72:
-        RawMesh::refuse("hexahedra");
-      case 13:
-      case 15:
-      case 16:
-      case 26:
-      case 31:
-      case 32:
-      case 73:
-        RawMesh::refuse("prisms");
-      case 14:
-      case 27:
-      case 74:
-        RawMesh::refuse("pyramids");
-      case 42:
-        RawMesh::refuse("polyhedra");
-      default:
-        fail("VTK's cell type ", type, " is not supported");
-    }
   }
 };
 

@@ -127,6 +127,8 @@ class VtuReader {
     grid.ends = as_indices(array(named("offsets"), "offsets", cells));
     grid.connectivity = as_indices(
         array(named("connectivity"), "connectivity", grid.ends.empty() ? 0 : grid.ends.back()));
+    if (std::ranges::count(grid.types, vtk_polyhedron) > 0)
+      grid.face_stream = face_stream(node.child("Cells"), cells);
     for (const auto data : node.child("CellData").children("DataArray")) {
       current_ = data;
       const bool integers =
@@ -136,6 +138,43 @@ class VtuReader {
       grid.labels.emplace_back(name, array(data, "\"" + name + "\"", cells));
     }
     return grid;
+  }
+
+  /// VTK 9.4 lists each face once, and each polyhedron's faces by their numbers.
+  std::vector<int> face_stream(pugi::xml_node cells, double cell_count) {
+    const auto named = [&](const char* name) {
+      return cells.find_child_by_attribute("DataArray", "Name", name);
+    };
+    const auto indices = [&](const char* name, double size) {
+      return as_indices(array(named(name), name, size));
+    };
+    const auto greatest = [](const std::vector<int>& list) {
+      return list.empty() ? 0 : std::max(0, std::ranges::max(list));
+    };
+    if (named("polyhedron_offsets").empty())
+      return indices("faces", greatest(indices("faceoffsets", cell_count)));
+
+    const std::vector<int> cell_ends = indices("polyhedron_offsets", cell_count);
+    const std::vector<int> faces = indices("polyhedron_to_faces", greatest(cell_ends));
+    const std::vector<int> face_ends = indices("face_offsets", greatest(faces) + 1.0);
+    const std::vector<int> points = indices("face_connectivity", greatest(face_ends));
+    std::vector<int> stream;
+    int next = 0;
+    for (const int end : cell_ends) {
+      if (end > next) stream.push_back(end - next);
+      for (; next < end; ++next) {
+        require(faces[next] >= 0, "a polyhedron names face ", faces[next]);
+        const int begin = faces[next] == 0 ? 0 : face_ends[faces[next] - 1];
+        const int last = face_ends[faces[next]];
+        require(begin >= 0 && begin <= last && last - begin <= most_corners, "the offset of face ",
+                faces[next], " is out of order");
+        require(stream.size() <= 3 * (points.size() + faces.size()) + cell_ends.size(),
+                "the polyhedra name a face more than twice");
+        stream.push_back(last - begin);
+        stream.insert(stream.end(), points.begin() + begin, points.begin() + last);
+      }
+    }
+    return stream;
   }
 
   std::vector<double> array(pugi::xml_node node, const std::string& what, double expected) {

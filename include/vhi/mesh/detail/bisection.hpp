@@ -39,6 +39,9 @@ inline Children bisect(const Mesh& mesh, const std::vector<char>& marked, EdgeSp
         Simplex other = cells[c];
         const auto [i, j] = edges.longest_edge(std::span(other.nodes).first(size));
         const int middle = edges.split(other.nodes[i], other.nodes[j]);
+        for (int k = 0; k < size; ++k) {
+          if (k != i && k != j) edges.join(other.nodes[i], other.nodes[j], other.nodes[k]);
+        }
         touched.resize(edges.points.size());
         touched[other.nodes[i]] = touched[other.nodes[j]] = touched[middle] = last_change = pass;
         cells[c].nodes[j] = other.nodes[i] = middle;

@@ -14,7 +14,8 @@ namespace vhi::detail {
 /// The nodes of a mesh under refinement: the old ones, and the midpoints of the edges split so far.
 class EdgeSplitter {
  public:
-  explicit EdgeSplitter(const Mesh& mesh) : points(mesh.points()), first_(points.size(), -1) {}
+  explicit EdgeSplitter(const Mesh& mesh)
+      : points(mesh.points()), bends(topology_of(mesh).bends), first_(points.size(), -1) {}
 
   /// A new node at the mean of some others.
   int add_mean(std::span<const int> nodes) {
@@ -35,9 +36,19 @@ class EdgeSplitter {
   int split(int a, int b) {
     if (const int known = find(a, b); known >= 0) return known;
     const int middle = add_mean(std::array{a, b});
+    if (!bends.empty() && bends.knows(a, b)) {
+      points[middle] += bends.of(a, b);
+      for (const int end : {a, b}) inherit(end, middle, bends.of(a, b) / 4);
+    }
     splits_.push_back(
         {std::max(a, b), middle, std::exchange(first_[std::min(a, b)], count(splits_))});
     return middle;
+  }
+
+  /// Bends the new edge from the middle of (a, b) to c, as the quadratic map of that triangle does.
+  void join(int a, int b, int c) {
+    if (bends.empty() || !bends.knows(a, b) || !bends.knows(a, c) || !bends.knows(b, c)) return;
+    inherit(find(a, b), c, (bends.of(a, c) + bends.of(b, c)) / 2 - bends.of(a, b) / 4);
   }
 
   /// Two places in a simplex. Ties go by node numbers, so all simplices rank their edges alike.
@@ -70,9 +81,14 @@ class EdgeSplitter {
   }
 
   std::vector<Point> points;
+  Bends bends;    ///< Also of the edges that have been split.
   Lists parents;  ///< Of each new node.
 
  private:
+  void inherit(int a, int b, const Point& offset) {
+    if (!bends.complete || offset.norm() > 0) bends.set(a, b, offset);
+  }
+
   struct Split {
     int other;
     int middle;

@@ -60,4 +60,8 @@ VHI_INLINE Mesh tetrahedron_mesh(std::array<int, 3> cells, std::array<double, 3>
       {0, 1, 3, 7, 0, 1, 7, 5, 0, 2, 7, 3, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 7, 6});
 }
 
+VHI_INLINE Mesh hexahedron_mesh(std::array<int, 3> cells, std::array<double, 3> size) {
+  return detail::grid_mesh(3, cells, {size[0], size[1], size[2]}, 8, {0, 1, 3, 2, 4, 5, 7, 6});
+}
+
 }  // namespace vhi

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <span>
 #include <vector>
@@ -20,7 +21,7 @@ inline double turn(const Point& a, const Point& b, const Point& c) {
   return (b.x() - a.x()) * (c.y() - a.y()) - (b.y() - a.y()) * (c.x() - a.x());
 }
 
-/// The corners of a polygon or a tetrahedron.
+/// Some corners. Measures are those of a polygon or a tetrahedron; `Topology` has the others.
 struct Shape {
   int dimension;
   const std::vector<Point>& points;
@@ -32,6 +33,7 @@ struct Shape {
 
   double signed_measure() const {
     const Shape& x = *this;
+    assert(dimension == 2 || size() == 4);
     if (dimension == 3) return cross(x[1] - x[0], x[2] - x[0]).dot(x[3] - x[0]) / 6;
     double area = 0;
     for (int k = 1; k + 1 < size(); ++k) area += turn(x[0], x[k], x[k + 1]);
@@ -117,5 +119,12 @@ struct Shape {
     return result;
   }
 };
+
+/// Rodrigues' formula, for an axis of length 1.
+inline Point rotated(const Point& x, const Point& axis, double angle) {
+  if (angle == 0) return x;
+  const Point across = cross(axis, x);
+  return x + std::sin(angle) * across + 2 * std::pow(std::sin(angle / 2), 2) * cross(axis, across);
+}
 
 }  // namespace vhi::detail

@@ -14,6 +14,9 @@ namespace vhi::detail {
 /// Finds the cell that holds a point, with a tree of bounding boxes.
 class Locator {
  public:
+  /// How far a point lies outside a curved cell, as a share of the cell; not positive inside.
+  using Outside = FunctionRef<double(int cell, const Point&)>;
+
   explicit Locator(Mesh mesh, const Selection& region = {}) : mesh_(std::move(mesh)) {
     const Region chosen = select_cells(mesh_, region);
     cells_.resize(chosen.size());
@@ -25,8 +28,16 @@ class Locator {
     build(0, count(cells_), centres);
   }
 
-  /// -1 if the point is outside the mesh.
+  /// Among the straight cells. -1 if the point is outside the mesh.
   int find(const Point& x) const {
+    return find(x, [&](int cell, const Point& /*x*/) { return holds(cell, x) ? 0 : infinity; });
+  }
+
+  /// Among curved ones. A point of the true curve may lie just outside them.
+  int find(const Point& x, Outside outside) const {
+    constexpr double rounding = 1e-9;
+    double least = 0.01;
+    int nearest = -1;
     std::array<int, 64> stack{0};
     for (int top = 1; top > 0;) {
       const int index = stack[--top];
@@ -42,13 +53,19 @@ class Locator {
         stack[top++] = box.second;
       }
       for (int k = box.begin; box.second == 0 && k < box.end; ++k) {
-        if (holds(cells_[k], x)) return cells_[k];
+        const double distance = outside(cells_[k], x);
+        if (distance <= rounding) return cells_[k];
+        if (!(distance < least)) continue;
+        least = distance;
+        nearest = cells_[k];
       }
     }
-    return -1;
+    return nearest;
   }
 
  private:
+  static constexpr int leaf_size = 8;
+
   struct Box {
     Point low;
     Point high;
@@ -67,9 +84,10 @@ class Locator {
         }
       }
     }
+    if (end - begin <= leaf_size) widen_for_bends(box);
     const int index = count(boxes_);
     boxes_.push_back(box);
-    if (end - begin <= 8) return;
+    if (end - begin <= leaf_size) return;
     const Point extent = box.high - box.low;
     const auto axis = std::max_element(extent.data(), extent.data() + 3) - extent.data();
     const int middle = (begin + end) / 2;
@@ -78,19 +96,45 @@ class Locator {
     build(begin, middle, centres);
     boxes_[index].second = count(boxes_);
     build(middle, end, centres);
+    for (const int child : {index + 1, boxes_[index].second}) {
+      for (int a = 0; a < 3; ++a) {
+        boxes_[index].low[a] = std::min(boxes_[index].low[a], boxes_[child].low[a]);
+        boxes_[index].high[a] = std::max(boxes_[index].high[a], boxes_[child].high[a]);
+      }
+    }
+  }
+
+  /// A face bulges by less than three times as much as its edges.
+  void widen_for_bends(Box& box) const {
+    const Topology& topology = topology_of(mesh_);
+    double bend = 0;
+    for (int k = box.begin; k < box.end && !topology.bends.empty(); ++k)
+      topology.for_edges(
+          cells_[k], [&](int a, int b) { bend = std::max(bend, topology.bends.of(a, b).norm()); });
+    box.low -= Point(3 * bend, 3 * bend, 3 * bend);
+    box.high += Point(3 * bend, 3 * bend, 3 * bend);
+  }
+
+  /// By the signs of the cell's tetrahedra that hold the point.
+  bool solid_holds(int cell, const Point& x) const {
+    int covers = 0;
+    topology_of(mesh_).for_tetrahedra(
+        cell, [&](const Topology::Tetrahedron& corners, double volume) {
+          bool inside = volume != 0;
+          for (int k = 0; k < 4 && inside; ++k) {
+            Topology::Tetrahedron part = corners;
+            part[k] = x;
+            inside = cross(part[1] - part[0], part[2] - part[0]).dot(part[3] - part[0]) / volume >=
+                     (volume > 0 ? -1e-8 : 1e-8);
+          }
+          if (inside) covers += volume > 0 ? 1 : -1;
+        });
+    return covers > 0;
   }
 
   bool holds(int cell, const Point& x) const {
-    const Topology& topology = topology_of(mesh_);
-    const Shape shape = topology.shape(cell);
-    if (shape.size() == shape.dimension + 1) {
-      const double margin = 1e-9 * shape.signed_measure();
-      for (int k = 0; k < shape.size(); ++k) {
-        const Facet facet = topology.facet(cell, k);
-        if (topology.area_vector(facet).dot(x - mesh_.point(facet.nodes[0])) > margin) return false;
-      }
-      return true;
-    }
+    if (mesh_.dimension() == 3) return solid_holds(cell, x);
+    const Shape shape = topology_of(mesh_).shape(cell);
     bool inside = false;  // by the number of edges that a ray to the right crosses
     for (int k = 0; k < shape.size(); ++k) {
       const Point& a = shape[k];

@@ -15,10 +15,57 @@ namespace vhi {
 
 namespace detail {
 
+/// A group of nodes grows along its edges, and over the facets and cells that those span.
+inline Group refined_nodes(Group group, const Mesh& coarse, const EdgeSplitter& edges,
+                           const Lists& children, const Mesh& fine) {
+  std::vector<std::array<int, 2>> old;
+  add_edges(coarse, group, old);
+  if (old.empty()) return group;
+  std::sort(old.begin(), old.end());
+  group.edges.clear();
+  const auto add = [&](int a, int b) {
+    group.members.insert(group.members.end(), {a, b});
+    group.edges.push_back({std::min(a, b), std::max(a, b)});
+  };
+  const auto add_piece = [&](std::span<const int> piece) {
+    for (int k = 0; k < count(piece); ++k) add(piece[k], piece[(k + 1) % count(piece)]);
+  };
+  bool spanned = true;
+  const auto test = [&](int a, int b) {
+    spanned =
+        spanned && std::ranges::binary_search(old, std::array{std::min(a, b), std::max(a, b)});
+  };
+  for (const auto& ends : old) edges.for_pieces(ends, add_piece);
+  for (int f = 0; f < coarse.boundary_facet_count(); ++f) {
+    spanned = true;
+    for_facet_edges(coarse, {f}, test);
+    if (spanned) edges.for_pieces(coarse.facet(f), add_piece);
+  }
+  for (int c = 0; c < coarse.cell_count(); ++c) {
+    spanned = true;
+    topology_of(coarse).for_edges(c, test);
+    for (int k = 0; spanned && k < count(children[c]); ++k)
+      topology_of(fine).for_edges(children[c][k], add);
+  }
+  std::sort(group.edges.begin(), group.edges.end());
+  group.edges.erase(std::unique(group.edges.begin(), group.edges.end()), group.edges.end());
+  return group;
+}
+
+/// The bends of the edges that are left whole.
+inline Bends lasting_bends(const EdgeSplitter& edges) {
+  Bends bends;
+  bends.complete = edges.bends.complete;
+  for (const auto& [ends, offset] : edges.bends.offsets()) {
+    if (edges.find(ends.first, ends.second) < 0) bends.set(ends.first, ends.second, offset);
+  }
+  return bends;
+}
+
 inline Group refined_group(const Group& old, const Mesh& coarse, const EdgeSplitter& edges,
                            const Lists& children, Mesh& fine) {
-  if (old.dimension == 0) return old;
-  Group group{old.name, old.dimension, {}, old.tag};
+  if (old.dimension == 0) return refined_nodes(old, coarse, edges, children, fine);
+  Group group{old.name, old.dimension, {}, old.tag, {}, old.aliases};
   const auto append = [&](std::span<const int> list) {
     group.members.insert(group.members.end(), list.begin(), list.end());
   };
@@ -54,6 +101,8 @@ VHI_INLINE Vector Refinement::prolong(const Vector& values, int components) cons
 
 VHI_INLINE Refinement refine(const Mesh& mesh, const std::vector<int>& marked,
                              const std::vector<CurvedBoundary>& curved) {
+  detail::require(mesh.dimension() == 2 || mesh.is_simplicial(),
+                  "in 3D only a mesh of tetrahedra can be refined");
   std::vector<char> flags(mesh.cell_count(), 0);
   for (const int cell : marked) {
     detail::require(cell >= 0 && cell < mesh.cell_count(), "there is no cell ", cell, " to refine");
@@ -65,6 +114,7 @@ VHI_INLINE Refinement refine(const Mesh& mesh, const std::vector<int>& marked,
                                   : detail::PolygonSplitter(mesh, flags, edges).split();
 
   std::vector<Point> points = edges.points;
+  detail::Bends bends = detail::lasting_bends(edges);
   for (const CurvedBoundary& boundary : curved) {
     detail::require(static_cast<bool>(boundary.project), "a curved boundary needs a projection");
     for (const int f : detail::select_facets(mesh, boundary.part)) {
@@ -72,11 +122,16 @@ VHI_INLINE Refinement refine(const Mesh& mesh, const std::vector<int>& marked,
         for (const int node : piece) {
           if (node >= mesh.node_count()) points[node] = boundary.project(points[node]);
         }
+        for (int k = 0, a = piece.back(); k < detail::count(piece); a = piece[k++]) {
+          if (bends.knows(a, piece[k]))
+            bends.set_middle(points, a, piece[k],
+                             boundary.project(bends.middle(points, a, piece[k])));
+        }
       });
     }
   }
-  Mesh fine = detail::Access::make<Mesh>(
-      detail::Topology(mesh.dimension(), std::move(points), std::move(children.cells)));
+  Mesh fine = detail::Access::make<Mesh>(detail::Topology(
+      mesh.dimension(), std::move(points), std::move(children.cells), {}, std::move(bends)));
   const detail::Lists of_parent = detail::invert(
       fine.cell_count(), mesh.cell_count(), [&](int c) { return std::array{children.parent[c]}; });
   for (const Group& group : mesh.groups())

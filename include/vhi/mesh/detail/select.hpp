@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <string>
 #include <utility>
@@ -34,6 +35,13 @@ inline std::vector<const Group*> find_groups(const Mesh& mesh, const std::string
     }
     if (!found.empty()) break;
   }
+  const auto is_name = [&](const std::string& alias) {
+    return std::ranges::equal(alias, name, {}, to_lower, to_lower);
+  };
+  for (const Group& group : mesh.groups()) {
+    if (std::ranges::any_of(group.aliases, is_name) && std::ranges::count(found, &group) == 0)
+      found.push_back(&group);
+  }
   if (found.empty()) {
     std::vector<std::string> known;
     for (const Group& group : mesh.groups()) known.push_back(label(group));
@@ -41,7 +49,13 @@ inline std::vector<const Group*> find_groups(const Mesh& mesh, const std::string
   }
   const auto other = [&](const Group* group) { return group->dimension != dimension; };
   if (!std::ranges::all_of(found, other)) std::erase_if(found, other);
-  require(found.size() == 1 || found[0]->name == name || found[0]->dimension != found[1]->dimension,
+  // A set of nodes often shares its name with the cells that touch them.
+  const auto of_cells = [&](const Group* group) {
+    return group->dimension == mesh.dimension() && !group->aliases.empty();
+  };
+  if (!std::ranges::all_of(found, of_cells)) std::erase_if(found, of_cells);
+  require(found.size() == 1 || found[0]->name == name || found[0]->tag < 0 ||
+              found[0]->dimension != found[1]->dimension,
           "the number ", name, " means both \"", label(*found[0]), "\" and \"",
           label(*found.back()), "\"; use a name");
   return found;
@@ -52,6 +66,7 @@ struct Selected {
   std::vector<int> nodes{};
   std::vector<int> facets{};
   std::vector<int> cells{};
+  std::vector<std::array<int, 2>> edges{};  ///< Between its nodes, the lesser end first; sorted.
 };
 
 /// Some cells of a mesh, ascending. The whole domain needs no list.
@@ -94,6 +109,15 @@ inline int node_at(const Mesh& mesh, const Point& x) {
   return best;
 }
 
+/// Appends the edges of a group of nodes, or of lines in 3D.
+inline void add_edges(const Mesh& mesh, const Group& group,
+                      std::vector<std::array<int, 2>>& edges) {
+  const auto add = [&](int a, int b) { edges.push_back({std::min(a, b), std::max(a, b)}); };
+  for (const auto& [a, b] : group.edges) add(a, b);
+  if (group.dimension != 1 || mesh.dimension() != 3) return;
+  for (int k = 0; k < count(group.members); k += 2) add(group.members[k], group.members[k + 1]);
+}
+
 /// `dimension` is that of the facets or of the cells: what no group means, and what is preferred.
 inline Selected select(const Mesh& mesh, const Selection& selection, int dimension) {
   Selected all;
@@ -105,9 +129,11 @@ inline Selected select(const Mesh& mesh, const Selection& selection, int dimensi
     for (const Group* group : find_groups(mesh, name, dimension)) {
       auto& members = list(group->dimension);
       members.insert(members.end(), group->members.begin(), group->members.end());
+      add_edges(mesh, *group, all.edges);
     }
   }
   for (auto* members : {&all.nodes, &all.facets, &all.cells}) sort_unique(*members);
+  std::sort(all.edges.begin(), all.edges.end());
   if (selection.groups.empty()) {
     list(dimension).resize(dimension == mesh.dimension() ? mesh.cell_count()
                                                          : mesh.boundary_facet_count());
@@ -115,6 +141,9 @@ inline Selected select(const Mesh& mesh, const Selection& selection, int dimensi
   }
   if (const auto& inside = selection.condition) {
     std::erase_if(all.nodes, [&](int i) { return !inside(mesh.point(i)); });
+    std::erase_if(all.edges, [&](const auto& ends) {
+      return !inside(mesh.point(ends[0])) || !inside(mesh.point(ends[1]));
+    });
     std::erase_if(all.facets, [&](int f) { return !inside(mesh.facet_centre(f)); });
     std::erase_if(all.cells, [&](int c) { return !inside(mesh.cell_centre(c)); });
   }
@@ -128,6 +157,16 @@ inline std::vector<int> select_facets(const Mesh& mesh, const Selection& selecti
   require(all.nodes.empty() && all.cells.empty(), "\"", label(selection), "\" holds ",
           all.cells.empty() ? "points or lines" : "cells", ", but facets are needed here");
   return std::move(all.facets);
+}
+
+/// Visits the ends of each edge of some facets.
+inline void for_facet_edges(const Mesh& mesh, const std::vector<int>& facets,
+                            FunctionRef<void(int, int)> visit) {
+  for (const int f : facets) {
+    const auto ring = mesh.facet(f);
+    for (int k = 0; k < (mesh.dimension() == 2 ? 1 : count(ring)); ++k)
+      visit(ring[k], ring[(k + 1) % count(ring)]);
+  }
 }
 
 inline Region select_cells(const Mesh& mesh, const Selection& selection) {

@@ -35,7 +35,35 @@ inline Deformation typical_deformation(const Medium& medium, const Vector& u) {
   return {std::sqrt(sum.strain / measure), std::sqrt(sum.rotation / measure)};
 }
 
-/// Nothing unless linear simplices have made the body too stiff.
+/// The share of the energy that is in no cell's mean strain, in those 3D cells of order 1 that bend
+/// by their shear or their stabilisation.
+inline double hourglass_share(const Medium& medium, const Vector& u) {
+  const Mesh& mesh = medium.mesh();
+  const auto bends_badly = [&](int c) {
+    return mesh.cell_type(c) != CellType::tetrahedron &&
+           (mesh.cell_type(c) != CellType::hexahedron || medium.space->mapped() == nullptr);
+  };
+  bool any = false;
+  for (int c = 0; c < mesh.cell_count() && mesh.dimension() == 3 && !any; ++c) any = bends_badly(c);
+  if (!any) return 0;
+  Vector forces = zeros(u.size());
+  double total = 0;
+  double hidden = 0;
+  double least = 0;  // what the solver's error could leave
+  for (int c = 0; c < mesh.cell_count(); ++c) {
+    const CellState at = medium.state(c, u);
+    const double mean = mesh.cell_measure(c) * contract(at.flux, at.gradient);
+    least += medium.form(c).tensor(0, 0) * std::cbrt(mesh.cell_measure(c));
+    total += mean;
+    if (!bends_badly(c)) continue;
+    medium.add_internal_forces(c, u, forces);
+    hidden -= mean;
+  }
+  hidden += dot(forces, u);
+  return hidden > least * std::pow(1e-7 * largest(u), 2) ? hidden / (total + hidden) : 0;
+}
+
+/// Nothing unless cells of order 1 have made the body too stiff.
 inline std::string locking_warning(const Medium& medium, const Solution& solution) {
   const Mesh& mesh = medium.mesh();
   const int d = mesh.dimension();
@@ -44,7 +72,7 @@ inline std::string locking_warning(const Medium& medium, const Solution& solutio
   double incompressibility = 0;
   int simplices = 0;
   for (int c = 0; c < mesh.cell_count(); ++c) {
-    if (count(mesh.cell(c)) > d + 1) continue;
+    if (!is_stiff(mesh, c)) continue;
     if (simplices++ > 0 && medium.region(c) == medium.region(c - 1) && c % 64 != 0) continue;
     const Form& form = medium.form(c);
     incompressibility = std::max(incompressibility, form.tensor(0, d + 1) / form.tensor(0, 0));
@@ -52,6 +80,19 @@ inline std::string locking_warning(const Medium& medium, const Solution& solutio
   // The test reads all cells, so it is spared a compact and compressible body, which cannot lock.
   const bool rubbery = incompressibility >= 0.44 / 0.56;
   const bool thin = 25 * mesh.boundary_facet_count() > mesh.cell_count();
+  const char* const remedy =
+      d == 2 ? "use finite elements of order 2 (order = 2, or Lagrange(mesh, 2)) or on "
+               "quadrilaterals, or refine"
+             : "use finite elements of order 2 (order = 2, or Lagrange(mesh, 2)) or on hexahedra, "
+               "or refine, above all through the thickness and with cells about as long as thick,";
+  constexpr double most_hourglass = 0.25;
+  if (const double share = thin ? hourglass_share(medium, solution.result.u) : 0;
+      share > most_hourglass)
+    return text(
+        "the elements may be too stiff: prisms, pyramids and virtual elements of order 1 lock in "
+        "bending, and ",
+        std::round(100 * share), "% of the energy is in the bending of single cells; ", remedy,
+        " until the result stops changing");
   if (simplices == 0 || !(rubbery || thin)) return "";
   const auto [scattered, total] = stress_scatter(medium, solution.result.u);
   // A stress this far below that of a strain |u|/size is the solver's error.
@@ -59,13 +100,13 @@ inline std::string locking_warning(const Medium& medium, const Solution& solutio
                        std::pow(mesh.measure(), 1.0 / d);
   constexpr double most_scatter = 0.35;  // a beam then bends about a quarter too little
   if (!(scattered > most_scatter * total && scattered > noise * noise * mesh.measure())) return "";
-  return text(
-      "the elements are too stiff: linear ", d == 2 ? "triangles" : "tetrahedra",
-      " lock in bending and near ν = 0.5, and ", std::round(100 * scattered / total),
-      "% of the squared stress is scatter between cells; ",
-      d == 2 ? "use virtual elements of order 2, or refine"
-             : "refine, above all through the thickness and with cells about as long as thick,",
-      " until the result stops changing");
+  return text("the elements are too stiff: linear ",
+              d == 2                 ? "triangles"
+              : mesh.is_simplicial() ? "tetrahedra"
+                                     : "cells with triangular faces",
+              " lock in bending and near ν = 0.5, and ", std::round(100 * scattered / total),
+              "% of the squared stress is scatter between cells; ", remedy,
+              " until the result stops changing");
 }
 
 /// Nothing unless the strain is of the order of 1, which is beyond the 0.3 of the paper's examples,

@@ -23,6 +23,7 @@ class Conductor final : public Medium {
     }
   }
 
+  std::shared_ptr<Medium> copy() const override { return std::make_shared<Conductor>(*this); }
   bool linear() const override { return true; }
   bool symmetric() const override { return symmetric_; }
 

@@ -15,6 +15,12 @@ inline int voigt_index(int a, int b) {
   return a == b ? a : 6 - a - b;
 }
 
+inline void check_plane(const Material& material, int dimension) {
+  require(material.plane == Plane::strain || dimension == 2,
+          material.plane == Plane::stress ? "plane stress" : "axisymmetry",
+          " has no meaning in 3D");
+}
+
 inline void check_isotropic(const Material& material) {
   require(material.young > 0 && std::isfinite(material.young),
           "Young's modulus must be positive and finite; it is ", material.young);
@@ -31,7 +37,7 @@ struct Lame {
   static Lame of(const Material& material, int dimension) {
     check_isotropic(material);
     const bool thin = material.plane == Plane::stress;
-    require(!thin || dimension == 2, "plane stress has no meaning in 3D");
+    check_plane(material, dimension);
     const double nu = material.poisson;
     const double mu = material.young / (2 * (1 + nu));
     return {2 * mu * nu / (thin ? 1 - nu : 1 - 2 * nu), mu, thin};
@@ -60,16 +66,22 @@ struct Lame {
 /// A material, checked and made ready for one dimension.
 class Constitutive {
  public:
-  Constitutive(const Material& material, int dimension)
-      : dimension_(dimension), stress_(material.stress), monotonicity_(material.monotonicity) {
+  /// In a `revolved` body, an element has gradients of 3 × 3.
+  Constitutive(const Material& material, int dimension, bool revolved)
+      : dimension_(dimension),
+        element_dimension_(revolved ? 3 : dimension),
+        stress_(material.stress),
+        monotonicity_(material.monotonicity) {
     const bool anisotropic = material.stiffness.size() > 0;
     require((material.young != 0 || material.poisson != 0 ? 1 : 0) + (anisotropic ? 1 : 0) +
                     (stress_ ? 1 : 0) <=
                 1,
             "a material takes only one of: young and poisson, stiffness, stress");
     const bool thin = material.plane == Plane::stress;
-    require(!thin || dimension == 2, "plane stress has no meaning in 3D");
-    require(!thin || !stress_, "a nonlinear material needs plane strain in 2D");
+    check_plane(material, dimension);
+    require(!thin || !stress_, "a nonlinear material needs plane strain or axisymmetry in 2D");
+    require(!revolved || material.stiffness.rows() != 3,
+            "an axisymmetric body needs a stiffness of 6 × 6");
     voigt_ = stress_       ? tangent(Tensor::Zero())
              : anisotropic ? given(material.stiffness)
                            : isotropic(material);
@@ -80,7 +92,8 @@ class Constitutive {
       condense(pivots, k);
     }
     for (int k = 2; thin && k <= 4; ++k) condense(voigt_, k);
-    form_ = form_of(voigt_);
+    form_ = form_of(voigt_, dimension_);
+    element_form_ = form_of(voigt_, element_dimension_);
   }
 
   bool linear() const { return !stress_; }
@@ -89,8 +102,9 @@ class Constitutive {
 
   /// For a nonlinear material, that at zero strain.
   const Form& form() const { return form_; }
+  const Form& element_form() const { return element_form_; }
   Form form_at(const Tensor& gradient) const {
-    return stress_ ? form_of(tangent(symmetric_part(gradient))) : form_;
+    return stress_ ? form_of(tangent(symmetric_part(gradient)), element_dimension_) : element_form_;
   }
 
   Tensor stress(const Tensor& gradient) const {
@@ -181,8 +195,7 @@ class Constitutive {
     return std::sqrt(skew / whole);
   }
 
-  Form form_of(const Voigt& c) const {
-    const int d = dimension_;
+  static Form form_of(const Voigt& c, int d) {
     Form form{.components = d, .modulus = 2 * c(5, 5)};
     for (int i = 0; i < d * d; ++i) {
       for (int j = 0; j < d * d; ++j)
@@ -192,10 +205,12 @@ class Constitutive {
   }
 
   int dimension_;
+  int element_dimension_;
   std::function<Tensor(const Tensor&)> stress_;
   double monotonicity_;
   Voigt voigt_;
   Form form_;
+  Form element_form_;
 };
 
 }  // namespace vhi::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -54,35 +55,21 @@ class ZoneReview {
   /// The obstacle reaches into a facet whose points do not feel it.
   std::string missed(const Vector& u) const {
     if (obstacle_ == nullptr || !step_.geometry.curved_or_cornered(index_)) return "";
-    const int d = mesh_.dimension();
     std::vector<int> held;
     for (const int k : loaded_) {
       const TracePoint& point = step_.contact[k].point;
       held.insert(held.end(), point.nodes.begin(), point.nodes.begin() + point.size);
     }
     sort_unique(held);
+    std::optional<Chords> chords;
     for (const int f : zone_.facets) {
       if (std::ranges::any_of(step_.model.space().facet_nodes(f),
                               [&](int node) { return std::ranges::binary_search(held, node); }))
         continue;
-      const DisplacedFacet facet(mesh_, f, u);
-      const std::array<double, 3> at = deepest_point(*obstacle_, facet.corners);
-      const Point x = facet.at(at);
-      const double size = std::pow(mesh_.facet_measure(f), 1.0 / (d - 1));
-      if (!obstacle_->holds(x)) {
-        if (!swept_over(f, facet, size)) continue;
-        return text("a part of the obstacle of ", name_, " has passed between the nodes near ",
-                    describe(x), " and lies in the body; refine the mesh there");
+      for (int triangle = 0; triangle <= count(mesh_.facet(f)) - mesh_.dimension(); ++triangle) {
+        std::string warning = missed_in(f, DisplacedFacet(mesh_, f, u, triangle), chords);
+        if (!warning.empty()) return warning;
       }
-      const double depth = depth_at(*obstacle_, x, mesh_.facet_normal(f), size);
-      // The pressure that it would take, in series with the cell.
-      const double t = size / modulus_;
-      const double pressure =
-          (depth - zone_.normal_law(mesh_.facet_centre(f), step_.stage.time).prox(depth, t)) / t;
-      if (pressure > peak_ / 2 + idle * modulus_)
-        return text("the obstacle of ", name_, " reaches into the body between its nodes, near ",
-                    describe(x),
-                    ", and carries no force there; refine the mesh there, or let it adapt");
     }
     return "";
   }
@@ -146,7 +133,8 @@ class ZoneReview {
       force += point.weight * std::abs(point.pressure);
       area += point.weight;
     }
-    return approach * spread * modulus_ * (mesh_.dimension() == 3 ? std::sqrt(area) : 1) / force;
+    return approach * spread * modulus_ *
+           (mesh_.dimension() == 3 || step_.model.space().revolved ? std::sqrt(area) : 1) / force;
   }
   static constexpr double most_false_slip = 0.1;
 
@@ -158,6 +146,31 @@ class ZoneReview {
 
  private:
   static constexpr double idle = 1e-6;  ///< A smaller share of a quantity counts as none.
+
+  /// `chords` are made when they are first needed.
+  std::string missed_in(int f, const DisplacedFacet& facet, std::optional<Chords>& chords) const {
+    const Point x = facet.at(deepest_point(*obstacle_, facet.corners));
+    const double size = facet_size(mesh_, f);
+    if (!obstacle_->holds(x)) {
+      if (!swept_over(f, facet, size)) return "";
+      return text("a part of the obstacle of ", name_, " has passed between the nodes near ",
+                  describe(x), " and lies in the body; refine the mesh there");
+    }
+    // In a hole, the chord cuts into an obstacle that the curve does not touch.
+    if (!chords) chords.emplace(mesh_, zone_.contact.corner_angle);
+    std::array<double, 4> centre{};
+    centre.fill(1.0 / count(mesh_.facet(f)));
+    const double depth = depth_at(*obstacle_, x, mesh_.facet_normal(f), size) +
+                         std::min(0.0, chords->offset(f, centre, false).dot(mesh_.facet_normal(f)));
+    // The pressure that it would take, in series with the cell.
+    const double t = size / modulus_;
+    const double pressure =
+        (depth - zone_.normal_law(mesh_.facet_centre(f), step_.stage.time).prox(depth, t)) / t;
+    if (!(pressure > peak_ / 2 + idle * modulus_)) return "";
+    return text("the obstacle of ", name_, " reaches into the body between its nodes, near ",
+                describe(x),
+                ", and carries no force there; refine the mesh there, or let it adapt");
+  }
 
   /// Whether the obstacle lies behind a facet, in the volume that the facet has swept.
   bool swept_over(int f, const DisplacedFacet& facet, double size) const {

@@ -74,6 +74,7 @@ VHI_INLINE void Diffusion::boundary_law(const Selection& part, const Varying<Sca
                          .law = detail::general(law),
                          .facets = detail::select_facets(mesh(), part),
                          .quadrature = quadrature});
+  edit().prepare_for_law(edit().laws.back().facets);
 }
 
 }  // namespace vhi

@@ -94,8 +94,7 @@ class NonlinearForces {
   Tangent tangent(const Vector& u) const {
     const Vector v = held(u);
     const auto fill = [&](int cell, std::span<double> matrix) {
-      const Tensor gradient = medium_.polynomial(cell, v).gradient(Point::Zero());
-      medium_.space->stiffness(cell, medium_.form_at(cell, gradient), matrix);
+      medium_.fill_tangent(cell, v, matrix);
     };
     BlockMatrix a = assemble(*medium_.space, medium_.components, fill, false);
     eliminate(a, fixed_);

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/surface.hpp"
 #include "vhi/models/detail/model_data.hpp"
 #include "vhi/models/detail/solid.hpp"
 #include "vhi/models/elasticity.hpp"
@@ -12,11 +13,8 @@
 namespace vhi {
 namespace detail {
 
-/// Copies of the model, its solutions and its cached matrix keep the medium that they have.
 inline Solid& own_solid(ModelData& model) {
-  if (model.medium.use_count() > 1)
-    model.medium = std::make_shared<Solid>(static_cast<const Solid&>(*model.medium));
-  return static_cast<Solid&>(*model.medium);
+  return static_cast<Solid&>(model.own_medium());
 }
 
 /// An inner facet has no outward normal.
@@ -59,6 +57,8 @@ VHI_INLINE void Elasticity::fix(const Selection& part, Axis axis, const Field& d
 }
 
 VHI_INLINE void Elasticity::hold_rotation(const Selection& region) {
+  detail::require(!edit().space().revolved,
+                  "an axisymmetric body cannot turn, so there is no rotation to hold");
   edit().unturned.push_back(detail::select_cells(mesh(), region));
 }
 
@@ -82,6 +82,11 @@ VHI_INLINE void Elasticity::point_force(const Selection& nodes, const VectorFiel
   const detail::Selected part = detail::select(mesh(), nodes, 0);
   detail::require(part.facets.empty() && part.cells.empty(), "\"", detail::label(nodes),
                   "\" is not a node or a group of points");
+  detail::require(
+      part.edges.empty() || edit().space().mapped() == nullptr || edit().space().order() == 1, "\"",
+      detail::label(nodes),
+      "\" runs along edges, where equal forces on the nodes of order 2 are no even load; give a "
+      "traction, or each node by its place");
   edit().loads.push_back({.nodes = part.nodes, .value = checked(force, "force")});
 }
 
@@ -92,6 +97,7 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
                            contact};
   zone.from_nodes = !detail::select(mesh(), part, mesh().dimension() - 1).nodes.empty();
   zone.check(mesh().dimension());
+  edit().prepare_for_law(detail::facets_with_weight(mesh(), zone));
   edit().zones.push_back(std::move(zone));
 }
 

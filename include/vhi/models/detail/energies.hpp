@@ -15,19 +15,29 @@ inline double nonlinear_strain_energy(const Medium& medium, const Vector& u) {
   constexpr int pieces = 4;
   constexpr double shrink = 0.25;
   const Rule rule = gauss_rule(4);
-  double energy = 0;
-  for (int c = 0; c < medium.mesh().cell_count(); ++c) {
-    const Tensor gradient = medium.polynomial(c, u).gradient(Point::Zero());
+  const auto density = [&](int cell, const Tensor& gradient) {
+    double sum = 0;
     double end = 1;
     for (int piece = 0; piece < pieces; ++piece, end *= shrink) {
       const double begin = piece + 1 < pieces ? shrink * end : 0;
       for (const RulePoint& point : rule) {
         const Tensor stress =
-            medium.flux(c, shifted(gradient, begin * point.at[0] + end * point.at[1], 0));
-        energy += medium.mesh().cell_measure(c) * (end - begin) * point.weight *
-                  contract(stress, gradient);
+            medium.flux(cell, shifted(gradient, begin * point.at[0] + end * point.at[1], 0));
+        sum += (end - begin) * point.weight * contract(stress, gradient);
       }
     }
+    return sum;
+  };
+  double energy = 0;
+  for (int c = 0; c < medium.mesh().cell_count(); ++c) {
+    const CellResponse response(*medium.space, c, medium.element_form(c));
+    const std::vector<Point> values = medium.values_in(c, u);
+    const std::vector<Tensor> gradients = response.element.gradients(values, false);
+    for (int q = 0; q < count(gradients); ++q)
+      energy += response.samples.weights[q] * density(c, gradients[q]);
+    const std::vector<double> forces = response.stabilising_forces(values);
+    for (int i = 0; i < count(forces); ++i)
+      energy += forces[i] * values[i / medium.components][i % medium.components] / 2;
   }
   return energy;
 }

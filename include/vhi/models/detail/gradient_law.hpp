@@ -14,57 +14,67 @@ inline Law on_vectors(const Law& law) {
   return radial(Access::make<ScalarLaw>(graph->terms(), graph->lower(), graph->upper()));
 }
 
-/// The polynomials of a cell's shape functions, or of their projections.
-inline std::vector<Polynomial> shape_polynomials(const Medium& medium, int cell) {
+/// The gradients of a cell's shape functions, or of their projections: at one point where they are
+/// constant, and else at those of a rule that is exact for |∇u|².
+inline void sample_gradients(const Medium& medium, int cell, const Rule& rule,
+                             CellSamples& samples) {
+  const AnySpace& space = *medium.space;
+  const Topology& topology = topology_of(space.mesh());
+  if (const MappedSpace* mapped = space.mapped()) {
+    mapped->sample(cell, topology.is_simplex(cell) ? space.order() : 2 * space.order(), samples);
+    return;
+  }
   std::vector<Polynomial> shapes;
-  std::vector<Point> values(medium.space->cell_nodes(cell).size(), Point::Zero());
+  std::vector<Point> values(space.cell_nodes(cell).size(), Point::Zero());
   for (Point& value : values) {
     value.x() = 1;
-    shapes.push_back(medium.space->polynomial(cell, medium.form(cell), values));
+    shapes.push_back(space.polynomial(cell, medium.form(cell), values));
     value.x() = 0;
   }
-  return shapes;
+  samples.reset(count(shapes), 0);
+  const auto add = [&](const Point& x, double weight) {
+    samples.places.push_back({x});
+    samples.weights.push_back(weight);
+    for (const Polynomial& shape : shapes)
+      samples.gradients.push_back(transposed_times(shape.gradient(x), Point(1, 0, 0)));
+  };
+  if (space.order() == 1) {
+    add(topology.centroid(cell), topology.measure(cell));
+  } else {
+    integrate(topology, cell, rule, add);
+  }
 }
 
-/// Adds the sites z = ∇u of a scalar model: one for each cell at order 1, and else those of a rule
-/// that is exact for |∇u|².
+/// Adds the sites z = ∇u of a scalar model.
 inline void add_gradient_law(const ValueLaw& term, int producer, const Medium& medium,
                              const Prescribed& prescribed, double time, Sites& sites,
                              std::vector<HeldEntry>& held) {
-  const Mesh& mesh = medium.mesh();
-  const int d = mesh.dimension();
-  const int order = medium.space->order();
+  const int d = medium.mesh().dimension();
   const int first = sites.size();
-  const Rule rule = simplex_rule(d, 2 * order - 2);
+  const Rule rule = simplex_rule(d, 2 * medium.space->order() - 2);
   std::optional<Law> law;
+  CellSamples samples;
   for (int k = 0; k < term.cells.size(); ++k) {
-    const int cell = term.cells[k];
-    const auto nodes = medium.space->cell_nodes(cell);
-    const std::vector<Polynomial> shapes = shape_polynomials(medium, cell);
-    const auto add = [&](const Point& x, double weight) {
+    const auto nodes = medium.space->cell_nodes(term.cells[k]);
+    sample_gradients(medium, term.cells[k], rule, samples);
+    for (int q = 0; q < samples.size(); ++q) {
       Site site{.unknowns = {nodes.begin(), nodes.end()},
                 .map = Matrix::Zero(d, count(nodes)),
-                .weight = weight,
+                .weight = samples.weights[q],
                 .offset = SiteVector::Zero(d),
                 .key = model_key(producer, sites.size() - first)};
-      for (int i = 0; i < count(nodes); ++i) {
-        const Tensor gradient = shapes[i].gradient(x);
-        for (int a = 0; a < d; ++a) {
-          if (prescribed.fixed[nodes[i]] == 0) {
-            site.map(a, i) = gradient(0, a);
-          } else {
-            site.offset[a] -= gradient(0, a) * prescribed.values[nodes[i]];
-            held.push_back({sites.rows() + a, nodes[i], weight * gradient(0, a)});
-          }
+      for (int e = 0; e < count(nodes) * d; ++e) {
+        const int node = nodes[e / d];
+        const double slope = samples.gradient(q, e / d)[e % d];
+        if (prescribed.fixed[node] == 0) {
+          site.map(e) = slope;
+        } else {
+          site.offset[e % d] -= slope * prescribed.values[node];
+          held.push_back({sites.rows() + e % d, node, site.weight * slope});
         }
       }
-      if (!law || !term.law.is_uniform()) law = on_vectors(term.law(x, time));
+      if (!law || !term.law.is_uniform()) law = on_vectors(term.law(samples.places[q].x, time));
       sites.add(*law, site, medium.size());
-    };
-    if (order == 1) {
-      add(mesh.cell_centre(cell), mesh.cell_measure(cell));
-    } else {
-      integrate(topology_of(mesh).shape(cell), rule, add);
     }
   }
 }

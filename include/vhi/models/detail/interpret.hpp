@@ -8,6 +8,7 @@
 
 #include "vhi/models/detail/body_warnings.hpp"
 #include "vhi/models/detail/contact_warnings.hpp"
+#include "vhi/models/detail/pressure_reading.hpp"
 #include "vhi/models/detail/runaway.hpp"
 
 namespace vhi::detail {
@@ -38,6 +39,8 @@ class Interpreter {
       result.message = Runaway(step_, result.motion).message();
     for (const ContactSite& site : step_.contact)
       contact_.push_back(contact_result(site, step_.geometry, sites_, result));
+
+    PressureReading(step_, result, contact_).correct();
 
     Trial trial{Access::make<Solution>(model_.medium, std::move(result))};
     Solution& solution = trial.solution;

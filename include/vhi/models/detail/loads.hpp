@@ -16,9 +16,9 @@ struct Load {
   VectorField value{};
   Field pressure{};
 
-  Point traction(const Mesh& mesh, int facet, const Point& x, double time) const {
-    return finite_value(value, x, time, "the traction") -
-           finite_value(pressure, x, time, "the pressure") * mesh.facet_normal(facet);
+  Point traction(const FacetPoint& at, double time) const {
+    return finite_value(value, at.position, time, "the traction") -
+           finite_value(pressure, at.position, time, "the pressure") * at.normal;
   }
 };
 
@@ -31,15 +31,16 @@ inline Vector applied_forces(const Medium& medium, const std::vector<Load>& load
   for (const Load& load : loads) {
     if (load.cells.size() > 0) {
       const auto density = [&](const Point& x) {
-        return finite_value(load.value, x, time, "the body load");
+        return space.girth(x) * finite_value(load.value, x, time, "the body load");
       };
-      const VectorField f =
-          load.value.is_constant() ? VectorField(density(Point::Zero())) : VectorField(density);
+      const VectorField f = load.value.is_constant() && !space.revolved
+                                ? VectorField(density(Point::Zero()))
+                                : VectorField(density);
       add_cell_loads(space, m, load.cells, f, applied);
     }
     FacetIntegrator integrator(space);
     for (const int f : load.facets) {
-      const auto traction = [&](const Point& x) { return load.traction(mesh, f, x, time); };
+      const auto traction = [&](const FacetPoint& at) { return load.traction(at, time); };
       const auto forces = integrator.integrate(
           f, traction, load.value.is_constant() && load.pressure.is_constant());
       for (int q = 0; q < count(space.facet_nodes(f)); ++q)

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cassert>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -9,9 +8,10 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/models/detail/cell_field.hpp"
+#include "vhi/models/detail/cell_response.hpp"
 #include "vhi/models/detail/constitutive.hpp"
 #include "vhi/spaces/detail/assembly.hpp"
-#include "vhi/spaces/detail/constant_gradients.hpp"
 
 namespace vhi::detail {
 
@@ -31,7 +31,7 @@ inline double energy_density(const Form& form, int dimension, const Tensor& grad
 
 /// A solution on one cell, with its gradient and its flux at the centre.
 struct CellState {
-  Polynomial u;
+  CellField u;
   Tensor gradient;
   Tensor flux;
 };
@@ -45,11 +45,15 @@ class Medium {
   Medium& operator=(const Medium&) = delete;
   virtual ~Medium() = default;
 
+  virtual std::shared_ptr<Medium> copy() const = 0;
   virtual bool linear() const = 0;
   virtual bool symmetric() const = 0;
   /// At zero gradient. Valid until the thread's next call.
   virtual const Form& form(int cell) const = 0;
-  virtual Form form_at(int cell, const Tensor& /*gradient*/) const { return form(cell); }
+  /// The same as an `Element` takes it: on 3 × 3 gradients if the space is revolved.
+  virtual const Form& element_form(int cell) const { return form(cell); }
+  /// That at another gradient.
+  virtual Form form_at(int cell, const Tensor& /*gradient*/) const { return element_form(cell); }
   /// The stress, or in its first row the flux, for a gradient.
   virtual Tensor flux(int cell, const Tensor& gradient) const = 0;
   /// The constant of strong monotonicity, where the form does not tell it.
@@ -67,9 +71,15 @@ class Medium {
     return space->polynomial(cell, form(cell), values);
   }
 
+  CellField field(int cell, const Vector& u) const {
+    thread_local std::vector<Point> values;
+    gather(space->cell_nodes(cell), components, u, values);
+    return {*space, cell, form(cell), element_form(cell), values};
+  }
+
   CellState state(int cell, const Vector& u) const {
-    CellState at{polynomial(cell, u), {}, {}};
-    at.gradient = at.u.gradient(at.u.centre);
+    CellState at{field(cell, u), {}, {}};
+    at.gradient = at.u.gradient(at.u.centre());
     at.flux = flux(cell, at.gradient);
     return at;
   }
@@ -85,7 +95,7 @@ class Medium {
   /// At zero gradient, with nothing prescribed.
   BlockMatrix stiffness() const {
     const auto fill = [&](int cell, std::span<double> matrix) {
-      space->stiffness(cell, form(cell), matrix);
+      cell_stiffness(*space, cell, element_form(cell), matrix);
     };
     return assemble(*space, components, fill, true);
   }
@@ -93,24 +103,47 @@ class Medium {
   /// forces += the cell's part of A(u), with nothing prescribed.
   void add_internal_forces(int cell, const Vector& u, Vector& forces) const {
     const auto nodes = space->cell_nodes(cell);
+    const int n = count(nodes) * components;
+    const auto unknown = [&](int i) { return nodes[i / components] * components + i % components; };
     if (!linear()) {
-      assert(nodes.size() <= 4 && "a nonlinear material has linear simplices");
-      std::array<Point, 4> gradients;
-      const double measure = mean_gradients(topology_of(mesh()).shape(cell), gradients);
-      const Tensor stress = state(cell, u).flux;
-      for (int i = 0; i < count(nodes); ++i)
-        add_at_node(nodes[i], components, measure * times(stress, gradients[i]), forces);
+      const std::vector<double> own = nonlinear_forces(cell, u);
+      for (int i = 0; i < n; ++i) forces[unknown(i)] += own[i];
       return;
     }
-    const int n = count(nodes) * components;
     std::vector<double> matrix(static_cast<std::size_t>(n) * n);
-    space->stiffness(cell, form(cell), matrix);
-    const auto unknown = [&](int i) { return nodes[i / components] * components + i % components; };
+    cell_stiffness(*space, cell, element_form(cell), matrix);
     for (int e = 0; e < n * n; ++e) forces[unknown(e % n)] += matrix[e] * u[unknown(e / n)];
+  }
+
+  /// The derivative of those forces.
+  void fill_tangent(int cell, const Vector& u, std::span<double> matrix) const {
+    const CellResponse response(*space, cell, element_form(cell));
+    const std::vector<Tensor> gradients = response.element.gradients(values_in(cell, u), false);
+    Form tangent;
+    response.fill_matrix(
+        [&](int point) -> const Form& { return tangent = form_at(cell, gradients[point]); },
+        matrix);
+  }
+
+  std::vector<Point> values_in(int cell, const Vector& u) const {
+    std::vector<Point> values;
+    gather(space->cell_nodes(cell), components, u, values);
+    return values;
   }
 
   std::shared_ptr<const AnySpace> space;
   int components;
+
+ private:
+  std::vector<double> nonlinear_forces(int cell, const Vector& u) const {
+    const CellResponse response(*space, cell, element_form(cell));
+    const std::vector<Point> values = values_in(cell, u);
+    const std::vector<Tensor> gradients = response.element.gradients(values, false);
+    std::vector<double> forces = response.stabilising_forces(values);
+    for (int q = 0; q < count(gradients); ++q)
+      response.element.add_forces(q, flux(cell, gradients[q]), forces.data());
+    return forces;
+  }
 };
 
 }  // namespace vhi::detail

@@ -27,6 +27,19 @@ struct ModelData {
   const AnySpace& space() const { return *medium->space; }
   const Mesh& mesh() const { return medium->mesh(); }
 
+  /// Copies of the model, its solutions and its cached matrix keep the medium that they have.
+  Medium& own_medium() {
+    if (medium.use_count() > 1) medium = medium->copy();
+    return *medium;
+  }
+
+  /// Gives some facets the nodes that a law on them needs.
+  void prepare_for_law(const std::vector<int>& facets) {
+    if (space().mapped() == nullptr) return;
+    if (auto richer = space().mapped()->with_facet_centres(facets))
+      own_medium().space = std::move(richer);
+  }
+
   void add_support(const Selection& part, std::array<bool, 3> holds, VectorField value) {
     supports.push_back(
         {label(part), select(mesh(), part, mesh().dimension() - 1), holds, std::move(value)});

@@ -30,21 +30,21 @@ struct Stresses {
   std::vector<Tensor> at_nodes;
 };
 
-/// A node gets the mean, by measure, of what its cells' polynomials give there. Between materials
+/// A node gets the mean, by measure, of what its cells give there. Between materials
 /// it gets that of the more stressed one.
 inline Stresses recover_stresses(const Medium& medium, const Vector& u) {
   const Mesh& mesh = medium.mesh();
   const Lists& cells = topology_of(mesh).cells;
   Stresses result{std::vector<Tensor>(mesh.cell_count()), std::vector<Tensor>(mesh.node_count())};
   std::vector<double> measure(mesh.cell_count());
-  const bool constant = medium.polynomial(0, u).degree == 1;
+  const bool constant = medium.space->mapped() == nullptr && medium.polynomial(0, u).degree == 1;
   std::vector<Tensor> at_corners(constant ? 0 : cells.items.size());
   medium.for_states(u, [&](int c, const CellState& at) {
     result.in_cells[c] = at.flux;
     measure[c] = mesh.cell_measure(c);
     if (constant) return;
     for (int k = cells.start[c]; k < cells.start[c + 1]; ++k)
-      at_corners[k] = medium.flux(c, at.u.gradient(mesh.point(cells.items[k])));
+      at_corners[k] = medium.flux(c, at.u.corner_gradient(k - cells.start[c]));
   });
   for_chunks(mesh.node_count(), chunk_count(mesh.node_count()), [&](Chunk chunk) {
     std::vector<int> scratch;
@@ -71,7 +71,14 @@ inline Stresses recover_stresses(const Medium& medium, const Vector& u) {
   return result;
 }
 
-/// The share of ∫ σ : σ that is scatter round the nodal means, on simplices of order 1. The
+/// Whether a cell of order 1 has triangles for faces or is one, which makes it prone to lock.
+inline bool is_stiff(const Mesh& mesh, int cell) {
+  const CellType type = mesh.cell_type(cell);
+  return type == CellType::triangle || type == CellType::tetrahedron || type == CellType::prism ||
+         type == CellType::pyramid;
+}
+
+/// The share of ∫ σ : σ that is scatter round the nodal means, on such cells. The
 /// spurious stress of an element that locks changes sign from cell to cell.
 struct Scatter {
   double scattered = 0;
@@ -81,7 +88,11 @@ struct Scatter {
 inline Scatter stress_scatter(const Medium& medium, const Vector& u) {
   const Mesh& mesh = medium.mesh();
   std::vector<Tensor> stress(mesh.cell_count());
-  medium.for_states(u, [&](int c, const CellState& at) { stress[c] = at.flux; });
+  std::vector<double> shares(mesh.cell_count());
+  medium.for_states(u, [&](int c, const CellState& at) {
+    stress[c] = at.flux;
+    shares[c] = mesh.cell_measure(c) / count(mesh.cell(c));
+  });
   std::vector<int> scratch;
   Scatter sums;
   for (int node = 0; node < mesh.node_count(); ++node) {
@@ -91,9 +102,9 @@ inline Scatter stress_scatter(const Medium& medium, const Vector& u) {
         for (int e = 0; e < 9; ++e) mean(e) += stress[c](e) / count(around);
       }
       for (const int c : around) {
-        const double share = mesh.cell_measure(c) / count(mesh.cell(c));
+        const double share = shares[c];
         sums.total += share * contract(stress[c], stress[c]);
-        if (count(mesh.cell(c)) > mesh.dimension() + 1) continue;
+        if (!is_stiff(mesh, c)) continue;
         for (int e = 0; e < 9; ++e) sums.scattered += share * std::pow(stress[c](e) - mean(e), 2);
       }
     });

@@ -65,6 +65,8 @@ inline Structure rigid_structure(const Medium& medium, const std::vector<char>& 
           held(e) += modes(i, e % k) * modes(i, e / k);
       }
     }
+    for (int j = 0; j < k && space.revolved; ++j)
+      held(j, j) += j == 1 ? 0 : 1;  // only y is free of hoop strain
     const Matrix free = null_space(held, 0);
     for (int j = 0; j < free.cols(); ++j) {
       Vector motion = zeros(medium.size());

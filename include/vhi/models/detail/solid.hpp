@@ -14,6 +14,8 @@ class Solid final : public Medium {
  public:
   Solid(const std::shared_ptr<const AnySpace>& filled, const Material& everywhere)
       : Medium(filled, filled->mesh().dimension()) {
+    check_plane(everywhere, components);
+    if (everywhere.plane == Plane::axisymmetric) revolve();
     add(everywhere);
   }
 
@@ -33,6 +35,7 @@ class Solid final : public Medium {
         if (material.stress || material.stiffness.size() > 0) {
           graded[k].material = add(material);
         } else {
+          check_kind(material);
           graded[k].own = Lame::of(material, components);
         }
       } catch (const Error& error) {
@@ -43,6 +46,7 @@ class Solid final : public Medium {
     for (int k = 0; k < region.size(); ++k) cells_[region[k]] = graded[k];
   }
 
+  std::shared_ptr<Medium> copy() const override { return std::make_shared<Solid>(*this); }
   bool linear() const override { return linear_; }
   bool symmetric() const override { return symmetric_; }
   int region(int cell) const override { return cells_.empty() ? 0 : cells_[cell].region; }
@@ -53,8 +57,14 @@ class Solid final : public Medium {
     cells_[cell].own.fill(components, own);
     return own;
   }
+  const Form& element_form(int cell) const override {
+    if (!has_own(cell)) return material(cell).element_form();
+    thread_local Form own;
+    cells_[cell].own.fill(space->revolved ? 3 : components, own);
+    return own;
+  }
   Form form_at(int cell, const Tensor& gradient) const override {
-    return has_own(cell) ? form(cell) : material(cell).form_at(gradient);
+    return has_own(cell) ? element_form(cell) : material(cell).form_at(gradient);
   }
   Tensor flux(int cell, const Tensor& gradient) const override {
     return has_own(cell) ? cells_[cell].own.stress(gradient) : material(cell).stress(gradient);
@@ -76,10 +86,38 @@ class Solid final : public Medium {
     return materials_[cells_.empty() ? 0 : cells_[cell].material];
   }
 
+  /// Whether the space is one whose cells an `Element` can describe.
+  bool has_elements() const {
+    return space->mapped() != nullptr ||
+           (space->order() == 1 && space->size() == mesh().node_count());
+  }
+
+  void revolve() {
+    require(has_elements(),
+            "an axisymmetric body needs finite elements, or virtual elements of order 1");
+    const double axis = axis_tolerance(mesh());
+    for (const int node : topology_of(mesh()).cells.items) {
+      if (mesh().point(node).x() < -axis)
+        fail("an axisymmetric body has x as its radius, but a node lies at ",
+             describe(mesh().point(node)));
+    }
+    const std::shared_ptr<AnySpace> revolved = space->copy();
+    revolved->revolved = true;
+    space = revolved;
+  }
+
+  /// A region of an axisymmetric body need not say so again.
+  void check_kind(const Material& material) const {
+    require(material.plane != (space->revolved ? Plane::stress : Plane::axisymmetric),
+            "a body cannot be axisymmetric in a part only; say so in the material that it is made "
+            "with");
+  }
+
   int add(const Material& material) {
-    require(!material.stress || (mesh().is_simplicial() && space->order() == 1),
-            "a nonlinear material needs elements of order 1 on triangles or tetrahedra");
-    const Constitutive& added = materials_.emplace_back(material, components);
+    require(!material.stress || has_elements(),
+            "a nonlinear material needs finite elements, or virtual elements of order 1");
+    check_kind(material);
+    const Constitutive& added = materials_.emplace_back(material, components, space->revolved);
     linear_ = linear_ && added.linear();
     symmetric_ = symmetric_ && added.symmetric();
     return count(materials_) - 1;

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "vhi/contact/detail/traces.hpp"
+#include "vhi/mesh/detail/edge_table.hpp"
 #include "vhi/models/detail/medium.hpp"
 #include "vhi/models/detail/recovery.hpp"
 #include "vhi/models/solution.hpp"
@@ -24,6 +26,15 @@ inline void add_stress_arrays(const std::vector<Tensor>& stresses, std::vector<D
   });
   arrays.push_back({"stress", std::move(components)});
   arrays.push_back({"von_mises", std::move(equivalent)});
+}
+
+/// In a cell of order 2, the recovered stress is linear along an edge.
+inline void add_edge_stresses(const EdgeTable& edges, std::vector<Tensor>& stresses) {
+  edges.for_each([&](int a, int b) {
+    Tensor mean = shifted(stresses[a], 0.5, 0);
+    add_scaled(mean, 0.5, stresses[b]);
+    stresses.push_back(mean);
+  });
 }
 
 /// A node with several points, at an edge or between zones, shows the one with the most pressure.
@@ -74,7 +85,10 @@ VHI_INLINE Point Solution::contact_force() const {
 
 VHI_INLINE MeshData Solution::data() const {
   const bool elastic = data_->components > 1;
-  const int nodes = mesh().node_count();
+  std::optional<detail::EdgeTable> edges;
+  if (data_->space->mapped() != nullptr && data_->space->order() == 2)
+    edges.emplace(detail::topology_of(mesh()));
+  const int nodes = mesh().node_count() + (edges ? edges->size() : 0);
   const int cells = mesh().cell_count();
   MeshData data{mesh()};
   Matrix values(elastic ? 3 : 1, nodes);
@@ -83,7 +97,8 @@ VHI_INLINE MeshData Solution::data() const {
   data.point_data.push_back({elastic ? "displacement" : "u", std::move(values)});
   if (!contact.empty()) detail::add_contact_arrays(contact, nodes, data.point_data);
   if (elastic) {
-    const detail::Stresses stresses = detail::recover_stresses(*data_, result.u);
+    detail::Stresses stresses = detail::recover_stresses(*data_, result.u);
+    if (edges) detail::add_edge_stresses(*edges, stresses.at_nodes);
     detail::add_stress_arrays(stresses.at_nodes, data.point_data);
     detail::add_stress_arrays(stresses.in_cells, data.cell_data);
     return data;

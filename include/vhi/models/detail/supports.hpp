@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,6 +21,33 @@ struct Support {
   VectorField value;
 };
 
+/// Appends the nodes that a space of higher order has on some sorted edges, and in what they
+/// enclose.
+inline void add_nodes_between(const AnySpace& space, std::span<const std::array<int, 2>> edges,
+                              std::vector<int>& nodes) {
+  if (const MappedSpace* mapped = space.mapped()) {
+    mapped->add_nodes_between(edges, nodes);
+    return;
+  }
+  constexpr double rounding = 1e-9;
+  const Topology& topology = topology_of(space.mesh());
+  for (int c = 0; c < topology.cells.size(); ++c) {
+    bool enclosed = true;
+    topology.for_edges(c, [&](int a, int b) {
+      const bool chosen =
+          std::ranges::binary_search(edges, std::array{std::min(a, b), std::max(a, b)});
+      enclosed = enclosed && chosen;
+      const Point edge = topology.points[b] - topology.points[a];
+      for (const int node : chosen ? space.cell_nodes(c) : std::span<const int>()) {
+        const Point arm = space.position(node) - topology.points[a];
+        if (cross(edge, arm).norm() <= rounding * edge.dot(edge) && arm.dot(edge - arm) > 0)
+          nodes.push_back(node);
+      }
+    });
+    if (enclosed) nodes.insert(nodes.end(), space.cell_nodes(c).begin(), space.cell_nodes(c).end());
+  }
+}
+
 inline std::vector<int> nodes_of(const AnySpace& space, const Selected& part) {
   std::vector<int> nodes = part.nodes;
   const auto append = [&](std::span<const int> more) {
@@ -27,11 +55,13 @@ inline std::vector<int> nodes_of(const AnySpace& space, const Selected& part) {
   };
   for (const int f : part.facets) append(space.facet_nodes(f));
   for (const int c : part.cells) append(space.cell_nodes(c));
+  if (!part.edges.empty() && space.order() > 1) add_nodes_between(space, part.edges, nodes);
   sort_unique(nodes);
   return nodes;
 }
 
-/// Flags the unknowns of the supports, and of the nodes that no cell uses.
+/// Flags the unknowns of the supports, of the nodes that no cell uses, and across an axis of
+/// revolution.
 inline std::vector<char> fixed_unknowns(const Medium& medium,
                                         const std::vector<Support>& supports) {
   const int m = medium.components;
@@ -39,6 +69,12 @@ inline std::vector<char> fixed_unknowns(const Medium& medium,
   std::vector<char> fixed(medium.size(), 0);
   for (int node = 0; node < cells_at.size(); ++node) {
     if (cells_at[node].empty()) std::fill_n(fixed.begin() + node * m, m, 1);
+  }
+  if (medium.space->revolved) {
+    const double axis = axis_tolerance(medium.mesh());
+    for (int node = 0; node < medium.space->size(); ++node) {
+      if (medium.space->position(node).x() <= axis) fixed[node * m] = 1;
+    }
   }
   for (const Support& support : supports) {
     for (const int node : nodes_of(*medium.space, support.part)) {
@@ -48,6 +84,16 @@ inline std::vector<char> fixed_unknowns(const Medium& medium,
     }
   }
   return fixed;
+}
+
+/// A node on the axis stays there.
+inline void check_axis(const AnySpace& space, const Vector& values) {
+  const double axis = axis_tolerance(space.mesh());
+  for (int node = 0; node < space.size(); ++node) {
+    if (space.position(node).x() <= axis && std::abs(values[2 * node]) > axis)
+      fail("the node on the axis at ", describe(space.position(node)),
+           " cannot move radially, but ", values[2 * node], " is prescribed");
+  }
 }
 
 inline Prescribed prescribe(const Medium& medium, const std::vector<Support>& supports,
@@ -63,6 +109,7 @@ inline Prescribed prescribe(const Medium& medium, const std::vector<Support>& su
       }
     }
   }
+  if (medium.space->revolved) check_axis(*medium.space, prescribed.values);
   return prescribed;
 }
 

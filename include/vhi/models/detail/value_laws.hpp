@@ -34,7 +34,37 @@ struct ValueLaw {
                       Sites&, std::vector<HeldEntry>&) = nullptr;
 };
 
-/// Adds the law's sites. In cells, each node stands for ∫ φ.
+/// Whether ∫ φ is positive at all nodes, so that they can carry a law in cells. At order 2 that
+/// holds only for quadrilaterals and hexahedra.
+inline bool nodes_have_weights(const AnySpace& space) {
+  for (int c = 0; c < space.mesh().cell_count() && space.mapped() != nullptr && space.order() > 1;
+       ++c) {
+    if (space.mesh().cell_type(c) != CellType::quadrilateral &&
+        space.mesh().cell_type(c) != CellType::hexahedron)
+      return false;
+  }
+  return true;
+}
+
+/// Visits the Gauss points of some cells: those of degree 2, but more where a face has a centre.
+inline void for_cell_points(const MappedSpace& space, const Region& cells,
+                            FunctionRef<void(int cell, const TracePoint&)> visit) {
+  CellSamples samples;
+  for (int k = 0; k < cells.size(); ++k) {
+    space.sample(cells[k], space.has_centres(cells[k]) ? MappedSpace::for_stiffness : 2, samples);
+    TracePoint point{.spacing = topology_of(space.mesh()).shape(cells[k]).diameter(),
+                     .size = samples.nodes};
+    std::ranges::copy(space.cell_nodes(cells[k]), point.nodes.begin());
+    for (int q = 0; q < samples.size(); ++q) {
+      point.position = samples.places[q].x;
+      point.weight = samples.weights[q];
+      for (int i = 0; i < point.size; ++i) point.shapes[i] = samples.value(q, i);
+      visit(cells[k], point);
+    }
+  }
+}
+
+/// Adds the law's sites. In cells, each node stands for ∫ φ if it can.
 inline void add_value_law(const ValueLaw& term, int producer, const Medium& medium,
                           const Prescribed& prescribed, double time, Sites& sites,
                           std::vector<HeldEntry>& held) {
@@ -72,8 +102,15 @@ inline void add_value_law(const ValueLaw& term, int producer, const Medium& medi
   };
   for (const TracePoint& point : trace_points(space, term.facets, term.quadrature)) add(point);
   if (term.cells.size() == 0) return;
+  if (!nodes_have_weights(space)) {
+    for_cell_points(*space.mapped(), term.cells,
+                    [&](int /*cell*/, const TracePoint& point) { add(point); });
+    return;
+  }
   Vector weights = zeros(space.size());
-  add_cell_loads(space, 1, term.cells, {1.0}, weights);
+  const Field girth =
+      space.revolved ? Field([&](const Point& x) { return space.girth(x); }) : Field(1.0);
+  add_cell_loads(space, 1, term.cells, {girth}, weights);
   sites.reserve(std::min<std::size_t>(space.size(), std::size_t{4} * term.cells.size()), m);
   const double spacing = topology_of(medium.mesh()).shape(0).diameter();
   const double least = space.order() == 1 ? 0 : 1e-12 * largest(weights);

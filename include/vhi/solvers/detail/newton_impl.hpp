@@ -30,6 +30,7 @@ class Newton {
         stepper_(backend, solver, problem, at_),
         site_count_(backend.total(problem.sites.size())),
         coulomb_(backend.total(problem.sites.coupled ? 1 : 0) > 0),
+        firmest_(std::min(problem.firmest, tuning::firmest)),
         tied_(tied_share(backend, problem)) {}
 
   Result run(const Options& options, std::vector<Iteration> earlier) {
@@ -91,7 +92,7 @@ class Newton {
     at_.state.firmness = deciding();
     at_.evaluate();
     if (!warm || !(at_.residual.max() < tuning::close_start)) return;
-    course_.firmness = std::min(tuning::firming / at_.residual.max(), tuning::firmest);
+    course_.firmness = std::min(tuning::firming / at_.residual.max(), firmest_);
     course_.settled = true;
   }
 
@@ -146,7 +147,7 @@ class Newton {
   bool path_step(Iteration& report) {
     if (!path_) return false;
     if (!path_->step(report)) path_.reset();
-    course_ = {.firmness = tuning::firmest, .kept_u = at_.u, .kept_trial = at_.state.trial};
+    course_ = {.firmness = firmest_, .kept_u = at_.u, .kept_trial = at_.state.trial};
     at_.state.firmness = 1;
     at_.evaluate();
     return path_.has_value();
@@ -166,8 +167,7 @@ class Newton {
     stepper_.move(1);
     const bool firm = c.firmness >= 1;
     const int active = at_.active_sites;
-    c.firmness =
-        std::min(c.firmness * (firm ? tuning::firming : tuning::soft_firming), tuning::firmest);
+    c.firmness = std::min(c.firmness * (firm ? tuning::firming : tuning::soft_firming), firmest_);
     at_.state.firmness = deciding();
     at_.evaluate();
     c.settled = firm && active == at_.active_sites;
@@ -254,15 +254,17 @@ class Newton {
   /// a node a step. Softer kinks let it move freely again.
   void soften() {
     ++softenings_;
-    at_.state.firmness = course_.firmness *= tuning::softening;
+    course_.firmness = std::max(tuning::softening * course_.firmness, tuning::softest_search);
+    at_.state.firmness = course_.firmness;
     at_.evaluate();
   }
 
   void update_multipliers() {
     Course& c = course_;
     const double defect = at_.residual.complementarity * at_.scale;
+    const double firming = softenings_ > 0 ? tuning::wary_firming : tuning::update_firming;
     if (c.firmness < 1 || (defect > tuning::slow_update * c.last_defect && !at_.state.frozen))
-      c.firmness = std::min(tuning::update_firming * c.firmness, tuning::firmest_search);
+      c.firmness = std::min(firming * c.firmness, std::min(firmest_, tuning::firmest_search));
     c.last_defect = defect;
     c.searches = 0;
     at_.state.trial = at_.state.multiplier;
@@ -270,7 +272,7 @@ class Newton {
     at_.state.frozen = false;
     at_.evaluate();
     if (c.firmness < 1 || error() >= c.gate || c.runaways > 0) return;
-    c = {.firmness = std::min(tuning::resumed_firming * c.firmness, tuning::firmest),
+    c = {.firmness = std::min(tuning::resumed_firming * c.firmness, firmest_),
          .kept_u = at_.u,
          .kept_trial = at_.state.trial,
          .kept_firmness = c.firmness,
@@ -287,6 +289,7 @@ class Newton {
   Stepper stepper_;
   double site_count_;
   bool coulomb_;
+  double firmest_;
   double tied_;  ///< See `tied_share`. Zero once the path has been taken.
   std::optional<PenaltyPath> path_;
   int softenings_ = 0;

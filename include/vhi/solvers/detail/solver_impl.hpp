@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "vhi/solvers/detail/branches.hpp"
+#include "vhi/solvers/detail/friction_rounds.hpp"
 #include "vhi/solvers/detail/joint_problem.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
 #include "vhi/solvers/detail/proximal.hpp"
@@ -49,8 +50,9 @@ struct SolverData {
     Result result;
     if (options.method == Method::newton && problem.op.differentiable) {
       const bool global = !problem.globals.empty();
-      result =
-          global ? solve_jointly(newton, problem, options, eta) : newton.solve(problem, options);
+      result = global                  ? solve_jointly(newton, problem, options, eta)
+               : problem.sites.coupled ? solve_with_friction(newton, problem, options)
+                                       : newton.solve(problem, options);
       // The line search proves nothing without an energy, or with a rough derivative of Φ's map.
       // The proximal iteration needs neither.
       const bool proved =

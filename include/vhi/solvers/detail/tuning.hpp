@@ -71,12 +71,30 @@ inline constexpr double firmest_search = 1e4;
 inline constexpr double resumed_firming = 100;
 inline constexpr double resume_below = 0.03;
 /// So many searches without an update mean that the contact zone creeps by a node a step. The kinks
-/// then get softer by this factor. The limit spans the stiffnesses that a double can tell apart.
+/// then get softer by this factor, down to what a double can tell from nothing, and firm up again
+/// more slowly. Softening must end, because convergence is proved for kinks that only get firmer.
 inline constexpr int searches_before_softening = 5;
-inline constexpr double softening = 0.01;
-inline constexpr int most_softenings = 6;
+inline constexpr double softening = 0.03;
+inline constexpr double softest_search = 1e-15;
+inline constexpr double wary_firming = 2.5;
+inline constexpr int most_softenings = 20;
 /// After so many, Coulomb's bounds are frozen: two softenings have then not helped.
 inline constexpr int searches_before_freezing = 10;
+
+// Rounds of Tresca's problem, where Newton's method has failed on Coulomb's.
+inline constexpr int steps_before_rounds = 80;
+inline constexpr int most_friction_rounds = 40;
+/// A round that leaves more than this share of the change makes the next ones shorter by it, down
+/// to this.
+inline constexpr double slow_rounds = 0.8;
+inline constexpr double least_damping = 0.2;
+
+/// Not below this relative change, where rounding is the likelier cause.
+inline constexpr double close_rounds = 1e-5;
+/// Times the relative change, the limit of the firmness.
+inline constexpr double firmness_per_change = 1e8;
+/// Times the load over the area, a pressure under which hardly anything slips.
+inline constexpr double sticking_bound = 100;
 
 // The penalty path.
 /// It is taken at once if at least so many sites tie this share of the nodes to others. Any other

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/core/detail/dense_solve.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
 #include "vhi/solvers/detail/site_model.hpp"
 
@@ -86,7 +87,7 @@ class WideSites {
       for (int l = 0; l < n; ++l) system(l, k) += force_of(columns_[l], model, z);
       forces[k] += force_of(columns_[k], model, x);
     }
-    if (report.outcome == Outcome::indefinite || !eliminate(system, forces))
+    if (report.outcome == Outcome::indefinite || !solve_dense(system, forces.data(), 1))
       return {Outcome::indefinite, report.iterations};
     for (int k = 0; k < n; ++k)
       add_scaled(x, -forces[k], response(columns_[k], count(b), rest, accuracy.definite, report));
@@ -147,24 +148,6 @@ class WideSites {
       jacobian_.reset();
     }
     return z;
-  }
-
-  /// Gauss-Jordan with row pivoting. Replaces b by the solution, or returns false.
-  static bool eliminate(Matrix& m, Vector& b) {
-    const int n = count(b);
-    for (int k = 0; k < n; ++k) {
-      int pivot = k;
-      for (int i = k; i < n; ++i) pivot = std::abs(m(i, k)) > std::abs(m(pivot, k)) ? i : pivot;
-      for (int j = 0; j < n; ++j) std::swap(m(k, j), m(pivot, j));
-      std::swap(b[k], b[pivot]);
-      for (int i = 0; i < n; ++i) {
-        const double factor = i == k ? 0 : m(i, k) / m(k, k);
-        for (int j = 0; j < n; ++j) m(i, j) -= factor * m(k, j);
-        b[i] -= factor * b[k];
-      }
-    }
-    for (int k = 0; k < n; ++k) b[k] /= m(k, k);
-    return all_finite(b);
   }
 
   const Sites& sites_;

@@ -1,17 +1,27 @@
 #pragma once
 
+#include <algorithm>
+#include <concepts>
 #include <memory>
+#include <numbers>
 #include <span>
 #include <utility>
 
 #include "vhi/spaces/space.hpp"
 
+namespace vhi {
+class Lagrange;
+}
+
 namespace vhi::detail {
+
+class MappedSpace;
 
 /// A space with its type erased, so that the models are compiled once.
 class AnySpace {
  public:
   virtual ~AnySpace() = default;
+  virtual std::shared_ptr<AnySpace> copy() const = 0;
   virtual const Mesh& mesh() const = 0;
   virtual int order() const = 0;
   virtual int size() const = 0;
@@ -21,12 +31,23 @@ class AnySpace {
   virtual void stiffness(int cell, const Form& form, std::span<double> matrix) const = 0;
   virtual void load(int cell, const VectorField& f, std::span<Point> values) const = 0;
   virtual Polynomial polynomial(int cell, const Form& form, std::span<Point> values) const = 0;
+
+  /// Itself, if its cells are images of reference cells.
+  virtual const MappedSpace* mapped() const { return nullptr; }
+
+  /// The factor on all measures at a point: the circle that it sweeps, or else 1.
+  double girth(const Point& x) const { return revolved ? 2 * std::numbers::pi * x.x() : 1; }
+
+  /// The mesh is a section through a body of revolution about the y axis. The members above know
+  /// nothing of that.
+  bool revolved = false;
 };
 
 template <DiscreteSpace Space>
 class SpaceAdapter final : public AnySpace {
  public:
   explicit SpaceAdapter(Space space) : space_(std::move(space)) {}
+  std::shared_ptr<AnySpace> copy() const override { return std::make_shared<SpaceAdapter>(*this); }
   const Mesh& mesh() const override { return space_.mesh(); }
   int order() const override { return space_.order(); }
   int size() const override { return space_.size(); }
@@ -49,7 +70,19 @@ class SpaceAdapter final : public AnySpace {
 
 template <DiscreteSpace Space>
 std::shared_ptr<const AnySpace> erase_space(const Space& space) {
-  return std::make_shared<const SpaceAdapter<Space>>(space);
+  if constexpr (std::same_as<Space, Lagrange>) {
+    return Access::data(space).copy();
+  } else {
+    return std::make_shared<const SpaceAdapter<Space>>(space);
+  }
+}
+
+/// In a body of revolution, a node with no greater radius lies on the axis. Files round.
+inline double axis_tolerance(const Mesh& mesh) {
+  double greatest = 0;
+  for (int f = 0; f < mesh.boundary_facet_count(); ++f)
+    greatest = std::max(greatest, mesh.point(mesh.facet(f)[0]).x());
+  return 1e-8 * greatest;
 }
 
 }  // namespace vhi::detail

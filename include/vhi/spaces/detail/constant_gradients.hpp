@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 
@@ -71,6 +72,26 @@ inline Polynomial affine_part(const Shape& x, std::span<const Point> gradients,
     for (int k = 0; k < 3; ++k) result.coefficients[k + 1] += gradients[i][k] * values[i];
   }
   return result;
+}
+
+/// The same as `mean_gradients` for any cell. On a face, a function is linear between each edge and
+/// the mean of the corners, where it has the mean of their values.
+inline double mean_gradients(const Topology& topology, int cell, std::span<Point> gradients) {
+  const Shape x = topology.shape(cell);
+  if (x.dimension == 2 || x.size() == 4) return mean_gradients(x, gradients);
+  const double volume = topology.measure(cell);
+  std::ranges::fill(gradients, Point(0, 0, 0));
+  for (int side = 0; side < topology.side_count(cell); ++side) {
+    const Ring ring = topology.corners({cell, side});
+    const Shape face{3, topology.points, ring};
+    const Point centre = face.vertex_mean();
+    const Point share = topology.area_vector(ring) / (3 * face.size());
+    for (int k = 0; k < face.size(); ++k) {
+      const Point beside = cross(face[k] - centre, face[k + 1] - face[k + face.size() - 1]) / 6;
+      gradients[std::ranges::find(x.nodes, ring[k]) - x.nodes.begin()] += (share + beside) / volume;
+    }
+  }
+  return volume;
 }
 
 }  // namespace vhi::detail

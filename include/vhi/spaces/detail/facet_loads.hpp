@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
-#include "vhi/spaces/detail/any_space.hpp"
-#include "vhi/spaces/detail/quadrature.hpp"
+#include "vhi/spaces/detail/patch.hpp"
 
 namespace vhi::detail {
 
@@ -16,30 +16,38 @@ namespace vhi::detail {
 /// infinite.
 class FacetIntegrator {
  public:
-  using Density = FunctionRef<Point(const Point&)>;
-  using Loads = std::array<Point, 4>;  ///< For each node of the facet.
+  using Density = FunctionRef<Point(const FacetPoint&)>;
+  using Loads = std::vector<Point>;  ///< For each node of the facet.
 
   explicit FacetIntegrator(const AnySpace& space)
-      : mesh_(space.mesh()),
+      : space_(space),
+        mesh_(space.mesh()),
         d_(mesh_.dimension() - 1),
-        nodal_(nodal_rule(d_, space.order())),
-        gauss_(simplex_rule(d_, d_ == 1 ? 9 : 4)),
+        gauss_(simplex_rule(d_, d_ == 1 ? 9
+                                : mesh_.is_simplicial() && space.order() == 1
+                                    ? 4
+                                    : 2 * space.order() + 3)),
         rim_(rim_rule(d_)) {}
 
-  Loads integrate(int facet, Density f, bool constant) {
-    Loads loads;
-    loads.fill(Point::Zero());
-    const double measure = mesh_.facet_measure(facet);
-    if (constant) {
-      for (int q = 0; q < count(nodal_); ++q)
-        loads[q] = nodal_[q].weight * measure * f(mesh_.facet_centre(facet));
+  /// A `uniform` f is a constant plus a multiple of the normal.
+  Loads integrate(int facet, Density f, bool uniform) {
+    Patch patch(space_, facet);
+    Loads loads(patch.nodes.size(), Point::Zero());
+    if (uniform) {
+      patch.integrate(patch.rule(patch.exact_degree()),
+                      [&](const FacetPoint& point, double measure) {
+                        const Point force = measure * space_.girth(point.position) * f(point);
+                        for (int i = 0; i < count(loads); ++i) loads[i] += point.shapes[i] * force;
+                      });
       return loads;
     }
     if (coarsest_ == 0)
       coarsest_ = std::pow(std::pow(mesh_.measure(), 1.0 / (d_ + 1)) / fewest_pieces(), d_);
-    Job job{facet, f, loads};
-    add(job, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, measure, 0);
-    unsettled_ += job.last_change.norm();
+    for (int panel = 0; panel < patch.panels(); ++panel) {
+      Job job{patch, panel, mesh_.facet_measure(facet) / patch.panels(), f, loads};
+      add(job, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, 0);
+      unsettled_ += job.last_change.norm();
+    }
     return loads;
   }
 
@@ -49,7 +57,9 @@ class FacetIntegrator {
  private:
   using Piece = std::array<std::array<double, 3>, 3>;  ///< Its corners, in barycentric coordinates.
   struct Job {
-    int facet;
+    Patch& patch;
+    int panel;
+    double measure;  ///< Of the panel, roughly.
     Density f;
     Loads& loads;
     double scale = 0;  ///< ∫ |f| over the facet, as far as it is known.
@@ -78,7 +88,7 @@ class FacetIntegrator {
 
   /// Lobatto's rule of degree 5, or on a triangle the rule of degree 3 with corners and midpoints.
   static Rule rim_rule(int dimension) {
-    if (dimension == 1) return nodal_rule(1, 3);
+    if (dimension == 1) return lobatto_rule(3);
     Rule rule{{{1.0 / 3, 1.0 / 3, 1.0 / 3}, 9.0 / 20}};
     for (int k = 0; k < 3; ++k) {
       rule.push_back({{0, 0, 0}, 1.0 / 20});
@@ -99,28 +109,30 @@ class FacetIntegrator {
     return placed;
   }
 
-  void add(Job& job, const Piece& piece, double measure, int depth) {
-    Loads part;
-    part.fill(Point::Zero());
+  void add(Job& job, const Piece& piece, int depth) {
+    Loads part(job.loads.size(), Point::Zero());
+    const auto force_at = [&](const FacetPoint& point, double weight) {
+      return std::ldexp(weight, -depth) * point.density * space_.girth(point.position) *
+             job.f(point);
+    };
     Point sum = Point::Zero();
     double size = 0;
     for (const RulePoint& point : gauss_) {
-      const RulePoint at = place(piece, point, 0);
-      const Point force = measure * point.weight * job.f(facet_point(mesh_, job.facet, at));
-      const auto shapes = facet_shapes(d_, nodal_, at);
-      for (int q = 0; q < count(nodal_); ++q) part[q] += shapes[q] * force;
+      const FacetPoint& at = job.patch.at(job.panel, place(piece, point, 0).at);
+      const Point force = force_at(at, point.weight);
+      for (int i = 0; i < count(part); ++i) part[i] += at.shapes[i] * force;
       sum += force;
       size += force.norm();
     }
     const double share = std::min(std::ldexp(inset, depth / d_), most_inset);
     Point difference = sum;
     for (const RulePoint& point : rim_)
-      difference -=
-          measure * point.weight * job.f(facet_point(mesh_, job.facet, place(piece, point, share)));
+      difference -= force_at(job.patch.at(job.panel, place(piece, point, share).at), point.weight);
     job.scale = std::max(job.scale, size);
     const int late = most_bisections() - last_bisections;
     if (depth == late) job.last_change -= sum;
-    const bool searched = size > 0 || measure <= coarsest_ || depth >= deepest_search;
+    const bool searched =
+        size > 0 || std::ldexp(job.measure, -depth) <= coarsest_ || depth >= deepest_search;
     const bool resolved =
         searched &&
         difference.norm() <= tolerance() * job.scale + (depth >= deep ? deep_tolerance * size : 0);
@@ -128,20 +140,19 @@ class FacetIntegrator {
       if (depth >= late) job.last_change += sum;
       total_ += size;
       if (!resolved && job.pieces > most_pieces) unsettled_ += std::min(difference.norm(), size);
-      for (int q = 0; q < count(nodal_); ++q) job.loads[q] += part[q];
+      for (int i = 0; i < count(part); ++i) job.loads[i] += part[i];
       return;
     }
     // Newest-vertex bisection: the edge between the first two corners is halved.
     std::array<double, 3> middle{};
     for (int a = 0; a < 3; ++a) middle[a] = (piece[0][a] + piece[1][a]) / 2;
     for (int k = 0; k < 2; ++k)
-      add(job, d_ == 1 ? Piece{piece[k], middle} : Piece{piece[k], piece[2], middle}, measure / 2,
-          depth + 1);
+      add(job, d_ == 1 ? Piece{piece[k], middle} : Piece{piece[k], piece[2], middle}, depth + 1);
   }
 
+  const AnySpace& space_;
   const Mesh& mesh_;
   int d_;
-  Rule nodal_;
   Rule gauss_;
   Rule rim_;
   double coarsest_ = 0;  ///< The measure of a piece on which f may be taken to vanish.

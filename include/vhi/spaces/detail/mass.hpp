@@ -8,6 +8,7 @@
 
 #include "vhi/core/detail/finite_value.hpp"
 #include "vhi/spaces/detail/assembly.hpp"
+#include "vhi/spaces/detail/cell_samples.hpp"
 #include "vhi/spaces/detail/quadrature.hpp"
 
 namespace vhi::detail {
@@ -36,7 +37,8 @@ class MassAssembler {
 
   BlockMatrix matrix(int components) {
     const auto fill = [&](int cell, std::span<double> out) {
-      const std::vector<double> scalar = cell_matrix(cell);
+      const std::vector<double> scalar =
+          space_.mapped() != nullptr ? mapped_matrix(cell) : cell_matrix(cell);
       const int n = count(space_.cell_nodes(cell));
       std::ranges::fill(out, 0.0);
       for (int j = 0; j < n * components; ++j) {
@@ -48,6 +50,26 @@ class MassAssembler {
   }
 
  private:
+  double density_at(const Point& x) const {
+    const double density = finite_value(density_, x, 1, "the density");
+    if (density < 0) fail("the density is negative at ", describe(x));
+    return density;
+  }
+
+  /// From the shape functions themselves.
+  std::vector<double> mapped_matrix(int cell) const {
+    CellSamples samples;
+    space_.mapped()->sample(cell, 2 * space_.order() + 2, samples);
+    const int n = samples.nodes;
+    std::vector<double> matrix(static_cast<std::size_t>(n) * n, 0.0);
+    for (int q = 0; q < samples.size(); ++q) {
+      const double mass = samples.weights[q] * density_at(samples.places[q].x);
+      for (int e = 0; e < n * n; ++e)
+        matrix[e] += mass * (samples.value(q, e % n) * samples.value(q, e / n));
+    }
+    return matrix;
+  }
+
   /// Πφᵢ for each node of a cell.
   std::vector<Polynomial> projections(int cell) const {
     std::vector<Polynomial> basis;
@@ -100,9 +122,8 @@ class MassAssembler {
       for (int e = 0; e < n * n; ++e) matrix[e] += weight * (values[e % n] * values[e / n]);
     };
     double mass = 0;
-    integrate(topology_of(space_.mesh()).shape(cell), rule_, [&](const Point& x, double weight) {
-      const double density = finite_value(density_, x, 1, "the density");
-      if (density < 0) fail("the density is negative at ", describe(x));
+    integrate(topology_of(space_.mesh()), cell, rule_, [&](const Point& x, double weight) {
+      const double density = density_at(x) * space_.girth(x);
       sample(x);
       add_square(weight * density);
       mass += weight * density;

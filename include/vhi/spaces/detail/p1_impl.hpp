@@ -13,9 +13,9 @@ namespace vhi {
 
 VHI_INLINE P1::P1(Mesh mesh)
     : mesh_(std::move(mesh)), rule_(detail::simplex_rule(mesh_.dimension(), 2)) {
-  detail::require(
-      mesh_.is_simplicial(),
-      "P1 finite elements need triangles or tetrahedra; other polygons need virtual elements");
+  detail::require(mesh_.is_simplicial(),
+                  "P1 finite elements need triangles or tetrahedra; other cells take Lagrange or "
+                  "virtual elements");
 }
 
 VHI_INLINE void P1::stiffness(int cell, const Form& form, std::span<double> matrix) const {

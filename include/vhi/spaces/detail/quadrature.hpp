@@ -54,33 +54,12 @@ inline Rule simplex_rule(int dimension, int degree) {
   return rule;
 }
 
-/// The nodes of a facet as a rule: the trapezoidal rule, or Gauss-Lobatto for order 2 and 3.
-inline Rule nodal_rule(int dimension, int order) {
-  if (dimension == 2) return {{{1, 0, 0}, 1.0 / 3}, {{0, 1, 0}, 1.0 / 3}, {{0, 0, 1}, 1.0 / 3}};
+/// The nodes of an edge as a rule: the trapezoidal rule, or Gauss-Lobatto for order 2 and 3.
+inline Rule lobatto_rule(int order) {
   if (order == 1) return {{{1, 0}, 0.5}, {{0, 1}, 0.5}};
   if (order == 2) return {{{1, 0}, 1.0 / 6}, {{0.5, 0.5}, 2.0 / 3}, {{0, 1}, 1.0 / 6}};
   const double s = (1 - 1 / std::sqrt(5.0)) / 2;
   return {{{1, 0}, 1.0 / 12}, {{1 - s, s}, 5.0 / 12}, {{s, 1 - s}, 5.0 / 12}, {{0, 1}, 1.0 / 12}};
-}
-
-/// The values at a point of the facet's shape functions, whose nodes are those of `nodal`.
-inline std::array<double, 4> facet_shapes(int dimension, const Rule& nodal,
-                                          const RulePoint& point) {
-  if (dimension == 2) return point.at;
-  std::array<double, 4> values{};
-  for (int i = 0; i < count(nodal); ++i) {
-    values[i] = 1;
-    for (int j = 0; j < count(nodal); ++j) {
-      if (j != i) values[i] *= (point.at[1] - nodal[j].at[1]) / (nodal[i].at[1] - nodal[j].at[1]);
-    }
-  }
-  return values;
-}
-
-inline Point facet_point(const Mesh& mesh, int facet, const RulePoint& point) {
-  Point x = Point::Zero();
-  for (int k = 0; k < mesh.dimension(); ++k) x += point.at[k] * mesh.point(mesh.facet(facet)[k]);
-  return x;
 }
 
 /// Calls `visit(x, weight)` for a rule on a cell. A polygon is cut into triangles that lie inside

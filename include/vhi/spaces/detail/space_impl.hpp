@@ -11,7 +11,17 @@ VHI_INLINE double Polynomial::monomial(int term, const Point& x,
                                        std::array<int, 3> derivative) const {
   static constexpr std::array<std::array<int, 3>, 10> plane{
       {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}, {3, 0}, {2, 1}, {1, 2}, {0, 3}}};
-  const auto powers = degree == 1 && term == 3 ? std::array{0, 0, 1} : plane[term];
+  static constexpr std::array<std::array<int, 3>, 10> space{{{0, 0, 0},
+                                                             {1, 0, 0},
+                                                             {0, 1, 0},
+                                                             {0, 0, 1},
+                                                             {2, 0, 0},
+                                                             {1, 1, 0},
+                                                             {0, 2, 0},
+                                                             {1, 0, 1},
+                                                             {0, 1, 1},
+                                                             {0, 0, 2}}};
+  const auto powers = degree == 1 || spatial ? space[term] : plane[term];
   const Point local = detail::times(to_local, x - centre);
   double result = 1;
   for (int a = 0; a < 3; ++a) {

@@ -58,7 +58,7 @@ class VirtualElement {
         m_(form.components),
         outer_(x.size() * order),
         nodes_(outer_ + order * (order - 1) / 2),
-        lobatto_(nodal_rule(1, order)),
+        lobatto_(lobatto_rule(order)),
         basis_(adapted_monomials(x, order)) {
     const Matrix values = monomial_unknowns();
     const Matrix pairing = pair_with_monomials(form);

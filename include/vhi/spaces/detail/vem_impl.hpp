@@ -7,7 +7,10 @@
 #include <span>
 #include <vector>
 
+#include "vhi/mesh/detail/edge_table.hpp"
+#include "vhi/spaces/detail/cell_samples.hpp"
 #include "vhi/spaces/detail/linear_vem_element.hpp"
+#include "vhi/spaces/detail/polyhedral_element.hpp"
 #include "vhi/spaces/detail/vem_element.hpp"
 #include "vhi/spaces/vem.hpp"
 
@@ -18,23 +21,24 @@ namespace detail {
 /// The nodes of a space of order 2 or 3: those of the mesh, then of the edges, then of the cells.
 struct HigherOrderNodes {
   HigherOrderNodes(const Mesh& mesh, int order) : positions(mesh.points()) {
-    const std::vector<Facet> edges = topology_of(mesh).facets(false);
-    const Rule lobatto = nodal_rule(1, order);
-    for (const Facet& edge : edges) {
-      for (int q = 1; q < order; ++q) {
-        positions.emplace_back(lobatto[q].at[0] * mesh.point(edge.nodes[0]) +
-                               lobatto[q].at[1] * mesh.point(edge.nodes[1]));
-      }
+    const EdgeTable edges(topology_of(mesh));
+    const Rule lobatto = lobatto_rule(order);
+    // An edge's nodes run the way of its first cell.
+    std::vector<int> starts;
+    for (const Facet& facet : topology_of(mesh).facets(false)) {
+      const Ring ends = topology_of(mesh).corners(facet);
+      starts.push_back(ends[0]);
+      for (int q = 1; q < order; ++q)
+        positions.emplace_back(lobatto[q].at[0] * mesh.point(ends[0]) +
+                               lobatto[q].at[1] * mesh.point(ends[1]));
     }
     std::vector<int> nodes;
     const auto walk = [&](int from, int to) {
-      const auto key = Facet{{from, to, -1}, 0}.sorted();
-      const auto edge = std::partition_point(edges.begin(), edges.end(),
-                                             [&](const Facet& f) { return f.sorted() < key; });
-      const int first = mesh.node_count() + static_cast<int>(edge - edges.begin()) * (order - 1);
+      const int edge = edges.number(from, to);
+      const int first = mesh.node_count() + edge * (order - 1);
       nodes.push_back(from);
       for (int q = 0; q < order - 1; ++q)
-        nodes.push_back(first + (edge->nodes[0] == from ? q : order - 2 - q));
+        nodes.push_back(first + (starts[edge] == from ? q : order - 2 - q));
     };
     for (int c = 0; c < mesh.cell_count(); ++c) {
       const auto corners = mesh.cell(c);
@@ -63,12 +67,12 @@ struct HigherOrderNodes {
 }  // namespace detail
 
 VHI_INLINE void Vem::set_up(int order) {
-  detail::require(mesh_.dimension() == 2,
-                  "virtual elements are 2D; tetrahedra take P1 finite elements");
+  detail::require(mesh_.dimension() == 2 || order == 1,
+                  "in 3D virtual elements have order 1; finite elements also have order 2");
   detail::require(order >= 1 && order <= 3, "the order of virtual elements is 1, 2 or 3, not ",
                   order);
   if (order > 1) nodes_ = std::make_shared<const detail::HigherOrderNodes>(mesh_, order);
-  rule_ = detail::simplex_rule(2, order + 1);
+  rule_ = detail::simplex_rule(mesh_.dimension(), mesh_.dimension() == 2 ? order + 1 : 1);
 }
 
 VHI_INLINE int Vem::size() const {
@@ -93,13 +97,21 @@ VHI_INLINE void Vem::stiffness(int cell, const Form& form, std::span<double> mat
   if (order_ > 1) {
     const detail::VirtualElement element(x, order_, form);
     std::copy_n(element.consistency().data(), size * size, matrix.data());
-    stabilise(size, element.remainder().data(), form, matrix.data());
+    stabilise(size, element.remainder().data(), form.modulus, matrix.data());
+    return;
+  }
+  if (x.dimension == 3) {
+    const detail::PolyhedralElement element(detail::topology_of(mesh_), cell);
+    detail::constant_gradient_stiffness(3, element.gradients, element.volume, form, matrix.data());
+    if (x.size() > 4)
+      stabilise(size, element.remainder(form.components).data(),
+                form.modulus * detail::stabilising_length(element.volume, x.size()), matrix.data());
     return;
   }
   auto& element = detail::linear_element(x);
   detail::constant_gradient_stiffness(2, element.gradients, element.area, form, matrix.data());
   if (x.size() > 3)
-    stabilise(size, element.remainder(x, form.components).data(), form, matrix.data());
+    stabilise(size, element.remainder(x, form.components).data(), form.modulus, matrix.data());
 }
 
 VHI_INLINE void Vem::load(int cell, const VectorField& f, std::span<Point> values) const {
@@ -107,9 +119,10 @@ VHI_INLINE void Vem::load(int cell, const VectorField& f, std::span<Point> value
   const detail::Shape x = detail::topology_of(mesh_).shape(cell);
   std::ranges::fill(values, Point(Point::Zero()));
   if (order_ == 1) {
-    Point total = f.is_constant() ? Point(x.signed_measure() * f(x[0])) : Point(Point::Zero());
+    Point total =
+        f.is_constant() ? Point(mesh_.cell_measure(cell) * f(x[0])) : Point(Point::Zero());
     if (!f.is_constant())
-      detail::integrate(x, rule_,
+      detail::integrate(detail::topology_of(mesh_), cell, rule_,
                         [&](const Point& point, double weight) { total += weight * f(point); });
     std::ranges::fill(values, Point(total / x.size()));
     return;
@@ -130,6 +143,9 @@ VHI_INLINE Polynomial Vem::polynomial(int cell, const Form& form,
                                       std::span<const Point> values) const {
   const detail::Shape x = detail::topology_of(mesh_).shape(cell);
   if (order_ > 1) return detail::VirtualElement(x, order_, form).project(values);
+  if (x.dimension == 3)
+    return detail::PolyhedralElement(detail::topology_of(mesh_), cell)
+        .project(values, form.components);
   const auto& element = detail::linear_element(x);
   Polynomial result = detail::affine_part(x, element.gradients, values);
   for (int i = 0; form.components == 2 && i < x.size(); ++i) {
@@ -140,14 +156,14 @@ VHI_INLINE Polynomial Vem::polynomial(int cell, const Form& form,
   return result;
 }
 
-VHI_INLINE void Vem::stabilise(int size, const double* remainder, const Form& form,
+VHI_INLINE void Vem::stabilise(int size, const double* remainder, double modulus,
                                double* matrix) const {
   thread_local std::vector<double> storage;
   storage.resize(2 * static_cast<std::size_t>(size));
   double* const weights = storage.data();
   double* const weighted = weights + size;
   for (int k = 0; k < size; ++k) {
-    weights[k] = weight_(form.modulus, matrix[k * size + k]);
+    weights[k] = weight_(modulus, matrix[k * size + k]);
     detail::require(weights[k] > 0, "the stabilisation's weight must be positive, not ",
                     weights[k]);
   }

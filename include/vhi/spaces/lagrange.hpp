@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "vhi/detail/access.hpp"
+#include "vhi/spaces/detail/any_space.hpp"
+
+namespace vhi {
+
+/// Isoparametric finite elements of order 1 or 2 on triangles, quadrilaterals, tetrahedra,
+/// hexahedra, prisms and pyramids, in any mixture. Order 2 follows the mesh's curved edges.
+///
+/// In elasticity, linear quadrilaterals and hexahedra do not lock in bending. They and all cells of
+/// order 2 do not lock as ν approaches 0.5.
+///
+/// The nodes are those of the mesh, then for order 2 the middles of `Mesh::edges`, and then the
+/// centres of quadrilaterals and hexahedra. A model appends a node in the centre of each triangle
+/// of order 2 on which it has a boundary law.
+class Lagrange {
+ public:
+  /// Throws if a cell is a polygon or a polyhedron, or is inverted at a quadrature point.
+  explicit Lagrange(Mesh mesh, int order = 1);
+
+  const Mesh& mesh() const;
+  int order() const;
+  int size() const;
+  Point position(int node) const;
+  std::span<const int> cell_nodes(int cell) const;
+  std::span<const int> facet_nodes(int facet) const;
+
+  void stiffness(int cell, const Form& form, std::span<double> matrix) const;
+
+  void load(int cell, const VectorField& f, std::span<Point> values) const;
+
+  /// The L² projection on the polynomials of its order. A `Probe` gives the function itself.
+  Polynomial polynomial(int cell, const Form& form, std::span<const Point> values) const;
+
+ private:
+  friend struct detail::Access;
+
+  std::shared_ptr<const detail::AnySpace> data_;
+};
+
+}  // namespace vhi
+
+#ifndef VHI_COMPILED
+#include "vhi/spaces/detail/lagrange_impl.hpp"
+#endif

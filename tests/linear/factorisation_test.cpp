@@ -1,0 +1,41 @@
+#include <vhi/linear/detail/factorisation.hpp>
+
+#include "support/testing.hpp"
+
+TEST_CASE("the factorisation solves sparse systems without symmetry", "[linear][quick]") {
+  Random random(11);
+  for (const int block : {1, 2, 3}) {
+    Matrix a = Matrix::Zero(36, 36);
+    for (int k = 0; k < 90; ++k)
+      a(random.integer(0, 35), random.integer(0, 35)) = random.uniform(-1, 1);
+    const Matrix skew = a - a.transpose();
+    detail::Factorisation factors;
+    for (const double diagonal : {5.0, 0.1}) {  // monotone, but at last far from dominant
+      const Matrix m = skew + diagonal * (Matrix::Identity(36, 36) + 0.1 * a);
+      REQUIRE(factors.compute(detail::to_blocks(m.sparseView(), block), false));
+      const Vector x = random.vector(36);
+      CHECK(distance(factors.solve(m * x), x) < 1e-12);
+    }
+    CHECK(factors.analyses() == 1);
+  }
+}
+
+TEST_CASE("the factorisation solves systems whose fronts are wider than its panels", "[linear]") {
+  Random random(12);
+  constexpr int size = 402;
+  for (const bool symmetric : {true, false}) {
+    Matrix a = Matrix::Zero(size, size);
+    for (int k = 0; k < 6 * size; ++k)
+      a(random.integer(0, size - 1), random.integer(0, size - 1)) = random.uniform(-1, 1);
+    const double sign = symmetric ? 1 : -1;
+    const Matrix coupling = a + sign * a.transpose();
+    const Matrix m = coupling + 8 * Matrix::Identity(size, size);
+    for (const int block : {1, 2, 3}) {
+      detail::Factorisation factors;
+      REQUIRE(factors.compute(detail::to_blocks(m.sparseView(), block), symmetric));
+      const Vector x = random.vector(size);
+      CHECK(distance(factors.solve(m * x), x) < 1e-12);
+      if (symmetric) CHECK(!factors.compute(detail::to_blocks(coupling.sparseView(), block), true));
+    }
+  }
+}
