@@ -35,7 +35,7 @@ set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 file(GLOB solving CONFIGURE_DEPENDS models/*.cpp contact/*.cpp analysis/*.cpp spaces/*.cpp linear/*.cpp)
 file(GLOB others CONFIGURE_DEPENDS core/*.cpp laws/*.cpp solvers/*.cpp mesh/*.cpp)
 set(topics core laws linear solvers mesh spaces contact models pitfalls convergence paper analysis adaptivity
-  families curved)
+  families curved bodies towers)
 add_executable(vhi_tests)
 if(TARGET vhi::readers)
   file(GLOB io CONFIGURE_DEPENDS io/*.cpp)
@@ -52,7 +52,7 @@ target_link_libraries(vhi_tests PRIVATE test_settings ${catch_main})
 foreach(topic IN LISTS topics)
   add_test(NAME ${topic} COMMAND vhi_tests [${topic}])
 endforeach()
-set_tests_properties(adaptivity paper convergence models families curved PROPERTIES COST 60)  # the long ones start first
+set_tests_properties(adaptivity paper convergence models families curved bodies PROPERTIES COST 60)  # the long ones start first
 if(TARGET vhi::readers)
   add_test(NAME public_meshes COMMAND vhi_tests [public])
   set_tests_properties(public_meshes PROPERTIES SKIP_REGULAR_EXPRESSION "the folder is absent")

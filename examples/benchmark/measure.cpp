@@ -14,6 +14,7 @@
 #include <vector>
 #include <vhi/io/read_mesh.hpp>
 
+#include "benchmark/bodies.hpp"
 #include "benchmark/box.hpp"
 #include "benchmark/chains.hpp"
 #include "benchmark/peak_memory.hpp"
@@ -156,6 +157,19 @@ Figures generic(const std::string& kind, int n) {
           {"gap", box ? 0 : benchmark::duality_gap(problem, result, bound)}};
 }
 
+/// From the model to its solution, with the assembly and the pairing.
+Figures bodies(const std::string& law, int dimension, int n) {
+  const vhi::Elasticity model = benchmark::two_boxes(dimension, n, law);
+  const double start = now();
+  const vhi::Solution solution = model.solve();
+  const double seconds = now() - start;
+  if (!solution.converged()) throw vhi::Error(solution.result.message);
+  return {{"solve", seconds},
+          {"iterations", solution.result.iterations()},
+          {"cycles", solution.result.linear_iterations()},
+          {"unknowns", solution.unknowns}};
+}
+
 Figures read(const std::string& file) {
   const double start = now();
   const vhi::Mesh mesh = vhi::read_mesh(file).mesh;
@@ -171,6 +185,7 @@ int main(int argc, char** argv) {
     const int n = std::stoi(words[2]);
     const auto figures =
         words[0] == "read"      ? measure::read(words[1])
+        : words[0] == "bodies"  ? measure::bodies(words.at(3), std::stoi(words[1]), n)
         : words[0] == "generic" ? measure::generic(words[1], n)
         : words[0] == "adaptive"
             ? measure::adapt(words[1], n)

@@ -38,11 +38,10 @@ class Case {
     for (const Entry& entry : root_["traction"].each())
       entry.allow({"on", "where", "at", "value", "pressure"});
     for (const Entry& entry : root_["contact"].each()) {
-      if (entry["against"])
-        entry["against"].fail(
-            "contact between two deformable bodies is not available in this version");
+      if (entry["against"].is_table()) entry["against"].allow({"on", "where"});
       entry.allow({"on", "where", "at", "name", "obstacle", "move", "turn", "gap", "bilateral",
-                   "compliance", "friction", "quadrature", "corner_angle"});
+                   "compliance", "friction", "quadrature", "corner_angle", "against", "tied",
+                   "clearance"});
     }
   }
   Case(const Case&) = delete;  // the entries point into the table
@@ -75,8 +74,7 @@ class Case {
     if (const Entry load = root_["load"]["body"]) body.body_force(load.vector(d));
     for (const Entry& entry : root_["fixed"].each()) entry.blame([&] { fix(entry, body); });
     for (const Entry& entry : root_["traction"].each()) entry.blame([&] { pull(entry, body); });
-    for (const Entry& entry : root_["contact"].each())
-      entry.blame([&] { body.contact(selection(entry, d), read_contact(entry, d)); });
+    for (const Entry& entry : root_["contact"].each()) entry.blame([&] { touch(entry, body); });
     return body;
   }
 
@@ -111,7 +109,7 @@ class Case {
 
     for (const Entry& entry : root_["probe"].each()) {
       const ProbePoint& point = points.emplace_back(
-          ProbePoint{entry["at"].point(body.mesh().dimension()), vhi::on(groups(entry))});
+          ProbePoint{entry["at"].point(body.mesh().dimension()), vhi::on(groups(entry["on"]))});
       if (entry.blame([&] { return body_holds(body, point); })) continue;
       entry["at"].fail(entry["on"] ? "lies outside the cells of on" : "lies outside the mesh");
     }
@@ -217,9 +215,9 @@ class Case {
     });
   }
 
-  static std::vector<std::string> groups(const Entry& entry) {
+  static std::vector<std::string> groups(const Entry& list) {
     std::vector<std::string> names;
-    for (const Entry& group : entry["on"].each())
+    for (const Entry& group : list.each())
       names.push_back(group.is_text() ? group.text()
                                       : std::to_string(group.integer(0, 2'147'483'647)));
     return names;
@@ -228,7 +226,7 @@ class Case {
   static vhi::Selection selection(const Entry& entry, int dimension) {
     entry.exclude("at", {"on", "where"});
     if (entry["at"]) return vhi::at(entry["at"].point(dimension));
-    vhi::Selection part = vhi::on(groups(entry));
+    vhi::Selection part = vhi::on(groups(entry["on"]));
     if (part.groups.empty() && (entry["on"] || !entry["where"]))
       entry.fail("needs a group in on, or a condition in where");
     if (entry["where"]) {
@@ -254,6 +252,17 @@ class Case {
          {std::pair{"x", vhi::Axis::x}, {"y", vhi::Axis::y}, {"z", vhi::Axis::z}}) {
       if (entry[key]) body.fix(part, axis, entry[key].field());
     }
+  }
+
+  static void touch(const Entry& entry, vhi::Elasticity& body) {
+    const int d = body.mesh().dimension();
+    vhi::Contact contact = read_contact(entry, d);
+    if (const Entry against = entry["against"]) {
+      contact.against = against.is_table() ? selection(against, d) : vhi::on(groups(against));
+      if (!against.is_table() && contact.against.surface().groups.empty())
+        against.fail("needs a group");
+    }
+    body.contact(selection(entry, d), contact);
   }
 
   static void pull(const Entry& entry, vhi::Elasticity& body) {

@@ -65,7 +65,8 @@ inline vhi::Turn read_turn(const Entry& entry, int dimension) {
 }
 
 inline vhi::Contact read_contact(const Entry& entry, int dimension) {
-  vhi::Contact contact{.bilateral = entry["bilateral"].flag()};
+  vhi::Contact contact{.bilateral = entry["bilateral"].flag(), .tied = entry["tied"].flag()};
+  if (entry["clearance"]) contact.clearance = entry["clearance"].field();
   if (entry["obstacle"]) contact.obstacle = entry["obstacle"].field();
   if (entry["gap"]) contact.gap = entry["gap"].field();
   if (entry["compliance"]) contact.compliance = read_compliance(entry["compliance"]);

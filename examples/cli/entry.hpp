@@ -18,6 +18,7 @@ class Entry {
   Entry(const toml::table& root, std::string file) : node_(&root), file_(std::move(file)) {}
 
   explicit operator bool() const { return node_ != nullptr; }
+  bool is_table() const { return node_ != nullptr && node_->is_table(); }
   bool is_array() const { return node_ != nullptr && node_->is_array(); }
   bool is_text() const { return node_ != nullptr && node_->is_string(); }
 

@@ -50,9 +50,11 @@ inline std::int64_t active_points(const vhi::Solution& solution) {
 /// What the summary tells of the solution, and of each step.
 inline toml::table forces(const vhi::Solution& solution, const std::vector<Reading>& readings) {
   toml::array zones;
-  for (const auto& [name, force, pressure] : solution.zones)
-    zones.push_back(toml::table{
-        {"name", name}, {"force", components(force)}, {"max_pressure", pressure + 0.0}});
+  for (const auto& [name, force, pressure, overlap] : solution.zones)
+    zones.push_back(toml::table{{"name", name},
+                                {"force", components(force)},
+                                {"max_pressure", pressure + 0.0},
+                                {"overlap", overlap}});
   toml::array probes;
   for (const auto& [at, displacement, s] : readings)
     probes.push_back(toml::table{{"at", components(at)},

@@ -15,6 +15,7 @@
 #include "vhi/laws/piecewise_linear.hpp"
 #include "vhi/laws/vector_law.hpp"
 #include "vhi/mesh/generators.hpp"
+#include "vhi/mesh/join.hpp"
 #include "vhi/mesh/refine.hpp"
 #include "vhi/mesh/voronoi.hpp"
 #include "vhi/models/diffusion.hpp"

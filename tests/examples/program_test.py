@@ -149,6 +149,21 @@ class Program(ProgramTest):
         self.assertTrue(all(fine < 0.6 * coarse for coarse, fine in zip(errors[::2], errors[1::2])))
         meshio.read(self.out / "example3_voronoi.vtu")
 
+    def test_two_bodies(self):
+        (self.folder / "blocks.inp").write_text("""*PART, NAME=Block\n*NODE\n1,0,0\n2,2,0\n3,2,1\n4,0,1\n*ELEMENT, TYPE=CPE4\n1,1,2,3,4
+            *SURFACE, NAME=Foot\n1,S1\n*SURFACE, NAME=Head\n1,S3\n*END PART
+            *INSTANCE, NAME=A, PART=Block\n*END INSTANCE\n*INSTANCE, NAME=B, PART=Block\n0,1\n*END INSTANCE""")
+        case = """mesh = { file = "blocks.inp" }
+            material = { young = 100, poisson = 0 }
+            fixed = [{ on = "a.foot", displacement = [0, 0] }, { on = "b.head", displacement = [0, -0.02] }]
+            contact = [{ on = "b.foot", against = "a.head" }]"""
+        for keys, pressure in [('"a.head"', 1), ('["a.head", "a.foot"], tied = true', 1), ('{ where = "y < 1.5" }, clearance = -0.02', 2)]:
+            self.solve(case.replace('"a.head"', keys))
+            self.assertAlmostEqual(self.summary()["zones"][0]["force"][1], 2 * pressure)
+            self.assertEqual([round(p, 9) for p in self.column("pressure")], [pressure] * 2)
+        for keys, words in [('"a.haed"', "a.haed"), ("[]", "needs a group"), ('"a.head", obstacle = "y"', "both an obstacle"), ("{ at = [0, 0] }", "at")]:
+            self.assertIn(words, self.solve(case.replace('"a.head"', keys), status=2).stderr)
+
 
 if __name__ == "__main__":
     unittest.main()

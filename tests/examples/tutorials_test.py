@@ -47,6 +47,20 @@ class Tutorials(unittest.TestCase):
         self.close(computed, 0.25, 0.01)
         self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
 
+    def test_roller(self):
+        computed, theory = self.numbers()
+        self.close(theory, 3585.4, 1e-4)
+        self.close(computed, 3585.4, 0.02)
+        self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
+
+    def test_shrink_fit(self):
+        self.close(self.numbers(), [2 * math.pi * 400 * 0.2 * 31.5] * 2, 0.01)
+        self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
+
+    def test_assembly(self):
+        self.close(self.numbers(), [150, 50], 0.01)
+        self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
+
     def test_example1(self):
         residuals = self.numbers("step 1: residual")[1::2]
         self.assertLess(residuals[-1], 1e-10)

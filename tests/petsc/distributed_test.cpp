@@ -3,7 +3,7 @@
 #include <vhi/petsc/problem.hpp>
 
 #include "paper/problems.hpp"
-#include "support/testing.hpp"
+#include "support/bodies.hpp"
 
 namespace {
 
@@ -82,7 +82,90 @@ struct Distributed {
   PetscInt first = 0, end = 0;
 };
 
+/// Any serial problem, with its rows in even parts and its sites dealt out in turns.
+struct Scattered {
+  explicit Scattered(const Model& model) : whole(model.problem()) {
+    start_petsc();
+    const SparseMatrix matrix = whole.jacobian(whole.load());
+    petsc::check(MatCreateAIJ(PETSC_COMM_WORLD, own_rows(), own_rows(), whole.size(), whole.size(),
+                              18, nullptr, 18, nullptr, a.out()));
+    petsc::check(MatGetOwnershipRange(a, &first, &end));
+    Vector position(end - first);
+    for (PetscInt row = first; row < end; ++row) {
+      for (SparseMatrix::InnerIterator it(matrix, row); it; ++it)
+        petsc::check(MatSetValue(a, row, it.index(), it.value(), INSERT_VALUES));
+      position[row - first] = model.mesh().point(row / 2)[row % 2];
+    }
+    petsc::check(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
+    petsc::check(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
+    fill(whole.load().segment(first, end - first), f);
+    fill(position, u);
+    fill(position, x);
+    petsc::check(VecSetBlockSize(x, 2));
+
+    const Matrix kernel = detail::orthonormalised(model.structure().kernel);
+    std::vector<petsc::OwnedVec> motions(kernel.cols());
+    for (int j = 0; j < kernel.cols(); ++j)
+      fill(kernel.col(j).segment(first, end - first), motions[j]);
+    const std::vector<Vec> handles(motions.begin(), motions.end());
+    petsc::Owned<MatNullSpace, MatNullSpaceDestroy> space;
+    petsc::check(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, detail::count(handles),
+                                    handles.data(), space.out()));
+    petsc::check(MatSetNullSpace(a, space));
+  }
+
+  int own_rows() const {
+    const auto nodes_before = [&](int rank) { return whole.size() / 2 * rank / PetscGlobalSize; };
+    return 2 * (nodes_before(PetscGlobalRank + 1) - nodes_before(PetscGlobalRank));
+  }
+
+  void fill(const Vector& values, petsc::OwnedVec& v) const {
+    petsc::check(MatCreateVecs(a, v.out(), nullptr));
+    petsc::set_owned_values(v, values);
+  }
+
+  Result solve() const {
+    petsc::Problem problem(a, f, x);
+    int last = -1;
+    for (int i = 0; i < whole.site_count(); ++i) {
+      Site site = whole.site(i);
+      if (site.scaled_by.value_or(i) / 6 % PetscGlobalSize != PetscGlobalRank) continue;
+      for (int& unknown : site.unknowns) unknown -= first;
+      if (site.scaled_by) site.scaled_by = last;
+      last = problem.add_site(whole.law(i), site);
+    }
+    return problem.solve(u);
+  }
+
+  Problem whole;
+  petsc::OwnedMat a;
+  petsc::OwnedVec u, f, x;
+  PetscInt first = 0, end = 0;
+};
+
 }  // namespace
+
+TEST_CASE("sites read other ranks' unknowns, and hold a body that has no support") {
+  const Mesh mesh = stacked(triangle_mesh({30, 20}),
+                            translated(triangle_mesh({27, 20}, {0.8, 0.5}), {0.1, 0.01, 0}));
+  for (const int law : {0, 1, 2, 3}) {
+    CAPTURE(law);
+    Elasticity body(P1(mesh), {.young = 1000, .poisson = 0.3});
+    body.fix("lower.bottom");
+    body.traction("upper.top", {law == 0 ? 0 : 0.1,
+                                [law](const Point& x) { return law == 3 ? 1 : -2 * x.x(); }});
+    Contact contact;
+    if (law > 0) contact.friction = law == 1 ? Friction(coulomb(0.3)) : Friction(tresca(0.3));
+    add_interface(body, contact);
+    const Scattered scattered(body);
+    const Result result = scattered.solve();
+    const Result serial = solve(scattered.whole);
+    CHECK(serial.status == (law == 3 ? Status::no_equilibrium : Status::converged));
+    CHECK(result.status == serial.status);
+    CHECK((result.u - serial.u.segment(scattered.first, result.u.size())).cwiseAbs().maxCoeff() <=
+          1e-8 * serial.u.cwiseAbs().maxCoeff());
+  }
+}
 
 TEST_CASE("the distributed solution is the serial one") {
   for (const bool upright : {false, true}) {
@@ -118,7 +201,7 @@ TEST_CASE("trouble on one rank ends all ranks with one message") {
   petsc::Problem problem = slabs.problem({.gap = 0.04});
   const bool last = PetscGlobalRank == PetscGlobalSize - 1;
   const std::string rank = "rank " + std::to_string(PetscGlobalSize - 1);
-  SECTION("a site that the rank does not own") {
+  SECTION("a site that reads no row of the matrix") {
     if (last) problem.add_site(unilateral(), {.unknowns = {100'000}});
     check_refused([&] { problem.solve(slabs.u); }, {rank, "unknown 100000"});
   }

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "vhi/contact/counterpart.hpp"
 #include "vhi/contact/obstacles.hpp"
 #include "vhi/laws/varying.hpp"
 
@@ -22,8 +23,8 @@ struct Turn {
   Point axis = Point(0, 0, 1);
 };
 
-/// The conditions on a contact zone. The penetration is u·ν, or with an obstacle the depth of the
-/// displaced point in it.
+/// The conditions on a contact zone. The penetration is u·ν, or with an obstacle or a counterpart
+/// the depth of the displaced point in it.
 struct Contact {
   /// Any function that is positive outside the foundation. Only its zero set counts, which may have
   /// edges and several parts. With neither a compliance nor a gap, the foundation is rigid.
@@ -40,6 +41,13 @@ struct Contact {
   /// Facets whose normals differ by more degrees than this meet in an edge, and each gets its own
   /// constraint there. Others stand for a curve, and share an averaged normal.
   double corner_angle = 40;
+  /// Instead of an obstacle, a surface of the same mesh; it may be the zone's own. The laws then
+  /// act on the jump across the two. With neither a compliance nor a gap, they are rigid.
+  Counterpart against{};
+  bool tied =
+      false;  ///< With `against`, instead of all laws: the surfaces are glued where they touch.
+  /// With `against`: replaces the meshed distance at the start. Negative for an interference fit.
+  Field clearance{};
 };
 
 enum class ContactState : std::uint8_t { open, stick, slip };
@@ -57,7 +65,7 @@ struct ContactPoint {
   double weight = 0;             ///< The length or area that the point stands for.
   Point displacement = Point::Zero();
   Point slip =
-      Point::Zero();  ///< The tangential motion in this load step, relative to the obstacle.
+      Point::Zero();  ///< The tangential motion in this load step, relative to what it meets.
   double penetration = 0;
   double pressure = 0;             ///< Positive in compression.
   Point friction = Point::Zero();  ///< The tangential traction on the body.
@@ -72,6 +80,9 @@ struct ZoneResult {
   std::string name{};
   Point force = Point::Zero();  ///< On the body.
   double max_pressure = 0;
+  /// With `against`: how deep the meshed surfaces lie in each other at the start, where no
+  /// clearance replaces that.
+  double overlap = 0;
 };
 
 }  // namespace vhi

@@ -12,6 +12,12 @@ struct Access {
     return *object.data_;
   }
 
+  /// What a solution keeps of the contact between its bodies.
+  template <class Public>
+  static auto& interfaces(Public& solution) {
+    return solution.interfaces_;
+  }
+
   /// Calls a private constructor.
   template <class Public, class... Parts>
   static Public make(Parts&&... parts) {

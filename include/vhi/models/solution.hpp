@@ -13,7 +13,8 @@
 namespace vhi {
 namespace detail {
 class Medium;
-}
+struct InterfaceState;
+}  // namespace detail
 
 /// The force that one `fix` exerts on the body. In a scalar problem, the inflow is its first entry.
 struct Reaction {
@@ -60,7 +61,7 @@ class Solution {
   /// not mixed; between two, it is that of the one with the greater von Mises stress.
   std::vector<Tensor> nodal_stress() const;
 
-  /// The total force of the foundations on the body.
+  /// The total force on all zones.
   Point contact_force() const;
 
   /// For the writers. At the nodes: `displacement`, `contact_pressure` and `contact_state` (0 open,
@@ -76,6 +77,7 @@ class Solution {
       : result(std::move(solved)), data_(std::move(medium)) {}
 
   std::shared_ptr<const detail::Medium> data_;
+  std::shared_ptr<const detail::InterfaceState> interfaces_;
 };
 
 }  // namespace vhi

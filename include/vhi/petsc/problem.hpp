@@ -2,7 +2,9 @@
 
 // Needs PETSc and MPI: link the CMake target vhi::petsc.
 
+#include <algorithm>
 #include <exception>
+#include <limits>
 #include <memory>
 
 #include "vhi/laws/vector_law.hpp"
@@ -16,8 +18,9 @@ namespace vhi::petsc {
 /// The discrete problem with a distributed matrix A and load f. The same Newton method and the
 /// same laws as in `vhi::solve` run on it; PETSc does all linear algebra and communication.
 ///
-/// A must be assembled, of type AIJ and positive definite. It is taken to be symmetric unless
-/// `MAT_SYMMETRIC` is set to false. The PETSc objects must outlive the problem.
+/// A must be assembled, of type AIJ, and positive definite apart from its null space: give it the
+/// motions of the bodies that only contact holds, by `MatSetNullSpace`. It is taken to be symmetric
+/// unless `MAT_SYMMETRIC` is set to false. The PETSc objects must outlive the problem.
 class Problem {
  public:
   /// `coordinates`, laid out like the load, gives multigrid the rigid-body modes. It or the matrix
@@ -27,13 +30,17 @@ class Problem {
     detail::require(matrix != nullptr && load != nullptr,
                     "the matrix and the load must not be null");
     check(MatGetOwnershipRange(matrix, &first_, &end_));
+    check(MatGetSize(matrix, &rows_, nullptr));
   }
 
-  /// Adds a site of this rank. Its unknowns are counted from the rank's first row, and the rank
-  /// must own them all. Bad input is reported by `solve`, on all ranks.
+  /// Adds a site of this rank. Its unknowns are counted from the rank's first row, so those of
+  /// other ranks are negative, or beyond its last row. Bad input is reported by `solve`, on all
+  /// ranks.
   int add_site(const Law& law, const Site& site) {
     try {
-      return sites_.add(law, site, static_cast<int>(end_ - first_));
+      constexpr PetscInt most = std::numeric_limits<int>::max();
+      return sites_.add(law, site, static_cast<int>(std::min(rows_ - first_, most)),
+                        static_cast<int>(-std::min(first_, most)));
     } catch (...) {
       if (!error_) error_ = std::current_exception();
       return -1;
@@ -64,9 +71,19 @@ class Problem {
       if (!detail::model_of(law).thread_safe)
         law = detail::Access::make<Law>(std::make_shared<const detail::GuardedLaw>(law, law_error));
     }
-    detail::PetscBackend backend(matrix_, coordinates_);
+    const bool ties = ties_nodes(local.sites);
+    const detail::Ghosts ghosts(matrix_, local.sites);
+    int tied = ties || ghosts.any() ? 1 : 0;
+    MPI_Allreduce(MPI_IN_PLACE, &tied, 1, MPI_INT, MPI_MAX, comm);
+    if (tied != 0) local.firmest = detail::PetscBackend::firmest_tie;
+    local.load = ghosts.padded(local.load);
+    local.structure = std::make_shared<const Structure>(Structure{.kernel = kernel(ghosts)});
+    detail::PetscBackend backend(matrix_, coordinates_, ghosts, tied != 0);
     backend.coupled = backend.total(local.sites.coupled ? 1 : 0) > 0;
     Options guarded = options;
+    if (ghosts.any() && backend.total(detail::count(options.initial_u)) > 0)
+      guarded.initial_u = ghosts.shared(options.initial_u.size() > 0 ? options.initial_u
+                                                                     : Vector::Zero(end_ - first_));
     if (backend.total(options.on_iteration ? 1 : 0) > 0) {
       guarded.on_iteration = [&](const Iteration& step) {
         agree(comm, [&] {
@@ -78,6 +95,8 @@ class Problem {
     agree(comm, [&] {
       if (law_error) std::rethrow_exception(law_error);
     });
+    result.u = ghosts.owned(result.u);
+    if (result.motion.size() > 0) result.motion = ghosts.owned(result.motion);
     set_owned_values(u, result.u);
     return result;
   }
@@ -90,6 +109,28 @@ class Problem {
     QuietErrors& operator=(const QuietErrors&) = delete;
     ~QuietErrors() { static_cast<void>(PetscPopErrorHandler()); }
   };
+
+  /// Whether a site reads more unknowns than a node has.
+  static bool ties_nodes(const detail::Sites& sites) {
+    for (int r = 0; r < sites.rows(); ++r) {
+      if (sites.start[r + 1] - sites.start[r] > 3) return true;
+    }
+    return false;
+  }
+
+  /// Collective: the matrix's null space, with the ghosts.
+  Matrix kernel(const detail::Ghosts& ghosts) const {
+    MatNullSpace space = nullptr;
+    PetscBool constant = PETSC_FALSE;
+    PetscInt size = 0;
+    const Vec* vectors = nullptr;
+    check(MatGetNullSpace(matrix_, &space));
+    if (space != nullptr) check(MatNullSpaceGetVecs(space, &constant, &size, &vectors));
+    Matrix motions =
+        Matrix::Ones(end_ - first_ + ghosts.size(), size + (constant == PETSC_TRUE ? 1 : 0));
+    for (PetscInt j = 0; j < size; ++j) motions.col(j) = ghosts.shared(owned_values(vectors[j]));
+    return motions;
+  }
 
   detail::ProblemData local_problem(Vec u, const Options& options) const {
     using detail::require;
@@ -114,6 +155,7 @@ class Problem {
   Vec coordinates_;
   PetscInt first_ = 0;
   PetscInt end_ = 0;
+  PetscInt rows_ = 0;
   detail::Sites sites_;
   std::exception_ptr error_;
 };

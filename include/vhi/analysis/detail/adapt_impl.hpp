@@ -26,7 +26,7 @@ inline Vector prolong_multipliers(const Solution& coarse, const Refinement& refi
   for (int zone = 0; zone < count(Access::data(fine).zones); ++zone) {
     Vector traction = Vector::Zero(3 * coarse.mesh().node_count());
     for (const ContactPoint& point : coarse.contact) {
-      if (point.zone == zone && point.node >= 0)
+      if (point.zone == zone && point.node >= 0 && point.weight > 0)
         add_at_node(point.node, 3, -point.force() / point.weight, traction);
     }
     traction = refinement.prolong(traction, 3);

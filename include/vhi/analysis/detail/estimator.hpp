@@ -7,7 +7,7 @@
 #include <numeric>
 #include <vector>
 
-#include "vhi/analysis/detail/facet_data.hpp"
+#include "vhi/analysis/detail/interface_data.hpp"
 
 namespace vhi::detail {
 
@@ -39,6 +39,7 @@ class Estimator {
     add_body_loads();
     add_value_laws();
     for (int zone = 0; zone < count(model_.zones); ++zone) facets_.add_contact(zone, squares_);
+    add_interfaces(model_, solution_, facets_, squares_);
     parallel_for(mesh_.cell_count(), [&](int c) { squares_[c] += cell_residual(c); });
     add_facet_residuals();
 

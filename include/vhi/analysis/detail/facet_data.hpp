@@ -54,6 +54,7 @@ class FacetData {
   /// that it would take to make the interpolants obey the laws.
   void add_contact(int index, std::vector<double>& squares) {
     const ContactZone& zone = model_.zones[index];
+    if (zone.contact.against) return;
     ZonePoints points = points_of(index);
     std::optional<LevelSet> obstacle;
     if (zone.contact.obstacle) obstacle.emplace(zone, solution_.time, d_, extent_of(mesh_));
@@ -72,11 +73,11 @@ class FacetData {
           mean.penetration = depth_at(*obstacle, displaced, at.normal, facet_size(mesh_, f));
         return mean;
       };
-      double violation = 0;
+      double miss = 0;
       for (int q = 0; q < count(rule); ++q) {
         const ContactPoint mean = interpolated(rule[q].at);
         entry(f).traction[q] += mean.friction - mean.normal;
-        violation += rule[q].weight * squared_miss(zone, f, mean);
+        miss += rule[q].weight * squared_miss(zone, f, mean);
       }
       if (obstacle) {
         // A small obstacle may pass between the points of the rule. A parabola's mean square is
@@ -84,11 +85,16 @@ class FacetData {
         const DisplacedFacet chord(mesh_, f, solution_.result.u);
         const auto [a, b, c] = deepest_point(*obstacle, chord.corners);
         if (obstacle->holds(chord.at({a, b, c})))
-          violation = std::max(violation, squared_miss(zone, f, interpolated({a, b, c, 0})) / 2);
+          miss = std::max(miss, squared_miss(zone, f, interpolated({a, b, c, 0})) / 2);
       }
-      squares[mesh_.facet_cell(f)] += mesh_.facet_measure(f) * space_.girth(mesh_.facet_centre(f)) *
-                                      cell_stiffness(f) * violation;
+      squares[mesh_.facet_cell(f)] +=
+          mesh_.facet_measure(f) * space_.girth(mesh_.facet_centre(f)) * cell_stiffness(f) * miss;
     }
+  }
+
+  /// That energy for a unit of a facet's area.
+  double violation(const ContactZone& zone, int facet, const ContactPoint& point) const {
+    return cell_stiffness(facet) * squared_miss(zone, facet, point);
   }
 
   Rule rule;
@@ -192,7 +198,7 @@ class FacetData {
     const auto step = [&](const Law& j, double scale) {
       return 1 / std::max(cell_stiffness(facet), 2 * scale * model_of(j).softening.slope);
     };
-    double miss = 0;
+    double miss = zone.contact.tied ? point.slip.squaredNorm() : 0;
     if (zone.has_normal_law()) {
       const ScalarLaw law = zone.normal_law(point.position, solution_.time);
       const double t = step(law, 1);

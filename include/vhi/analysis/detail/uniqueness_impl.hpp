@@ -26,6 +26,8 @@ struct NormedProblem {
   double monotonicity = 1;
   std::vector<int> usual_sites{};  ///< Δ if every law is convex. Default: all sites.
   bool linearised = false;         ///< It only approximates an obstacle.
+  bool paired = false;             ///< It has surfaces that could slide on and meet elsewhere.
+  bool paired_curves = false;
 };
 
 inline NormedProblem normed(const Problem& problem, const SparseMatrix& lower_bound) {
@@ -76,10 +78,10 @@ inline double lowered_ratio(double known, const Form& c, const Form& n, int size
   return low;
 }
 
-inline NormedProblem normed(const Model& model, double time) {
+inline NormedProblem normed(const Model& model, const Stage& stage) {
   const ModelData& data = Access::data(model);
   const Medium& medium = *data.medium;
-  Step step(data, {time});
+  Step step(data, stage);
   const int d = medium.space->revolved ? 3 : model.mesh().dimension();
   const Form form = norm_form(medium.components == 1 ? 1 : d, d);
   const auto matrix = [&](double factor) {
@@ -110,6 +112,11 @@ inline NormedProblem normed(const Model& model, double time) {
     if (site.normal_site >= 0 && !is_equality(Access::data(result.problem).sites, site.normal_site))
       result.usual_sites.push_back(site.normal_site);
   }
+  for (const int site : step.interface_sites) {
+    if (!is_equality(Access::data(result.problem).sites, site)) result.usual_sites.push_back(site);
+  }
+  result.paired = step.interfaces && step.interfaces->slides();
+  result.paired_curves = step.interfaces && step.interfaces->curved();
   return result;
 }
 
@@ -123,6 +130,9 @@ inline std::string verdict(const NormedProblem& normed, const Uniqueness& report
     return "A is not strongly monotone, because only contact holds the body";
   if (normed.linearised)
     return "an obstacle is not a plane, so the admissible displacements need not form a convex set";
+  if (normed.paired_curves)
+    return "surfaces that meet are no parallel planes, so the admissible displacements need not "
+           "form a convex set";
   if (sites.coupled) return "Coulomb friction depends on the solution";
   if (any(&Softening::certain, false)) return "a law does not state its nonconvexity";
   if (any(&Softening::jumps, true)) return "a law jumps downward";
@@ -169,6 +179,8 @@ inline Uniqueness check_uniqueness(const NormedProblem& normed, bool with_trace)
     audit_nonconvexity(sites, site_stiffness(problem, zeros(problem.op.size)));
   report.message =
       report.guaranteed ? "the solution is unique" : "uniqueness is not guaranteed: " + obstacle;
+  if (report.guaranteed && normed.paired)
+    report.message += " among those in which the bodies slide little";
   return report;
 }
 
@@ -205,7 +217,7 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
 }  // namespace detail
 
 VHI_INLINE Uniqueness check_uniqueness(const Model& model) {
-  return detail::check_uniqueness(detail::normed(model, 1), true);
+  return detail::check_uniqueness(detail::normed(model, {}), true);
 }
 
 VHI_INLINE Uniqueness check_uniqueness(const Problem& problem, const SparseMatrix& lower_bound) {
@@ -218,7 +230,11 @@ VHI_INLINE double error_bound(const Problem& problem, const Result& result,
 }
 
 VHI_INLINE double error_bound(const Model& model, const Solution& solution) {
-  return detail::error_bound(detail::normed(model, solution.time), solution.result);
+  const auto& interfaces = detail::Access::interfaces(solution);
+  return detail::error_bound(
+      detail::normed(
+          model, {.time = solution.time, .pairing = interfaces ? interfaces->pairing : nullptr}),
+      solution.result);
 }
 
 }  // namespace vhi

@@ -110,7 +110,7 @@ class ContactSites {
     }
     if (!zone.contact.friction) return;
     const Friction friction = zone.contact.friction(x, geometry_.time);
-    at.tangents = tangents_of(face.normal, friction.in_space);
+    at.tangents = tangents_of(face.normal, d_, friction.in_space);
     Point unslipped = Point::Zero();
     for (int r = 0; r < count(at.tangents); ++r) unslipped[r] = at.tangents[r].dot(touch.origin);
     Site site = make_site(at.point, at.tangents, unslipped, d_, prescribed_);
@@ -121,16 +121,6 @@ class ContactSites {
       site.scaled_by = at.normal_site;
     }
     at.friction_site = sites_.add(friction.law, site, count(prescribed_.fixed));
-  }
-
-  /// A basis of the tangent plane; or, `in_space`, the rows of the projection on it.
-  std::vector<Point> tangents_of(const Point& normal, bool in_space) const {
-    std::vector<Point> rows;
-    for (int a = 0; a < (in_space ? d_ : d_ - 1); ++a) {
-      rows.push_back(in_space ? -normal[a] * normal : tangent_basis(normal, d_)[a]);
-      if (in_space) rows.back()[a] += 1;
-    }
-    return rows;
   }
 
   /// Where zones meet, a node has the same constraint in each. Pooling their weights makes them

@@ -47,6 +47,16 @@ inline std::array<Point, 2> tangent_basis(const Point& normal, int dimension) {
   return {first / first.norm(), cross(normal, first) / first.norm()};
 }
 
+/// The rows of a friction site: a basis of the tangent plane, or `in_space` the projection on it.
+inline std::vector<Point> tangents_of(const Point& normal, int dimension, bool in_space) {
+  std::vector<Point> rows;
+  for (int a = 0; a < (in_space ? dimension : dimension - 1); ++a) {
+    rows.push_back(in_space ? -normal[a] * normal : tangent_basis(normal, dimension)[a]);
+    if (in_space) rows.back()[a] += 1;
+  }
+  return rows;
+}
+
 /// The nearest point to x in a polyhedron, and the faces that stop it there.
 struct Projection {
   Point point;

@@ -78,7 +78,7 @@ inline std::vector<FacetShare> facet_shares(const AnySpace& space,
   std::vector<FacetShare> shares;
   for (int z = 0; z < count(zones); ++z) {
     const ContactZone& zone = zones[z];
-    if (zone.contact.quadrature != Quadrature::nodal) continue;
+    if (zone.contact.quadrature != Quadrature::nodal || zone.contact.against) continue;
     const std::vector<int> facets = facets_with_weight(space.mesh(), zone);
     for (int k = 0; k < count(facets); ++k) {
       if (!is_surface(space, facets[k])) continue;
@@ -163,7 +163,8 @@ inline TracePoint node_trace(const AnySpace& space, int zone, std::span<const Fa
   return trace;
 }
 
-/// The points of all zones: zone after zone, and in each by node, or facet after facet.
+/// The points of all zones without a counterpart: zone after zone, and in each by node, or facet
+/// after facet.
 inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
                                                 const std::vector<ContactZone>& zones) {
   const Mesh& mesh = space.mesh();
@@ -172,6 +173,7 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
   const std::vector<FacetShare> shares = facet_shares(space, zones);
   for (int z = 0; z < count(zones); ++z) {
     const Contact& contact = zones[z].contact;
+    if (contact.against) continue;
     const bool gauss = contact.quadrature == Quadrature::gauss;
     std::optional<Chords> chords;
     if (contact.obstacle && (gauss || space.order() > 1))
@@ -200,19 +202,27 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
   return points;
 }
 
-/// The diagonal of the box round a mesh's boundary.
-inline double extent_of(const Mesh& mesh) {
-  Point low = mesh.point(mesh.facet(0)[0]);
-  Point high = low;
-  for (int f = 0; f < mesh.boundary_facet_count(); ++f) {
-    for (const int node : mesh.facet(f)) {
-      for (int a = 0; a < 3; ++a) {
-        low[a] = std::min(low[a], mesh.point(node)[a]);
-        high[a] = std::max(high[a], mesh.point(node)[a]);
-      }
+/// The box round some points.
+struct Bounds {
+  Point low = Point(infinity, infinity, infinity);
+  Point high = -low;
+
+  void add(const Point& x) {
+    for (int a = 0; a < 3; ++a) {
+      low[a] = std::min(low[a], x[a]);
+      high[a] = std::max(high[a], x[a]);
     }
   }
-  return (high - low).norm();
+  double diagonal() const { return low.x() <= high.x() ? (high - low).norm() : 0; }
+};
+
+/// The diagonal of the box round a mesh's boundary.
+inline double extent_of(const Mesh& mesh) {
+  Bounds bounds;
+  for (int f = 0; f < mesh.boundary_facet_count(); ++f) {
+    for (const int node : mesh.facet(f)) bounds.add(mesh.point(node));
+  }
+  return bounds.diagonal();
 }
 
 /// The corners of a facet, moved by u. One with more than three is a fan of such triangles.

@@ -129,19 +129,20 @@ inline std::vector<TracePoint> trace_points(const AnySpace& space, const std::ve
 
 /// The site z = (directionᵣ·u − offsetᵣ)ᵣ at a point. Prescribed unknowns move from γ into the
 /// offset, so a node that is both fixed and in contact loses just the redundant directions.
-inline Site make_site(const TracePoint& point, std::span<const Point> directions,
-                      const Point& offset, int components, const Prescribed& prescribed) {
+inline Site make_site(std::span<const int> nodes, std::span<const double> shapes, double weight,
+                      std::span<const Point> directions, const Point& offset, int components,
+                      const Prescribed& prescribed) {
   const int rows = count(directions);
-  Site site{.map = Matrix::Zero(rows, point.size * components),
-            .weight = point.weight,
+  Site site{.map = Matrix::Zero(rows, count(nodes) * components),
+            .weight = weight,
             .offset = SiteVector(rows)};
   std::copy_n(offset.data(), rows, site.offset.data());
-  for (int e = 0; e < point.size * components; ++e) {
-    const int unknown = point.nodes[e / components] * components + e % components;
+  for (int e = 0; e < count(nodes) * components; ++e) {
+    const int unknown = nodes[e / components] * components + e % components;
     site.unknowns.push_back(unknown);
     for (int r = 0; r < rows; ++r) {
       const double part = directions[r][e % components];
-      const double entry = point.shapes[e / components] * part;
+      const double entry = shapes[e / components] * part;
       if (prescribed.fixed[unknown] != 0) {
         site.offset[r] -= entry * prescribed.values[unknown];
       } else if (std::abs(part) > 1e-10) {  // less is the rounding error of a normal
@@ -150,6 +151,12 @@ inline Site make_site(const TracePoint& point, std::span<const Point> directions
     }
   }
   return site;
+}
+
+inline Site make_site(const TracePoint& point, std::span<const Point> directions,
+                      const Point& offset, int components, const Prescribed& prescribed) {
+  return make_site(std::span(point.nodes).first(point.size), point.shapes, point.weight, directions,
+                   offset, components, prescribed);
 }
 
 /// Where all of a scalar site is prescribed, its value must obey the law's bounds.
@@ -174,6 +181,15 @@ inline std::int64_t model_key(int producer, std::int64_t local) {
   constexpr std::int64_t per_producer = std::int64_t{1} << 38;
   assert(local >= 0 && local < per_producer && producer < 1 << 24);
   return (producer - (1 << 24)) * per_producer + local;
+}
+
+/// Whether a node can hardly move in a direction.
+inline bool is_held(const Prescribed& prescribed, int node, const Point& direction, int dimension) {
+  constexpr double least_freedom = 0.25;
+  double freedom = 0;
+  for (int a = 0; a < dimension; ++a)
+    freedom += prescribed.fixed[node * dimension + a] != 0 ? 0 : direction[a] * direction[a];
+  return freedom < least_freedom;
 }
 
 }  // namespace vhi::detail

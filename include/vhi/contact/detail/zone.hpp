@@ -17,8 +17,11 @@ struct ContactZone {
   Contact contact;
   bool from_nodes = false;  ///< It was given by a group of nodes.
 
+  std::vector<int> opposite_facets{};  ///< Those of `Contact::against`.
+
   bool has_normal_law() const {
-    return contact.obstacle || contact.compliance || contact.gap || contact.bilateral;
+    return contact.against || contact.obstacle || contact.compliance || contact.gap ||
+           contact.bilateral;
   }
 
   bool has_uniform_normal_law() const {
@@ -34,8 +37,19 @@ struct ContactZone {
     const auto need = [&](bool condition, const char* cause) {
       require(condition, "the contact on \"", name, "\" ", cause);
     };
+    need(contact.against || !(contact.tied || contact.clearance),
+         "needs against, to be tied or to have a clearance");
+    need(!contact.against || !contact.obstacle,
+         "has both an obstacle and against; give each a zone of its own");
+    need(!contact.against || contact.quadrature == Quadrature::nodal,
+         "has against, which is integrated exactly and takes no quadrature");
+    need(!contact.against || lone_nodes.empty(),
+         "has single nodes, but against needs whole facets on both sides");
+    need(!contact.tied ||
+             !(contact.gap || contact.compliance || contact.bilateral || contact.friction),
+         "is tied, which excludes all other laws");
     need(has_normal_law() || contact.friction,
-         "has no law: give a gap, a compliance, an obstacle, bilateral or friction");
+         "has no law: give a gap, a compliance, an obstacle, against, bilateral or friction");
     need(!contact.bilateral || !(contact.gap || contact.compliance),
          "is bilateral, which excludes a gap and a compliance");
     need(contact.corner_angle >= 0 && contact.corner_angle <= 180,
@@ -54,7 +68,7 @@ struct ContactZone {
   }
 
   ScalarLaw normal_law(const Point& x, double time) const {
-    if (contact.bilateral) return bilateral();
+    if (contact.bilateral || contact.tied) return bilateral();
     if (!contact.gap) return contact.compliance ? contact.compliance(x, time) : unilateral(0);
     const ScalarLaw limit = unilateral(finite_value(contact.gap, x, time, "the gap"));
     return contact.compliance ? contact.compliance(x, time) + limit : limit;

@@ -58,6 +58,13 @@ struct Sites {
   };
   std::vector<Joint> joints;
 
+  /// Empty unless there are mortar sites, whose multipliers are unique although they tie nodes.
+  /// Such a site mostly has a node that can meet its law with all others held: then this holds the
+  /// node's first unknown.
+  std::vector<int> pivots;
+  static constexpr int no_pivot = -1;
+  static constexpr int no_mortar = -2;
+
   std::vector<Law> laws;
   int unkeyed = 0;       ///< Sites without a key.
   int widest = 1;        ///< The most rows of any site.
@@ -69,6 +76,13 @@ struct Sites {
   int rows() const { return count(offset); }
   int rows(int site) const { return first_row[site + 1] - first_row[site]; }
   const LawModel& model(int site) const { return model_of(laws[law[site]]); }
+
+  int pivot(int site) const { return site < count(pivots) ? pivots[site] : no_mortar; }
+  bool is_mortar(int site) const { return pivot(site) != no_mortar; }
+  void mark_mortar(int site, int own_unknown) {
+    pivots.resize(size(), no_mortar);
+    pivots[site] = own_unknown;
+  }
 
   /// One row of γv, without the offset.
   double trace(int row, const Vector& v) const {
@@ -106,11 +120,11 @@ struct Sites {
     for (auto* list : {&weight, &offset, &coefficient}) list->reserve(list->size() + more * width);
   }
 
-  int add(const Law& j, const Site& site, int unknown_count) {
+  int add(const Law& j, const Site& site, int unknown_count, int least_unknown = 0) {
     const int columns = count(site.unknowns);
     const bool identity = site.map.rows() == 0;
     const int height = identity ? columns : static_cast<int>(site.map.rows());
-    check(j, site, height, unknown_count);
+    check(j, site, height, unknown_count, least_unknown);
     for (int r = 0; r < height; ++r) {
       for (int c = 0; c < columns; ++c) {
         const double entry = identity ? static_cast<double>(r == c) : site.map(r, c);
@@ -164,7 +178,8 @@ struct Sites {
             height, "; radial() applies a scalar law to the length of a vector");
   }
 
-  void check(const Law& j, const Site& site, int height, int unknown_count) const {
+  void check(const Law& j, const Site& site, int height, int unknown_count,
+             int least_unknown) const {
     const auto need = [&](bool condition, const auto&... parts) {
       require(condition, "site ", size(), ": ", parts...);
     };
@@ -178,7 +193,8 @@ struct Sites {
          site.weight);
     check_law(size(), j, height);
     for (const int i : site.unknowns) {
-      need(i >= 0 && i < unknown_count, "unknown ", i, " is outside 0..", unknown_count - 1);
+      need(i >= least_unknown && i < unknown_count, "unknown ", i, " is outside ", least_unknown,
+           "..", unknown_count - 1);
     }
     if (const auto other = site.scaled_by) {
       need(*other >= 0 && *other < size() && rows(*other) == 1 && scaled_by[*other] < 0,

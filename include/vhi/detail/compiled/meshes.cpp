@@ -7,6 +7,7 @@
 #include "vhi/io/detail/write_vtu_impl.hpp"
 #include "vhi/mesh/detail/curves_impl.hpp"
 #include "vhi/mesh/detail/generators_impl.hpp"
+#include "vhi/mesh/detail/join_impl.hpp"
 #include "vhi/mesh/detail/mesh_impl.hpp"
 #include "vhi/mesh/detail/polyhedron_mesh_impl.hpp"
 #include "vhi/mesh/detail/refine_impl.hpp"

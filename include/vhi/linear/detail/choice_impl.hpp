@@ -33,8 +33,7 @@ class FallbackSolver final : public StepSolver {
  private:
   static bool mostly_stiff(const StepSystem& system) {
     return system.eased_sites != nullptr &&
-           count(StiffNodes::find(system.sites, *system.eased_sites)) >
-               tuning::most_stiff_share * system.sites.rows();
+           count(system.stiff_nodes) > tuning::most_stiff_share * system.sites.rows();
   }
 
   std::unique_ptr<MultigridSolver> multigrid_;

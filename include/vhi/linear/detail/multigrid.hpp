@@ -95,9 +95,11 @@ class MultigridSolver final : public StepSolver {
     const auto ordered = [&](const BlockMatrix& m) {
       return order_.empty() ? m : permuted(m, order_, place_);
     };
-    const BlockMatrix eased = ordered(*system.eased_sites);
-    ready_ = stiff_.update(*a_, ordered(sites), eased, system.symmetric()) &&
-             top_->update_coupled(eased);
+    std::vector<int> nodes(system.stiff_nodes.begin(), system.stiff_nodes.end());
+    for (int& node : nodes) node = order_.empty() ? node : place_[node];
+    sort_unique(nodes);
+    ready_ = stiff_.update(*a_, sites_, std::move(nodes), system.symmetric()) &&
+             top_->update_coupled(ordered(*system.eased_sites));
   }
 
   /// Keeps the rows of S that are not zero, so that sites out of contact cost nothing.
@@ -185,7 +187,16 @@ class MultigridSolver final : public StepSolver {
     const double energy = apply(p, q);
     if (stiff_.empty()) return energy;
     stiff_.correct(q, -1, p);
-    return apply(p, q);
+    const std::vector<int>& halo = stiff_.halo();
+    with_block_size(a_->height, [&](auto size) {
+      constexpr int b = decltype(size)::value;
+      parallel_for(count(halo), [&](int k) {
+        const auto row =
+            row_product<b, b>(sites_, halo[k], p.data(), row_product<b, b>(*a_, halo[k], p.data()));
+        std::ranges::copy(row, &q[halo[k] * b]);
+      });
+    });
+    return dot(p, q);
   }
 
   double weighted_dot(const Vector& a, const Vector& b) const {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 
 #include "vhi/core/detail/operator.hpp"
 #include "vhi/linear/detail/user_solver.hpp"
@@ -31,6 +32,9 @@ struct StepSystem {
   bool sites_symmetric;
   /// If sites tie nodes together: a symmetric S in which none is much stiffer than J.
   const BlockMatrix* eased_sites = nullptr;
+  /// With those, ascending: nodes that can take up the difference between the two, with all others
+  /// held.
+  std::span<const int> stiff_nodes{};
 
   bool symmetric() const { return tangent.symmetric && sites_symmetric; }
 };

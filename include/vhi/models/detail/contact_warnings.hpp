@@ -15,8 +15,8 @@ namespace vhi::detail {
 /// Reasons to doubt the result of one contact zone. Each is empty if there is none.
 class ZoneReview {
  public:
-  /// `contact` goes with `step.contact`. The load on a zone includes that on the rest of its
-  /// family.
+  /// `contact` begins with the points of `step.contact`. The load on a zone includes that on the
+  /// rest of its family.
   ZoneReview(const Step& step, const std::vector<ContactPoint>& contact, int zone,
              const std::vector<int>& family)
       : step_(step),
@@ -43,9 +43,10 @@ class ZoneReview {
 
   bool loaded() const { return !loaded_.empty(); }
 
-  std::string unresolved() const {
-    const int closed = count(loaded_);
-    if (closed == 0 || closed > mesh_.dimension() || closed == points_ || zone_.facets.empty())
+  std::string unresolved() const { return unresolved(count(loaded_), points_); }
+
+  std::string unresolved(int closed, int points) const {
+    if (closed == 0 || closed > mesh_.dimension() || closed == points || zone_.facets.empty())
       return "";
     return text("the contact zone on ", name_, " is unresolved: ", closed,
                 closed == 1 ? " point touches" : " points touch",
@@ -100,7 +101,7 @@ class ZoneReview {
     double low = infinity;
     double high = -infinity;
     for (int k = std::max(0, loaded_.front() - 1);
-         k <= std::min(count(contact_) - 1, loaded_.back() + 1); ++k) {
+         k <= std::min(count(step_.contact) - 1, loaded_.back() + 1); ++k) {
       if (contact_[k].zone != index_ || contact_[k].penetration < -step_.contact[k].point.spacing)
         continue;
       const double advance = surface_advance(step_, contact_[k], step_.contact[k].point.spacing);
@@ -140,7 +141,7 @@ class ZoneReview {
 
   std::string abrupt() const {
     return text("on ", name_,
-                ", friction takes the approach to the curved obstacle for slip; let the body start "
+                ", friction takes the approach to the curved surface for slip; let the body start "
                 "in touch with it, or prescribe the approach over load steps");
   }
 
@@ -231,8 +232,7 @@ inline std::string facing_zones_warning(const Step& step) {
       return text("faces of \"", step.model.zones[a.at.zone].name,
                   "\" look at other contact faces near ", describe(a.position),
                   ", but each meets a rigid wall of its own and no force passes between them. "
-                  "Contact between two bodies needs against, which this version does not have; in "
-                  "C++, couple them by sites of your own");
+                  "Contact between two bodies needs against");
     }
   }
   return "";

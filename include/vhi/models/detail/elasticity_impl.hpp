@@ -96,7 +96,16 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
                            detail::outer_facets(mesh(), chosen.facets, part), chosen.nodes,
                            contact};
   zone.from_nodes = !detail::select(mesh(), part, mesh().dimension() - 1).nodes.empty();
+  if (contact.against) {
+    const Selection& surface = contact.against.surface();
+    const detail::Selected opposite = detail::select_boundary(mesh(), surface);
+    zone.opposite_facets = detail::outer_facets(mesh(), opposite.facets, surface);
+    zone.from_nodes =
+        zone.from_nodes || !detail::select(mesh(), surface, mesh().dimension() - 1).nodes.empty();
+    zone.lone_nodes.insert(zone.lone_nodes.end(), opposite.nodes.begin(), opposite.nodes.end());
+  }
   zone.check(mesh().dimension());
+  edit().prepare_for_law(zone.opposite_facets);
   edit().prepare_for_law(detail::facets_with_weight(mesh(), zone));
   edit().zones.push_back(std::move(zone));
 }

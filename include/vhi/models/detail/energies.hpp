@@ -77,7 +77,7 @@ inline void add_step_energies(const Step& step, const std::vector<ContactPoint>&
       });
   next.energy.dissipated = last.energy.dissipated;
   next.contact_forces.assign(step.geometry.touches.size(), Point::Zero());
-  for (int k = 0; k < count(contact); ++k) {
+  for (int k = 0; k < count(step.contact); ++k) {
     const ContactPoint& point = contact[k];
     const ContactSite& site = step.contact[k];
     next.energy.dissipated -= point.weight * point.friction.dot(point.slip);

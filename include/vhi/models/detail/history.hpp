@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -20,8 +21,9 @@ struct History {
   Energy energy{};
   std::vector<std::string> warnings{};  ///< Those that taint all later steps.
   std::vector<double> jumps{};
+  std::shared_ptr<const Pairing> pairing{};
 
-  Stage stage(double next_time) const { return {next_time, time, u}; }
+  Stage stage(double next_time) const { return {next_time, time, u, pairing}; }
 };
 
 }  // namespace vhi::detail

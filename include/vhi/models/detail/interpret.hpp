@@ -35,15 +35,13 @@ class Interpreter {
     for (int i = 0; i < result.u.size(); ++i) {
       if (step_.prescribed.fixed[i] != 0) result.u[i] = step_.prescribed.values[i];
     }
+    read_contact(result);
     if (result.status == Status::no_equilibrium && result.motion.size() == result.u.size())
-      result.message = Runaway(step_, result.motion).message();
-    for (const ContactSite& site : step_.contact)
-      contact_.push_back(contact_result(site, step_.geometry, sites_, result));
-
-    PressureReading(step_, result, contact_).correct();
+      result.message = Runaway(step_, result.motion).message(between_.contacts);
 
     Trial trial{Access::make<Solution>(model_.medium, std::move(result))};
     Solution& solution = trial.solution;
+    Access::interfaces(solution) = between_.state;
     solution.unknowns = static_cast<int>(std::ranges::count(step_.prescribed.fixed, 0));
     solution.time = step_.stage.time;
     add_contact(solution);
@@ -53,21 +51,37 @@ class Interpreter {
     if (!solution.converged()) return trial;
 
     next.time = solution.time;
+    if (between_.state) next.pairing = between_.state->pairing;
     next.jumps = last_.jumps;
     if (solution.result.jumped) next.jumps.push_back(next.time);
     solution.jumps = next.jumps;
     assign(next.u, solution.result.u);
     next.energy.strain = strain_energy(step_, next.u, internal);
     add_step_energies(step_, contact_, last_, next);
+    next.energy.dissipated += between_.dissipated;
     solution.energy = next.energy;
     if (medium_.components > 1) add_warnings(trial);
     return trial;
   }
 
  private:
+  void read_contact(const Result& result) {
+    std::vector<PointOrigin> origins;
+    for (const ContactSite& site : step_.contact) {
+      contact_.push_back(contact_result(site, step_.geometry, sites_, result));
+      origins.push_back({site.face == 0, site.point.beside, site.point.off_chord.norm(),
+                         site.normal_site >= 0 && result.active[site.normal_site]});
+    }
+    if (step_.interfaces) between_ = step_.interfaces->read(result);
+    between_.zones.resize(model_.zones.size());
+    contact_.insert(contact_.end(), between_.points.begin(), between_.points.end());
+    origins.insert(origins.end(), between_.origins.begin(), between_.origins.end());
+    PressureReading(step_, origins, contact_).correct();
+  }
+
   /// A point's further faces follow its first, if they touch.
   void add_contact(Solution& solution) const {
-    const Lists of_touch = invert(count(contact_), count(step_.geometry.touches),
+    const Lists of_touch = invert(count(step_.contact), count(step_.geometry.touches),
                                   [&](int k) { return std::array{step_.contact[k].touch}; });
     for (int touch = 0; touch < of_touch.size(); ++touch) {
       const auto rows = of_touch[touch];
@@ -80,8 +94,16 @@ class Interpreter {
       }
       if (count(solution.contact) == before) solution.contact.push_back(contact_[nearest]);
     }
-    for (const ContactZone& zone : model_.zones)
-      solution.zones.push_back({zone.name, Point::Zero(), -infinity});
+    // The zones of the two kinds take turns as they were added.
+    std::vector<ContactPoint> alone = std::exchange(solution.contact, {});
+    alone.insert(alone.end(), contact_.begin() + count(step_.contact), contact_.end());
+    for (const int k : invert(count(alone), count(model_.zones), [&](int i) {
+                         return std::array{alone[i].zone};
+                       }).items)
+      solution.contact.push_back(alone[k]);
+    for (int z = 0; z < count(model_.zones); ++z)
+      solution.zones.push_back(
+          {model_.zones[z].name, Point::Zero(), -infinity, between_.zones[z].overlap});
     for (const ContactPoint& point : solution.contact) {
       ZoneResult& zone = solution.zones[point.zone];
       zone.force += point.force();
@@ -110,7 +132,8 @@ class Interpreter {
   Vector add_reactions(const Vector& internal, Solution& solution) const {
     const int m = medium_.components;
     Vector force = internal - step_.applied();
-    for (int k = 0; k < count(contact_); ++k) {
+    for (const auto& [node, pushed] : between_.forces) add_at_node(node, m, -pushed, force);
+    for (int k = 0; k < count(step_.contact); ++k) {
       const TracePoint& point = step_.contact[k].point;
       for (int i = 0; i < point.size; ++i)
         add_at_node(point.nodes[i], m, -point.shapes[i] * contact_[k].force(), force);
@@ -149,12 +172,21 @@ class Interpreter {
     for (int zone = 0; zone < count(model_.zones); ++zone) {
       const ZoneReview review(step_, contact_, zone, family);
       trial.history.loaded.push_back(review.loaded() ? 1 : 0);
-      if (family[zone] == zone) add(review.unresolved(), present);
+      const InterfaceResult::Zone& paired = between_.zones[zone];
+      if (model_.zones[zone].contact.against) {
+        add(review.unresolved(paired.touching, paired.conditions), present);
+      } else if (family[zone] == zone) {
+        add(review.unresolved(), present);
+      }
+      for (const std::string& warning : paired.warnings) add(warning, present);
+      for (const std::string& warning : paired.lasting_warnings) add(warning, lasting);
       add(review.missed(solution.result.u), present);
       add(review.pulls(), lasting);
       add(review.undragged(), lasting);
       const bool was_open = last_.loaded.empty() || last_.loaded[zone] == 0;
-      if (!was_open || !(review.false_slip() > ZoneReview::most_false_slip)) continue;
+      if (!was_open ||
+          !(std::max(review.false_slip(), paired.false_slip) > ZoneReview::most_false_slip))
+        continue;
       add(review.abrupt(), lasting);
       trial.abrupt_zone = zone;
     }
@@ -167,7 +199,9 @@ class Interpreter {
   const Medium& medium_;
   const Sites& sites_;
   const History& last_;
-  std::vector<ContactPoint> contact_;  ///< For each of the step's contact sites.
+  std::vector<ContactPoint>
+      contact_;  ///< For each of the step's contact sites, and then `between_.points`.
+  InterfaceResult between_;
 };
 
 }  // namespace vhi::detail

@@ -47,14 +47,21 @@ VHI_INLINE Solution Model::solution(Result result, double time) const {
   detail::Step step(*data_, {time});
   const detail::Sites sites = step.lasting_sites();
   Solution solution = detail::Interpreter(step, sites, {}).read(std::move(result)).solution;
-  if (!solution.converged() || !step.geometry.has_obstacle()) return solution;
+  if (!solution.converged()) return solution;
+  if (step.interfaces && step.interfaces->outdated_by(solution.result, 0))
+    solution.warnings.emplace_back(
+        "problem() pairs the bodies' surfaces where they start, and in this result they have slid "
+        "on; use the model's solve(), which pairs them again");
+  if (!step.geometry.has_obstacle()) return solution;
 
   constexpr double negligible = 1e-4;  // of a radian, or of the displacement
   detail::take_forces(step.contact, sites, solution.result, step.geometry);
   const auto change = step.geometry.relinearise(solution.result.u);
-  for (int k = 0; k < detail::count(solution.contact); ++k) {
-    const auto& touch = step.geometry.touches[k];
-    solution.contact[k].penetration = touch.faces[0].penetration(touch.position);
+  int next = 0;
+  for (ContactPoint& point : solution.contact) {
+    if (data_->zones[point.zone].contact.against) continue;
+    const auto& touch = step.geometry.touches[next++];
+    point.penetration = touch.faces[0].penetration(touch.position);
   }
   if (change.turn > negligible || change.depth > negligible * detail::largest(solution.result.u))
     solution.warnings.push_back(

@@ -12,8 +12,8 @@
 namespace vhi::detail {
 
 /// Solves one load step on the true geometry: linearises the contact, solves, and linearises again
-/// at the displaced position. It has converged when a new linearisation changes no face, or is
-/// already solved by the last result.
+/// at the displaced position. It has converged when a new linearisation changes no face and no
+/// pairing, or is already solved by the last result.
 class Passes {
  public:
   Passes(Step& step, const Options& options, Solver& solver)
@@ -25,15 +25,23 @@ class Passes {
 
   /// The result's multipliers are those of `sites()`.
   Result run() {
-    double tolerance = step_.geometry.curved() ? rough : 0;
+    Interfaces* const interfaces = step_.interfaces.get();
+    if (Vector motion = step_.assemblies.driven_motion(step_.model.space(), step_.applied());
+        motion.size() > 0)
+      return run_off(std::move(motion));
+    // A large problem is not solved exactly before it is known to keep its pairing.
+    const bool may_slide = interfaces != nullptr && interfaces->slides() &&
+                           (interfaces->curved() || problem_.size() > large);
+    double tolerance = step_.geometry.curved() || may_slide ? rough : 0;
     double tether = 0;
     for (int pass = 0;; ++pass) {
       take_sites(pass, std::exchange(tether, 0));
       const bool exact = tolerance <= given_.tolerance && !step_.geometry.provisional();
       const int before = tally_.size();
       Result result = solve(pass, std::max(tolerance, given_.tolerance));
-      if (!step_.geometry.has_obstacle()) return result;
+      if (!step_.geometry.has_obstacle() && interfaces == nullptr) return result;
       if (result.status == Status::no_equilibrium && floating_ && pass < most_passes) {
+        if (pair_ahead(result.motion)) continue;
         // The planes may let a body run off that the obstacle would stop. A tether holds it on the
         // way.
         const Runaway runaway(step_, result.motion);
@@ -48,11 +56,15 @@ class Passes {
       const ContactGeometry::Change change = step_.geometry.relinearise(result.u);
       fresh_ = true;
       // A spring's force is the pressure times the turn of its face, so it is then negligible too.
-      if (exact && !tethered_ && !change.any) return result;
+      auto pairing = interfaces != nullptr ? interfaces->outdated_by(result, pass) : nullptr;
+      if (exact && !tethered_ && !change.any && !pairing) return result;
       if (pass >= most_passes) {
         step_.geometry.touches = solved;
-        return give_up(std::move(result), change);
+        return give_up(std::move(result), change, pairing != nullptr);
       }
+      const bool stays_rough = pairing && may_slide && tolerance == rough && pass < rough_passes;
+      if (pairing) interfaces->adopt(std::move(pairing));
+      if (stays_rough) continue;
       const bool endgame = pass >= most_passes / 2 || !step_.geometry.curved();
       tolerance =
           endgame ? 0 : std::min(std::max(tolerance, given_.tolerance), next_share * change.turn);
@@ -65,9 +77,30 @@ class Passes {
   static constexpr int most_passes = 60;
   /// The tolerance of a first pass on curved faces, which will move anyway.
   static constexpr double rough = 1e-3;
+  /// Passes stay so while they lead to new pairings, but no more than so many.
+  static constexpr int rough_passes = 4;
+  static constexpr int large = 4000;  ///< In unknowns.
   /// A pass turns the normals by about this share of what the last one did, and is solved no
   /// better.
   static constexpr double next_share = 1e-3;
+
+  Result run_off(Vector motion) {
+    take_sites(0, 0);
+    Result result;
+    result.status = Status::no_equilibrium;
+    result.u = zeros(motion.size());
+    result.motion = std::move(motion);
+    result.multipliers = zeros(sites().rows());
+    result.active.resize(sites().size());
+    return result;
+  }
+
+  /// A body that runs off may meet one that it does not face yet.
+  bool pair_ahead(const Vector& motion) {
+    auto pairing = step_.interfaces ? step_.interfaces->ahead(motion) : nullptr;
+    if (pairing) step_.interfaces->adopt(pairing);
+    return pairing != nullptr;
+  }
 
   void take_sites(int pass, double tether) {
     Sites sites = step_.all_sites();
@@ -86,6 +119,8 @@ class Passes {
       options.initial_multipliers = zeros(sites().rows());
       std::copy_n(given_.initial_multipliers.data(), step_.lasting_rows,
                   options.initial_multipliers.data());
+    } else if (step_.interfaces) {
+      options.initial_multipliers = Vector();  // they belong to another pairing
     }
     tally_.enrol(options, given_.max_iterations);
     Result result = solver_.solve(problem_, options);
@@ -94,8 +129,14 @@ class Passes {
     return result;
   }
 
-  static Result give_up(Result result, const ContactGeometry::Change& change) {
+  static Result give_up(Result result, const ContactGeometry::Change& change, bool sliding) {
     result.status = Status::iteration_limit;
+    if (sliding) {
+      result.message = text("the bodies still slide on each other after ", most_passes,
+                            " pairings of their surfaces. One may be slipping off: add a support, "
+                            "or take smaller load steps");
+      return result;
+    }
     result.message =
         text("the contact still moves on its obstacle after ", most_passes,
              " linearisations, last by a depth of ", change.depth, " and an angle of ", change.turn,

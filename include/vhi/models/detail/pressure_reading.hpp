@@ -12,21 +12,21 @@ namespace vhi::detail {
 /// one from their neighbours, and the weight that keeps their force.
 class PressureReading {
  public:
-  /// `contact` goes with `step.contact`.
-  PressureReading(const Step& step, const Result& result, std::vector<ContactPoint>& contact)
-      : step_(step), result_(result), contact_(contact) {}
+  PressureReading(const Step& step, const std::vector<PointOrigin>& origins,
+                  std::vector<ContactPoint>& contact)
+      : step_(step), origins_(origins), contact_(contact) {}
 
   void correct() {
     const AnySpace& space = step_.model.space();
     for (int zone = 0; zone < count(step_.model.zones) && space.order() > 1; ++zone) {
       row_of_.assign(space.size(), -1);
       for (int k = 0; k < count(contact_); ++k) {
-        if (contact_[k].zone == zone && contact_[k].node >= 0 && step_.contact[k].face == 0)
+        if (contact_[k].zone == zone && contact_[k].node >= 0 && origins_[k].first_face)
           row_of_[contact_[k].node] = k;
       }
       for (const int k : row_of_) {
-        if (k >= 0 && step_.contact[k].point.beside >= 0)
-          read_on_axis(contact_[k], row_of_[step_.contact[k].point.beside]);
+        if (k >= 0 && origins_[k].beside >= 0)
+          read_on_axis(contact_[k], row_of_[origins_[k].beside]);
       }
       even_out_chords(step_.model.zones[zone]);
     }
@@ -68,11 +68,11 @@ class PressureReading {
   /// with.
   bool is_free(int row) const {
     if (row < 0 || !(contact_[row].pressure > 0)) return false;
-    const ContactSite& site = step_.contact[row];
-    const Contact& contact = step_.model.zones[site.zone].contact;
-    return result_.active[site.normal_site] &&
+    const ContactPoint& point = contact_[row];
+    const Contact& contact = step_.model.zones[point.zone].contact;
+    return origins_[row].on_kink &&
            (!contact.friction ||
-            contact.friction(site.point.position, step_.stage.time).scaled_by_pressure);
+            contact.friction(point.position, step_.stage.time).scaled_by_pressure);
   }
 
   /// Where straight facets stand for a curve, the stress along the surface turns at their corners
@@ -87,8 +87,7 @@ class PressureReading {
       const auto nodes = space.facet_nodes(f);
       double off_chord = 0;
       for (const int node : nodes) {
-        if (row_of_[node] >= 0)
-          off_chord = std::max(off_chord, step_.contact[row_of_[node]].point.off_chord.norm());
+        if (row_of_[node] >= 0) off_chord = std::max(off_chord, origins_[row_of_[node]].off_chord);
       }
       const bool counts = off_chord > 0 && std::ranges::all_of(nodes, [&](int node) {
                             return is_free(row_of_[node]);
@@ -168,7 +167,7 @@ class PressureReading {
   }
 
   const Step& step_;
-  const Result& result_;
+  const std::vector<PointOrigin>& origins_;
   std::vector<ContactPoint>& contact_;
   std::vector<int> row_of_;  ///< For each node, its point in the zone at hand, or -1.
 };

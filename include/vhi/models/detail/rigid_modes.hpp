@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "vhi/core/detail/memory.hpp"
 #include "vhi/core/detail/null_space.hpp"
 #include "vhi/core/structure.hpp"
 #include "vhi/models/detail/medium.hpp"
@@ -36,6 +37,29 @@ inline Lists find_bodies(const AnySpace& space) {
                 [&](int i) { return std::span<const int>(&body[i], body[i] < 0 ? 0 : 1); });
 }
 
+/// A column for each of some combinations of each body's modes.
+inline Matrix free_motions(const Lists& bodies, const std::vector<Matrix>& combinations,
+                           const Matrix& modes, int components, const std::vector<char>& fixed) {
+  Eigen::Index columns = 0;
+  for (const Matrix& own : combinations) columns += own.cols();
+  require_memory(8.0 * count(fixed) * static_cast<double>(columns),
+                 text("a model with ", columns, " free rigid motions"));
+  Matrix motions = Matrix::Zero(count(fixed), columns);
+  int first = 0;
+  for (int b = 0; b < bodies.size(); ++b) {
+    const Matrix& own = combinations[b];
+    for (int j = 0; j < own.cols(); ++j, ++first) {
+      for (const int node : bodies[b]) {
+        for (int i = node * components; i < (node + 1) * components; ++i) {
+          for (int l = 0; fixed[i] == 0 && l < own.rows(); ++l)
+            motions(i, first) += modes(i, l) * own(l, j);
+        }
+      }
+    }
+  }
+  return motions;
+}
+
 /// The rigid-body modes for multigrid, and for each body those that no support prevents.
 inline Structure rigid_structure(const Medium& medium, const std::vector<char>& fixed) {
   const AnySpace& space = *medium.space;
@@ -46,6 +70,7 @@ inline Structure rigid_structure(const Medium& medium, const std::vector<char>& 
   Matrix& modes = structure.modes;
   advise_huge_pages(modes.data(), modes.size() * sizeof(double));
   const Lists bodies = find_bodies(space);
+  std::vector<Matrix> free;  // for each body, in its modes
   for (int b = 0; b < bodies.size(); ++b) {
     const auto nodes = bodies[b];
     const Point origin = space.position(nodes[0]);
@@ -67,17 +92,9 @@ inline Structure rigid_structure(const Medium& medium, const std::vector<char>& 
     }
     for (int j = 0; j < k && space.revolved; ++j)
       held(j, j) += j == 1 ? 0 : 1;  // only y is free of hoop strain
-    const Matrix free = null_space(held, 0);
-    for (int j = 0; j < free.cols(); ++j) {
-      Vector motion = zeros(medium.size());
-      for (const int node : nodes) {
-        for (int i = node * m; i < (node + 1) * m; ++i) {
-          for (int l = 0; fixed[i] == 0 && l < k; ++l) motion[i] += modes(i, l) * free(l, j);
-        }
-      }
-      append_column(structure.kernel, motion);
-    }
+    free.push_back(null_space(held, 0));
   }
+  structure.kernel = free_motions(bodies, free, modes, m, fixed);
   for (int i = 0; i < medium.size(); ++i) {
     for (int j = 0; fixed[i] != 0 && j < k; ++j) modes(i, j) = 0;
   }

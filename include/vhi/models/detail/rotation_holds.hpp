@@ -32,8 +32,21 @@ inline std::vector<int> spread_nodes(const Mesh& mesh, std::span<const int> piec
   return chosen;
 }
 
-/// Adds Σ r × u = 0 over such nodes, for each piece that has one of the `held` cells. It exerts a
-/// couple and no force.
+/// The component of Σ r × u over some nodes along an axis. It exerts a couple and no force.
+inline Site rotation_site(const Mesh& mesh, const std::vector<int>& nodes, const Point& axis) {
+  const int d = mesh.dimension();
+  const Point centre = Shape{d, mesh.points(), nodes}.vertex_mean();
+  double radius = 0;
+  for (const int node : nodes) radius = std::max(radius, (mesh.point(node) - centre).norm());
+  Site site{.map = Matrix(1, d * count(nodes)), .weight = std::pow(radius, d - 1)};
+  for (int e = 0; e < site.map.size(); ++e) {
+    site.unknowns.push_back(nodes[e / d] * d + e % d);
+    site.map(e) = cross(axis, mesh.point(nodes[e / d]) - centre)[e % d] / radius;
+  }
+  return site;
+}
+
+/// Holds that at zero over such nodes, for each piece that has one of the `held` cells.
 inline void add_rotation_holds(const Medium& medium, const std::vector<Region>& held,
                                const Prescribed& prescribed, int producer, Sites& sites) {
   if (held.empty()) return;
@@ -48,17 +61,11 @@ inline void add_rotation_holds(const Medium& medium, const std::vector<Region>& 
     if (std::ranges::none_of(pieces[piece], [&](int node) { return marked[node] != 0; })) continue;
     const std::vector<int> nodes = spread_nodes(mesh, pieces[piece], prescribed.fixed);
     require(count(nodes) >= d, "a piece whose rotation is held needs ", d, " nodes that are free");
-    const Point centre = Shape{d, mesh.points(), nodes}.vertex_mean();
-    double radius = 0;
-    for (const int node : nodes) radius = std::max(radius, (mesh.point(node) - centre).norm());
-    for (int axis = 0; axis < (d == 2 ? 1 : 3); ++axis) {
-      Site site{.map = Matrix(1, d * count(nodes)),
-                .weight = std::pow(radius, d - 1),
-                .key = model_key(producer, 3 * piece + axis)};
-      for (int e = 0; e < site.map.size(); ++e) {
-        site.unknowns.push_back(nodes[e / d] * d + e % d);
-        site.map(e) = rigid_mode(d, d + axis, e % d, (mesh.point(nodes[e / d]) - centre) / radius);
-      }
+    for (int k = 0; k < (d == 2 ? 1 : 3); ++k) {
+      Point axis = Point::Zero();
+      axis[d == 2 ? 2 : k] = 1;
+      Site site = rotation_site(mesh, nodes, axis);
+      site.key = model_key(producer, 3 * piece + k);
       sites.add(bilateral(), site, medium.size());
     }
   }

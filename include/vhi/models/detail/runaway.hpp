@@ -66,7 +66,8 @@ class Runaway {
     return path;
   }
 
-  std::string message() const {
+  /// `contacts` are those with other bodies.
+  std::string message(std::vector<ContactPoint> contacts) const {
     if (m_ == 1)
       return text("there is no equilibrium: the sources in ", piece_name(),
                   " are more than its laws can take away; prescribe a value on it");
@@ -76,16 +77,19 @@ class Runaway {
     Point pivot = centre_;
     double slowest = infinity;
     for (const ContactSite& site : step_.contact) {
-      if (!owns(site.point.nodes[0]) ||
-          !step_.geometry.touches[site.touch].faces[site.face].imposed)
-        continue;
-      const Point speed = velocity_ + cross(spin_, site.point.position - centre_);
-      normal += site.point.weight * site.normal;
-      area += site.point.weight;
-      lifting = std::max(lifting, -speed.dot(site.normal));
+      if (step_.geometry.touches[site.touch].faces[site.face].imposed)
+        contacts.push_back(
+            {site.zone, site.point.nodes[0], site.point.position, site.normal, site.point.weight});
+    }
+    for (const ContactPoint& point : contacts) {
+      if (!owns(point.node)) continue;
+      const Point speed = velocity_ + cross(spin_, point.position - centre_);
+      normal += point.weight * point.normal;
+      area += point.weight;
+      lifting = std::max(lifting, -speed.dot(point.normal));
       if (speed.norm() >= slowest) continue;
       slowest = speed.norm();
-      pivot = site.point.position;
+      pivot = point.position;
     }
 
     const bool turns = spin_.norm() * radius_ > noticeable;

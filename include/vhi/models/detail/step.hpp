@@ -1,14 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 #include <vector>
 
 #include "vhi/contact/detail/contact_sites.hpp"
+#include "vhi/contact/detail/interfaces.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/problem.hpp"
+#include "vhi/models/detail/free_assemblies.hpp"
 #include "vhi/models/detail/model_data.hpp"
-#include "vhi/models/detail/rotation_holds.hpp"
 
 namespace vhi::detail {
 
@@ -19,9 +21,20 @@ class Step {
       : model(of),
         stage(std::move(at)),
         prescribed(prescribe(*model.medium, model.supports, stage.time)),
-        geometry(model.space(), model.zones, prescribed, stage) {}
+        geometry(model.space(), model.zones, prescribed, stage) {
+    const auto zone = std::ranges::find_if(
+        model.zones, [](const ContactZone& own) { return !!own.contact.against; });
+    if (zone == model.zones.end()) return;
+    const auto modulus = [this](int cell) { return model.medium->form(cell).modulus; };
+    interfaces = Access::data(zone->contact.against)(
+        {model.medium->space, model.zones, prescribed, stage, modulus});
+    assemblies = FreeAssemblies(model, prescribed);
+  }
+  Step(const Step&) = delete;  // its members refer to each other
+  Step& operator=(const Step&) = delete;
+  ~Step() = default;
 
-  /// The sites that every linearisation has, in the same order.
+  /// The sites that every linearisation has in the same order, and then those between the bodies.
   Sites lasting_sites() {
     Sites sites;
     contact.clear();
@@ -34,6 +47,8 @@ class Step {
       first_law_site.push_back(sites.size());
     }
     add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site), sites);
+    assemblies.add_holds(model.mesh(), prescribed, count(first_law_site) + 1, sites);
+    if (interfaces) interface_sites = interfaces->add_sites(sites);
     lasting_count = sites.size();
     lasting_rows = sites.rows();
     return sites;
@@ -77,6 +92,9 @@ class Step {
   Stage stage;
   Prescribed prescribed;
   ContactGeometry geometry;
+  std::unique_ptr<Interfaces> interfaces;  ///< Null if no zone has a counterpart.
+  FreeAssemblies assemblies;
+  std::vector<int> interface_sites;  ///< Those of the interfaces' normal laws.
   std::vector<ContactSite> contact;
   std::vector<HeldEntry> held_entries;
   std::vector<int> first_law_site;  ///< For each value law, and one past the last.

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "vhi/linear/detail/step_solver.hpp"
 #include "vhi/linear/detail/tuning.hpp"
-#include "vhi/petsc/handles.hpp"
+#include "vhi/petsc/detail/ghosts.hpp"
 #include "vhi/solvers/detail/backend.hpp"
 
 namespace vhi::detail {
@@ -18,16 +19,23 @@ namespace vhi::detail {
 /// with a diagonal W that scales the site's stiffness down to a few times the node's own. To GAMG
 /// that cuts the coarse functions off at the site, and its interpolation can be kept for all steps.
 /// Coulomb friction repeats that stiffness in the tangential rows, so it gets (A + S) W².
+/// No diagonal can do that for sites that tie nodes, so their stiffness has a limit instead.
 class PetscBackend final : public Backend, public StepSolver {
  public:
-  PetscBackend(Mat a, Vec coordinates)
-      : a_(a), comm_(PetscObjectComm(reinterpret_cast<PetscObject>(a))) {
+  /// `tied` tells whether sites tie nodes together on any rank.
+  PetscBackend(Mat a, Vec coordinates, const Ghosts& copies, bool tied)
+      : a_(a),
+        comm_(PetscObjectComm(reinterpret_cast<PetscObject>(a))),
+        ghosts_(copies),
+        tied_(tied) {
     using petsc::check;
-    check(MatGetOwnershipRange(a, &first_, nullptr));
+    ghosts = copies.size();
+    MPI_Comm_rank(comm_, &process);
     check(MatCreateVecs(a, x_.out(), y_.out()));
     check(MatDuplicate(a, MAT_COPY_VALUES, system_.out()));
     check(MatSetOption(system_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-    check(MatSetOption(system_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+    check(MatSetOption(system_, MAT_NO_OFF_PROC_ENTRIES, tied ? PETSC_FALSE : PETSC_TRUE));
+    check(MatSetNullSpace(system_, nullptr));  // the sites and the pins take it away
     PetscBool known = PETSC_FALSE;
     PetscBool flag = PETSC_FALSE;
     check(MatIsSymmetricKnown(a, &known, &flag));
@@ -41,22 +49,30 @@ class PetscBackend final : public Backend, public StepSolver {
   }
 
   void apply(const Vector& u, Vector& out) override {
-    petsc::set_owned_values(x_, u);
+    petsc::set_owned_values(x_, ghosts_.owned(u));
     petsc::check(MatMult(a_, x_, y_));
-    out = petsc::owned_values(y_);
+    out = ghosts_.padded(petsc::owned_values(y_));
+  }
+
+  void share(Vector& displacement) const override {
+    if (ghosts_.any()) displacement = ghosts_.shared(ghosts_.owned(displacement));
+  }
+  void collect(Vector& force) const override {
+    if (ghosts_.any()) force = ghosts_.padded(ghosts_.collected(force));
   }
 
   void linearise(const Vector& /*u*/) override {
     petsc::check(MatGetDiagonal(a_, x_));
     diagonal_ = petsc::owned_values(x_);
-    tangent.diagonal = std::make_shared<const Vector>(diagonal_);
+    tangent.diagonal = std::make_shared<const Vector>(ghosts_.shared(diagonal_));
   }
 
-  LinearReport solve(const StepSystem& system, const Vector& b, Vector& x,
+  LinearReport solve(const StepSystem& system, const Vector& force, Vector& x,
                      Accuracy accuracy) override {
     using petsc::check;
+    const Vector b = ghosts_.owned(force);
     const BlockMatrix& sites = system.sites;
-    const Vector extra = diagonal_of(sites);
+    const Vector extra = tied_ ? Vector::Zero(b.size()) : diagonal_of(sites);
     if (total(ksp_ == nullptr || !last_sites_.same_entries(sites) ? 1 : 0) > 0)
       set_system(sites, extra);
 
@@ -76,7 +92,7 @@ class PetscBackend final : public Backend, public StepSolver {
       check(KSPSetTolerances(ksp_, std::clamp(enough, tightest, loosest), PETSC_DEFAULT,
                              PETSC_DEFAULT, PETSC_DEFAULT));
     check(KSPSolve(ksp_, y_, x_));
-    x = scaling_.cwiseProduct(petsc::owned_values(x_));
+    x = ghosts_.shared(scaling_.cwiseProduct(petsc::owned_values(x_)));
 
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     PetscInt iterations = 0;
@@ -90,6 +106,9 @@ class PetscBackend final : public Backend, public StepSolver {
 
   void sum(std::span<double> values) const override { reduce(values, MPI_SUM); }
   void max(std::span<double> values) const override { reduce(values, MPI_MAX); }
+
+  /// That limit, in units of a site's own stiffness.
+  static constexpr double firmest_tie = 30;
 
   bool coupled = false;  ///< Some rank has Coulomb friction.
 
@@ -134,23 +153,63 @@ class PetscBackend final : public Backend, public StepSolver {
             "an MPI reduction failed");
   }
 
+  /// Their blocks are single entries.
+  void add_sites(const BlockMatrix& sites, Mat to) const {
+    using petsc::check;
+    std::vector<PetscInt> columns;
+    for (int i = 0; i < sites.rows(); ++i) {
+      columns.clear();
+      for (const int j : sites.row(i)) columns.push_back(ghosts_.row(j));
+      const PetscInt row = ghosts_.row(i);
+      if (!columns.empty())
+        check(MatSetValues(to, 1, &row, count(columns), columns.data(), sites.block(sites.start[i]),
+                           ADD_VALUES));
+    }
+    check(MatAssemblyBegin(to, MAT_FINAL_ASSEMBLY));
+    check(MatAssemblyEnd(to, MAT_FINAL_ASSEMBLY));
+  }
+
+  /// Gives the system the pattern of A + S at once. Entry by entry, that takes quadratic time.
+  void make_room(const BlockMatrix& sites) {
+    using petsc::check;
+    const int size = count(diagonal_);
+    PetscInt block = 1;
+    MatNullSpace modes = nullptr;
+    check(MatGetBlockSize(system_, &block));
+    check(MatGetNearNullSpace(system_, &modes));
+    petsc::Owned<MatNullSpace, MatNullSpaceDestroy> kept;
+    if (modes != nullptr)
+      check(PetscObjectReference(reinterpret_cast<PetscObject>(*kept.out() = modes)));
+    petsc::OwnedMat pattern;
+    for (Mat* made : {pattern.out(), system_.out()}) {
+      check(MatCreate(comm_, made));
+      check(MatSetSizes(*made, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
+      check(MatSetBlockSize(*made, block));
+    }
+    check(MatSetType(pattern, MATPREALLOCATOR));
+    check(MatSetUp(pattern));
+    for (int i = 0; i < size; ++i) {
+      const PetscInt row = ghosts_.row(i);
+      PetscInt length = 0;
+      const PetscInt* columns = nullptr;
+      const PetscScalar* values = nullptr;
+      check(MatGetRow(a_, row, &length, &columns, &values));
+      check(MatSetValues(pattern, 1, &row, length, columns, values, ADD_VALUES));
+      check(MatRestoreRow(a_, row, &length, &columns, &values));
+    }
+    add_sites(sites, pattern);
+    check(MatSetType(system_, MATAIJ));
+    check(MatPreallocatorPreallocate(pattern, PETSC_TRUE, system_));
+    check(MatSetNearNullSpace(system_, modes));
+    widened_ = true;
+  }
+
   void set_system(const BlockMatrix& sites, const Vector& extra) {
     using petsc::check;
     last_sites_ = sites;
-
+    if (tied_ && ksp_ == nullptr) make_room(sites);
     check(MatCopy(a_, system_, widened_ ? DIFFERENT_NONZERO_PATTERN : SAME_NONZERO_PATTERN));
-    const int b = sites.height;
-    for (int i = 0; i < sites.rows(); ++i) {
-      for (int k = sites.start[i]; k < sites.start[i + 1]; ++k) {
-        for (int e = 0; e < b * b; ++e) {
-          if (sites.block(k)[e] != 0)
-            check(MatSetValue(system_, first_ + i * b + e % b, first_ + sites.column[k] * b + e / b,
-                              sites.block(k)[e], ADD_VALUES));
-        }
-      }
-    }
-    check(MatAssemblyBegin(system_, MAT_FINAL_ASSEMBLY));
-    check(MatAssemblyEnd(system_, MAT_FINAL_ASSEMBLY));
+    add_sites(sites, system_);
     MatInfo given{};
     MatInfo now{};
     check(MatGetInfo(a_, MAT_LOCAL, &given));
@@ -198,7 +257,8 @@ class PetscBackend final : public Backend, public StepSolver {
 
   Mat a_;
   MPI_Comm comm_;
-  PetscInt first_ = 0;
+  const Ghosts& ghosts_;
+  bool tied_;
   petsc::OwnedMat system_;
   petsc::OwnedVec x_;
   petsc::OwnedVec y_;

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
+#include <numeric>
 #include <vector>
 
-#include "vhi/core/detail/null_space.hpp"
+#include "vhi/solvers/detail/kernel_basis.hpp"
 #include "vhi/solvers/detail/site_model.hpp"
 
 namespace vhi::detail {
@@ -15,71 +18,109 @@ namespace vhi::detail {
 /// motion picks one of its solutions without any force on the pin.
 class FreeMotions {
  public:
-  FreeMotions(const Matrix& kernel, const Sites& sites)
-      : sites_(sites),
-        kernel_(orthonormalised(kernel)),
-        traces_(sites.rows(), kernel.cols()),
-        pins_(independent_rows(kernel_)) {
-    for (int j = 0; j < kernel_.cols(); ++j) {
-      const Vector mode = column(kernel_, j);
-      for (int r = 0; r < sites.rows(); ++r) traces_(r, j) = sites.trace(r, mode);
+  FreeMotions(const Backend& backend, const KernelBasis& kernel, const Sites& sites)
+      : backend_(backend),
+        sites_(sites),
+        kernel_(kernel),
+        unknowns_(backend.total(kernel.rows())),
+        at_pins_(Matrix::Zero(kernel_.size(), kernel_.size())) {
+    if (!singular()) return;
+    for (int i = 0; i < sites.size(); ++i) add_traces(i);
+    for (int l = 0; l < kernel_.size(); ++l) {
+      if (kernel_.pins()[l] >= 0)
+        kernel_.for_row(kernel_.pins()[l], [&](int j, double entry) { at_pins_(l, j) = entry; });
     }
+    backend.sum({at_pins_.data(), static_cast<std::size_t>(at_pins_.size())});
   }
 
-  const std::vector<int>& pins() const { return pins_; }
-  bool singular() const { return kernel_.cols() > 0; }
+  /// Those of this process.
+  std::vector<int> pins() const {
+    std::vector<int> own = kernel_.pins();
+    std::erase(own, -1);
+    return own;
+  }
+  bool singular() const { return kernel_.size() > 0; }
 
   /// Finds the free motions as the null space of Zᵀ S Z, and pins them in S.
   void find(SiteModel& model, const SiteState& state, const Vector& diagonal) {
-    const auto k = kernel_.cols();
-    free_.resize(k, 0);
-    if (k == 0) return;
-    Matrix held = Matrix::Zero(k, k);
+    if (!singular()) return;
     double reference = 0;
-    for (int i = 0; i < sites_.size(); ++i) {
-      const int first = sites_.first_row[i];
-      const int size = sites_.rows(i);
-      reference = std::max(
-          reference, sites_.weight[i] * state.stiffness[i] / static_cast<double>(kernel_.rows()));
-      for (int e = 0; e < size * size; ++e) {
-        const double h = sites_.weight[i] * model.tangent(i)[e];
-        for (int l = 0; h != 0 && l < k * k; ++l)
-          held(l) += h * traces_(first + e / size, l / k) * traces_(first + e % size, l % k);
-      }
+    for (int i = 0; i < sites_.size(); ++i)
+      reference = std::max(reference, sites_.weight[i] * state.stiffness[i]);
+    free_ =
+        null_space(held_by(model), tuning::least_hold * backend_.greatest(reference) / unknowns_);
+    Matrix at_pins = Matrix::Zero(kernel_.size(), free_.cols());
+    for (int j = 0; j < free_.cols(); ++j) {
+      for (int l = 0; l < kernel_.size(); ++l) add_column(at_pins, j, free_(l, j), at_pins_, l);
     }
-    const Matrix free = null_space(held, tuning::least_hold * reference);
-    free_ = Matrix::Zero(kernel_.rows(), free.cols());
-    Matrix at_pins(k, free.cols());
-    for (int j = 0; j < free.cols(); ++j) {
-      for (int l = 0; l < k; ++l) add_column(free_, j, free(l, j), kernel_, l);
-      for (int l = 0; l < k; ++l) at_pins(l, j) = free_(pins_[l], j);
+    for (const int l : independent_rows(at_pins)) {
+      const int pin = kernel_.pins()[l];
+      if (pin >= 0) model.pin(pin, diagonal[pin]);
     }
-    for (const int j : independent_rows(at_pins)) model.pin(pins_[j], diagonal[pins_[j]]);
   }
 
   bool any() const { return free_.cols() > 0; }
 
   /// The orthogonal projection of v on the free motions.
-  Vector free_part(const Vector& v) const { return project(free_, v); }
-
-  /// The orthogonal projection of v on the kernel.
-  Vector rigid_part(const Vector& v) const { return project(kernel_, v); }
-
- private:
-  static Vector project(const Matrix& basis, const Vector& v) {
-    Vector result = zeros(v.size());
-    for (int j = 0; j < basis.cols(); ++j) {
-      const Vector mode = column(basis, j);
-      add_scaled(result, dot(mode, v), mode);
+  Vector free_part(const Vector& v) const {
+    const std::vector<double> whole = kernel_.coefficients(v);
+    std::vector<double> part(whole.size(), 0.0);
+    for (int j = 0; j < free_.cols(); ++j) {
+      const double amount = std::inner_product(whole.begin(), whole.end(), &free_(0, j), 0.0);
+      for (int l = 0; l < count(part); ++l) part[l] += amount * free_(l, j);
     }
-    return result;
+    return kernel_.motion(part);
   }
 
+  /// The orthogonal projection of v on the kernel.
+  Vector rigid_part(const Vector& v) const { return kernel_.motion(kernel_.coefficients(v)); }
+
+ private:
+  void add_traces(int site) {
+    std::vector<int> columns;
+    const std::size_t first = traces_.size();
+    for (int a = 0; a < sites_.rows(site); ++a) {
+      const int r = sites_.first_row[site] + a;
+      for (int k = sites_.start[r]; k < sites_.start[r + 1]; ++k) {
+        kernel_.for_row(sites_.unknown[k], [&](int j, double entry) {
+          const auto place = std::ranges::find(columns, j) - columns.begin();
+          if (place == count(columns)) {
+            columns.push_back(j);
+            traces_.emplace_back();
+          }
+          traces_[first + place][a] += sites_.coefficient[k] * entry;
+        });
+      }
+    }
+    columns_.add(columns);
+  }
+
+  Matrix held_by(const SiteModel& model) const {
+    Matrix held = Matrix::Zero(kernel_.size(), kernel_.size());
+    for (int i = 0; i < sites_.size(); ++i) {
+      const auto columns = columns_[i];
+      const int n = count(columns);
+      const int size = sites_.rows(i);
+      const std::array<double, 3>* const traces = traces_.data() + columns_.start[i];
+      for (int e = 0; e < size * size; ++e) {
+        const double h = sites_.weight[i] * model.tangent(i)[e];
+        for (int l = 0; h != 0 && l < n * n; ++l)
+          held(columns[l % n], columns[l / n]) +=
+              h * traces[l / n][e / size] * traces[l % n][e % size];
+      }
+    }
+    backend_.sum({held.data(), static_cast<std::size_t>(held.size())});
+    return held;
+  }
+
+  const Backend& backend_;
   const Sites& sites_;
-  Matrix kernel_;  ///< Z, orthonormal.
-  Matrix traces_;  ///< γZ.
-  std::vector<int> pins_;
-  Matrix free_;  ///< Orthonormal.
+  const KernelBasis& kernel_;
+  double unknowns_;
+  Lists columns_;                              ///< For each site, the motions that move it,
+  std::vector<std::array<double, 3>> traces_;  ///< and their γZ.
+  Matrix at_pins_;
+  Matrix free_;  ///< Orthonormal combinations of Z's columns.
 };
 
 }  // namespace vhi::detail

@@ -8,6 +8,7 @@
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/result.hpp"
 #include "vhi/solvers/detail/backend.hpp"
+#include "vhi/solvers/detail/kernel_basis.hpp"
 #include "vhi/solvers/detail/line_search.hpp"
 #include "vhi/solvers/detail/site_state.hpp"
 
@@ -51,7 +52,11 @@ struct Measures {
 class Iterate {
  public:
   Iterate(Backend& backend, const ProblemData& problem)
-      : state(problem.sites), backend_(backend), problem_(problem), sites_(problem.sites) {}
+      : state(problem.sites),
+        kernel(backend, problem.structure->kernel),
+        backend_(backend),
+        problem_(problem),
+        sites_(problem.sites) {}
 
   /// Empty vectors stand for zero. Takes the scale of the residuals from the load.
   void start(const Vector& initial_u, const Vector& initial_multipliers,
@@ -107,6 +112,7 @@ class Iterate {
   /// Recomputes A(u) and γu.
   void refresh() {
     backend_.apply(u, internal);
+    if (kernel.size() > 0 && backend_.serial) drop_false_resultant();
     state.trace(u);
   }
 
@@ -114,9 +120,10 @@ class Iterate {
   void evaluate() {
     state.respond();
     const int size = count(u);
-    if (contact_.size() != size) contact_ = zeros(size);
+    if (contact_.size() != size || !backend_.serial) contact_ = zeros(size);
     for (const int unknown : sites_.unknown) contact_[unknown] = 0;
     sites_.add_forces(state.multiplier, 1, contact_);
+    backend_.collect(contact_);
     allocate(unbalanced, size);
 
     std::vector<Measures> parts(chunk_count(std::max(size, sites_.size())));
@@ -152,6 +159,7 @@ class Iterate {
   bool confirm() {
     if (!(residual.max() <= tolerance)) return false;
     if (confirmations_++ < tuning::most_snaps) snap(false);
+    backend_.share(u);
     state.trial = state.multiplier;
     state.frozen = false;
     refresh();
@@ -171,7 +179,7 @@ class Iterate {
   void snap(bool all) {
     for (int i = 0; i < sites_.size(); ++i) {
       const bool moved_jointly = i >= sites_.separate() && state.defect[sites_.first_row[i]] != 0;
-      if (!all && !state.on_kink(i) && !moved_jointly) continue;
+      if (!all && (sites_.is_mortar(i) || (!state.on_kink(i) && !moved_jointly))) continue;
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
         const double norm = sites_.squared_norm(r);
         const double miss = sites_.trace(r, u) - sites_.offset[r] - (state.z[r] - state.defect[r]);
@@ -212,7 +220,8 @@ class Iterate {
 
   /// This process's part of a force's squared norm.
   double squared(const Vector& force) const {
-    return parallel_sum(count(force), [&](int i) { return force[i] * force[i] * weight_[i]; });
+    return parallel_sum(backend_.owned(force),
+                        [&](int i) { return force[i] * force[i] * weight_[i]; });
   }
 
   /// Σ w γᵀμ.
@@ -223,6 +232,7 @@ class Iterate {
   Vector unbalanced;  ///< A(u) − f + Σ w γᵀμ: the gradient of the augmented Lagrangian.
 
   SiteState state;
+  KernelBasis kernel;
   Residual residual;
   double tolerance = 0;
   double scale = 0;  ///< The force that the residuals are relative to.
@@ -234,6 +244,19 @@ class Iterate {
   bool drowned = false;  ///< u is so large that rounding hides the forces.
 
  private:
+  /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,
+  /// that would be a load. Anything larger stays, so that a wrong kernel is not hidden.
+  void drop_false_resultant() {
+    std::vector<double> parts = kernel.coefficients(internal);
+    const Vector& d = diagonal();
+    const double terms =
+        std::sqrt(parallel_sum(count(u), [&](int i) { return d[i] * u[i] * d[i] * u[i]; }));
+    for (double& part : parts) {
+      if (std::abs(part) > tuning::resultant_rounding * terms) part = 0;
+    }
+    add_scaled(internal, -1, kernel.motion(parts));
+  }
+
   /// The force that it would take to bring the sites to their laws: a scale if only an obstacle
   /// moves.
   double misfit_force() {

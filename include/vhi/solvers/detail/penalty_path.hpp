@@ -18,7 +18,7 @@ inline double tied_share(const Backend& backend, const ProblemData& problem) {
   for (int i = 0; i < sites.size(); ++i) {
     if (sites.model(i).softening.falls()) return 0;
     const auto unknowns = sites.unknowns(i);
-    if (count(unknowns) >= tuning::wide_site) continue;
+    if (count(unknowns) >= tuning::wide_site || sites.is_mortar(i)) continue;
     for (const int unknown : unknowns) {
       if (unknown / block == unknowns.front() / block) continue;
       tied.resize(problem.op.size / block);

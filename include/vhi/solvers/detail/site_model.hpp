@@ -132,6 +132,7 @@ class SiteModel {
 
   BlockMatrix matrix;
   std::optional<BlockMatrix> eased;  ///< See `StepSystem::eased_sites`.
+  std::vector<int> stiff_nodes;      ///< Likewise.
   bool symmetric = true;
 
  private:
@@ -143,16 +144,27 @@ class SiteModel {
 
   void ease(BlockMatrix& s) {
     s.set_zero();
+    stiff_nodes.clear();
     for (int i = 0; i < sites_.size(); ++i) {
       const int size = sites_.rows(i);
       double greatest = 0;
       for (int a = 0; a < size; ++a)
         greatest = std::max(greatest, std::abs(tangent(i)[a * size + a]));
-      if (greatest == 0 || is_apart(i)) continue;
-      const double factor = sites_.weight[i] * std::min(1.0, tuning::cut_off_stiffness *
-                                                                 state_.stiffness[i] / greatest);
-      add_site(s, i, factor);
+      if (is_apart(i)) continue;
+      const double limit = tuning::cut_off_stiffness * state_.stiffness[i];
+      if (greatest > 0) add_site(s, i, sites_.weight[i] * std::min(1.0, limit / greatest));
+      const int first = sites_.first_row[i];
+      const bool scaled =
+          sites_.scaled_by[i] >= 0 &&
+          std::any_of(&coupling_[first], &coupling_[first] + size, [](double c) { return c != 0; });
+      if (greatest <= limit && !scaled) continue;
+      if (sites_.pivot(i) >= 0) {
+        if (greatest > limit) stiff_nodes.push_back(sites_.pivot(i) / s.height);
+        continue;
+      }
+      for (const int unknown : sites_.unknowns(i)) stiff_nodes.push_back(unknown / s.height);
     }
+    sort_unique(stiff_nodes);
   }
 
   /// ∂μ/∂(bound) is D μ/bound: a slipping site's force is proportional to its bound.

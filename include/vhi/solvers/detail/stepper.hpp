@@ -22,7 +22,7 @@ class Stepper {
         load_(problem.load),
         sites_(problem.sites),
         at_(iterate),
-        motions_(problem.structure->kernel, sites_),
+        motions_(backend, at_.kernel, sites_),
         wide_(sites_, motions_.pins(), backend.serial),
         model_(at_.state, count(load_), problem.structure->block_size, wide_.springs(),
                wide_.sites()) {}
@@ -35,7 +35,7 @@ class Stepper {
     wide_.linearise(model_, backend_.tangent);
     if (!motions_.any()) return 0;
     drive_ = motions_.free_part(load_ - at_.contact());
-    const double force = std::sqrt(at_.squared(drive_));
+    const double force = std::sqrt(backend_.total(at_.squared(drive_)));
     return force > tuning::least_drive * at_.tolerance * at_.scale ? force : 0;
   }
 
@@ -44,6 +44,7 @@ class Stepper {
     allocate(rhs_, load_.size());
     parallel_for(count(rhs_), [&](int i) { rhs_[i] = load_[i] - at_.internal[i]; });
     sites_.add_forces(model_.constant(), -1, rhs_);
+    backend_.collect(rhs_);
     const Accuracy accuracy{forcing, tuning::linear_share * at_.tolerance * at_.scale,
                             how_.monotone};
     if (!solve_model(rhs_, true, direction_, accuracy, report)) return false;
@@ -104,7 +105,8 @@ class Stepper {
   /// Follows the load along the free motions until the sites stop the body. Returns false, and
   /// stays, if they never do.
   bool slide() {
-    const Vector motion = drive_ / at_.diagonal()[0];
+    const Vector motion =
+        drive_ / backend_.greatest(at_.diagonal().size() > 0 ? at_.diagonal()[0] : 0);
     runaway_ = motion;
     const auto slope = rigid_slope(motion);
     const double initial = slope(0).value;
@@ -121,10 +123,10 @@ class Stepper {
   bool runs_off() {
     if (!motions_.singular()) return false;
     const Vector motion = motions_.rigid_part(direction_);
-    if (norm(motion) == 0) return false;
+    if (backend_.length(motion) == 0) return false;
     const auto slope = rigid_slope(motion);
-    const double unit = std::max(at_.reach / norm(motion), 1.0);
-    const double noise = tuning::least_fall * norm(motion) * norm(load_);
+    const double unit = std::max(at_.reach / backend_.length(motion), 1.0);
+    const double noise = tuning::least_fall * backend_.length(motion) * backend_.length(load_);
 
     const bool falls = slope(tuning::well_away * unit).value < -noise &&
                        slope(tuning::far_away * unit).value < -noise;
@@ -137,7 +139,7 @@ class Stepper {
   bool has_run_off() {
     if (!motions_.singular()) return false;
     runaway_ = motions_.rigid_part(at_.u);
-    return norm(at_.u - runaway_) < tuning::least_fall * norm(runaway_);
+    return backend_.length(at_.u - runaway_) < tuning::least_fall * backend_.length(runaway_);
   }
 
   /// The last direction in which nothing stopped the body.
@@ -145,9 +147,9 @@ class Stepper {
 
   /// The unbalanced force, apart from that on the free motions.
   double held_imbalance() const {
-    return motions_.any()
-               ? std::sqrt(at_.squared(at_.unbalanced - motions_.free_part(at_.unbalanced)))
-               : at_.unbalanced_norm;
+    return motions_.any() ? std::sqrt(backend_.total(
+                                at_.squared(at_.unbalanced - motions_.free_part(at_.unbalanced))))
+                          : at_.unbalanced_norm;
   }
 
  private:
@@ -155,7 +157,7 @@ class Stepper {
   bool solve_model(Vector& b, bool whole, Vector& x, Accuracy accuracy, Iteration& report) {
     if (motions_.any()) b -= motions_.free_part(b);
     const StepSystem system{backend_.tangent, model_.matrix, model_.symmetric,
-                            model_.eased ? &*model_.eased : nullptr};
+                            model_.eased ? &*model_.eased : nullptr, model_.stiff_nodes};
     const auto solve = [&](const Vector& force, Vector& move, Accuracy wanted) {
       return solver_.solve(system, force, move, wanted);
     };
@@ -171,15 +173,17 @@ class Stepper {
 
   /// The energy's slope along a rigid motion, which A takes no part in.
   std::function<Slope(double)> rigid_slope(const Vector& motion) {
-    const double noise = tuning::least_trace * largest(motion);
+    const double noise = tuning::least_trace * backend_.greatest(largest(motion));
     Vector dz(sites_.rows());
     for (int r = 0; r < sites_.rows(); ++r) {
       const double trace = sites_.trace(r, motion);
       dz[r] = std::abs(trace) > noise * std::sqrt(sites_.squared_norm(r)) ? trace : 0;
     }
-    return [this, dz, work = dot(motion, load_)](double step) {
+    return [this, dz, work = backend_.inner(motion, load_)](double step) {
       const Slope sites = at_.site_slope(step, dz, true);
-      return Slope{sites.value - work, sites.rate};
+      std::array sums{sites.value, sites.rate};
+      backend_.sum(sums);
+      return Slope{sums[0] - work, sums[1]};
     };
   }
 

@@ -25,7 +25,7 @@ class WideSites {
       : sites_(sites), springs_(pins) {
     int rows = 0;
     for (int i = 0; allowed && i < sites.size(); ++i) {
-      if (count(sites.unknowns(i)) < tuning::wide_site ||
+      if (count(sites.unknowns(i)) < tuning::wide_site || sites.is_mortar(i) ||
           std::ranges::count(sites.scaled_by, i) > 0 || sites.scaled_by[i] >= 0)
         continue;
       wide_.push_back(i);

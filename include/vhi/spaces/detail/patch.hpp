@@ -49,13 +49,30 @@ class Patch {
 
   /// The point of one of its nodes. Of a polygon's, only the position is right.
   const FacetPoint& at_node(int k) {
+    const auto [s, t] = coordinates(k);
+    return evaluate(corners_ > 4 ? k : 0, s, t, 1);
+  }
+
+  /// A chart has coordinates s and t. It is the whole facet, or one panel of a polygon.
+  int charts() const { return corners_ > 4 ? corners_ : 1; }
+
+  /// Of a node; on a polygon, in the chart of its own number.
+  std::array<double, 2> coordinates(int k) const {
     constexpr double third = 1.0 / 3;
     constexpr std::array<std::array<double, 2>, 7> triangle{
         {{0, 0}, {1, 0}, {0, 1}, {0.5, 0}, {0.5, 0.5}, {0, 0.5}, {third, third}}};
-    if (corners_ == 2) return evaluate(0, lobatto_[k].at[1], 0, 1);
-    if (corners_ == 3) return evaluate(0, triangle[k][0], triangle[k][1], 1);
-    if (corners_ == 4) return evaluate(0, square[k][0] / 2.0, square[k][1] / 2.0, 1);
-    return evaluate(k, 0, 0, 1);
+    if (corners_ == 2) return {lobatto_[k].at[1], 0};
+    if (corners_ == 3) return triangle[k];
+    if (corners_ == 4) return {square[k][0] / 2.0, square[k][1] / 2.0};
+    return {0, 0};
+  }
+
+  /// A point of a chart, without its normal and density. Valid until the next call.
+  const FacetPoint& sketch(int chart, double s, double t) {
+    point_.position = origin_ + place(chart, s, t);
+    if (corners_ <= 3) point_.corner_shapes = {1 - s - t, s, t, 0};
+    if (corners_ == 4) point_.corner_shapes = {(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t};
+    return point_;
   }
 
   /// The rule of some degree for `integrate`.
@@ -140,14 +157,12 @@ class Patch {
                             : cross(along, place(panel, s, t + 0.5) - place(panel, s, t - 0.5));
       if (order_ == 1 && corners_ != 4) flat_panel_ = panel;
     }
-    point_.position = origin_ + place(panel, s, t);
+    sketch(panel, s, t);
     // A polygon that is not convex may have panels that count negatively.
     const double size =
         corners_ > 4 && area_.dot(polygon_area()) < 0 ? -area_.norm() : area_.norm();
     point_.normal = size == 0 ? area_ : area_ / size;
     point_.density = panel_measure * size;
-    if (corners_ <= 3) point_.corner_shapes = {1 - s - t, s, t, 0};
-    if (corners_ == 4) point_.corner_shapes = {(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t};
     return point_;
   }
 

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "vhi/contact/counterpart.hpp"
+#include "vhi/contact/detail/interface_review.hpp"
+#include "vhi/contact/detail/interface_rows.hpp"
+#include "vhi/contact/detail/interface_samples.hpp"
+#include "vhi/contact/detail/sliding.hpp"
+
+namespace vhi {
+namespace detail {
+
+/// Contact between bodies by the dual mortar method. See docs/two-bodies.md.
+class MortarInterfaces final : public Interfaces {
+ public:
+  explicit MortarInterfaces(InterfaceInput input)
+      : input_(std::move(input)),
+        pairing_(input_.stage.pairing ? input_.stage.pairing : Pairer(input_).first()) {}
+
+  static std::unique_ptr<Interfaces> make(const InterfaceInput& input) {
+    return std::make_unique<MortarInterfaces>(input);
+  }
+
+  std::vector<int> add_sites(Sites& sites) override {
+    made_.clear();
+    std::vector<int> normal_sites;
+    for (const ZonePairing& zone : pairing_->zones) {
+      CouplingSiteMaker maker(input_, zone, sites);
+      for (const Coupling& coupling : zone.couplings)
+        normal_sites.push_back(made_.emplace_back(maker.add(coupling)).normal_site);
+    }
+    return normal_sites;
+  }
+
+  bool slides() const override {
+    return std::ranges::any_of(pairing_->zones, [&](const ZonePairing& zone) {
+      return !input_.zones[zone.zone].contact.tied;
+    });
+  }
+
+  bool curved() const override {
+    return std::ranges::any_of(pairing_->zones, [&](const ZonePairing& zone) {
+      return !input_.zones[zone.zone].contact.tied &&
+             std::ranges::any_of(zone.couplings, &Coupling::curved);
+    });
+  }
+
+  std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const override {
+    return SlidingWatch(input_, *pairing_).review(made_, result, pass);
+  }
+
+  std::shared_ptr<const Pairing> ahead(const Vector& motion) const override {
+    return SlidingWatch(input_, *pairing_).ahead(motion);
+  }
+
+  void adopt(std::shared_ptr<const Pairing> pairing) override {
+    made_.clear();
+    pairing_ = std::move(pairing);
+  }
+
+  InterfaceResult read(const Result& result) const override {
+    InterfaceResult out;
+    out.zones.resize(input_.zones.size());
+    InterfaceState state{pairing_, {}};
+    for (const CouplingSites& at : made_) {
+      const ContactPoint& point =
+          state.couplings.emplace_back(at.read(result, input_.space->mesh().dimension()));
+      out.dissipated -= point.weight * point.friction.dot(point.slip);
+      if (result.status == Status::no_equilibrium) add_contacts(*at.coupling, point, out.contacts);
+      if (!at.loaded(result)) continue;
+      for (const auto& [node, factor] : at.coupling->jump)
+        out.forces.emplace_back(node, factor * point.force());
+    }
+    std::size_t first = 0;
+    for (const ZonePairing& zone : pairing_->zones) {
+      const auto sites = std::span(made_).subspan(first, zone.couplings.size());
+      const auto results = std::span(state.couplings).subspan(first, sites.size());
+      first += sites.size();
+      InterfaceRows rows(zone);
+      for (int k = 0; k < count(sites); ++k)
+        rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
+      rows.append(result.u, out);
+      if (result.converged())
+        out.zones[zone.zone] = InterfaceReview(input_, zone, sites, results).summary(result.u);
+    }
+    out.state = std::make_shared<const InterfaceState>(std::move(state));
+    return out;
+  }
+
+  void sample(const InterfaceState& state, const Vector& u,
+              FunctionRef<void(const InterfaceSample&)> visit) const override {
+    std::span<const ContactPoint> rest = state.couplings;
+    for (const ZonePairing& zone : state.pairing->zones) {
+      sample_interface(input_, zone, rest.first(zone.couplings.size()), u, visit);
+      rest = rest.subspan(zone.couplings.size());
+    }
+  }
+
+ private:
+  static void add_contacts(const Coupling& coupling, ContactPoint point,
+                           std::vector<ContactPoint>& contacts) {
+    if (coupling.jump.empty()) return;
+    const auto [against, on] = std::ranges::minmax(coupling.jump, {}, &NodeFactor::factor);
+    point.node = on.node;
+    contacts.push_back(point);
+    point.node = against.node;
+    point.normal = -point.normal;
+    contacts.push_back(point);
+  }
+
+  InterfaceInput input_;
+  std::shared_ptr<const Pairing> pairing_;
+  std::vector<CouplingSites> made_;  ///< By the last `add_sites`.
+};
+
+}  // namespace detail
+
+VHI_INLINE Counterpart::Counterpart(Selection surface)
+    : surface_(std::move(surface)), data_(&detail::MortarInterfaces::make) {}
+
+}  // namespace vhi

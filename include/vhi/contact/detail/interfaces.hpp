@@ -1,0 +1,99 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "vhi/contact/detail/stage.hpp"
+#include "vhi/contact/detail/zone.hpp"
+#include "vhi/core/detail/site_table.hpp"
+#include "vhi/core/result.hpp"
+#include "vhi/spaces/detail/any_space.hpp"
+#include "vhi/spaces/detail/elimination.hpp"
+
+namespace vhi::detail {
+
+/// What one load step tells the contact between its bodies. All but `modulus` must outlive that.
+struct InterfaceInput {
+  const std::shared_ptr<const AnySpace>& space;
+  const std::vector<ContactZone>& zones;
+  const Prescribed& prescribed;
+  const Stage& stage;
+  std::function<double(int cell)> modulus;
+};
+
+/// How the pressure at a point of a result came about.
+struct PointOrigin {
+  bool first_face = true;
+  int beside = -1;       ///< As in `TracePoint`.
+  double off_chord = 0;  ///< Likewise.
+  bool on_kink = false;  ///< Its normal law is at a rigid limit.
+};
+
+/// What a solution keeps of the contact between its bodies.
+struct InterfaceState {
+  std::shared_ptr<const Pairing> pairing;
+  std::vector<ContactPoint> couplings;  ///< The result of each mortar condition, zone after zone.
+};
+
+struct InterfaceResult {
+  struct Zone {
+    double overlap = 0;
+    double false_slip = 0;  ///< As in `ZoneReview`.
+    int touching = 0;       ///< The conditions that carry force,
+    int conditions = 0;     ///< and all.
+    std::vector<std::string> warnings{};
+    std::vector<std::string> lasting_warnings{};
+  };
+
+  std::shared_ptr<const InterfaceState> state{};
+  std::vector<ContactPoint> points{};  ///< At the nodes of `on`, zone after zone.
+  std::vector<PointOrigin> origins{};
+  std::vector<std::pair<int, Point>> forces{};  ///< On the nodes of both sides.
+  std::vector<ContactPoint> contacts{};  ///< Each condition as each of its two bodies sees it.
+  double dissipated = 0;
+  std::vector<Zone> zones{};  ///< For all of the model's.
+};
+
+/// A quadrature point of two facets that meet.
+struct InterfaceSample {
+  ContactPoint point;  ///< Interpolated, but for the jump. Its force is that on the first facet.
+  std::array<int, 2> facets;
+  std::array<std::span<const double>, 2> shapes;
+  int carrier;  ///< The facet that has the multipliers.
+};
+
+/// The contact between bodies in one load step. Only a program that names a `Counterpart` compiles
+/// it.
+class Interfaces {
+ public:
+  virtual ~Interfaces() = default;
+
+  /// Those of the present pairing. Returns the ones of the normal laws.
+  virtual std::vector<int> add_sites(Sites& sites) = 0;
+
+  /// Whether some surfaces are not tied.
+  virtual bool slides() const = 0;
+
+  /// Whether some of those are no parallel planes.
+  virtual bool curved() const = 0;
+
+  /// A new pairing if the surfaces have slid too far for a result to stand, and else null.
+  virtual std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const = 0;
+
+  /// The first pairing along a rigid motion in which further surfaces meet, or null.
+  virtual std::shared_ptr<const Pairing> ahead(const Vector& motion) const = 0;
+
+  virtual void adopt(std::shared_ptr<const Pairing> pairing) = 0;
+
+  virtual InterfaceResult read(const Result& result) const = 0;
+
+  virtual void sample(const InterfaceState& state, const Vector& u,
+                      FunctionRef<void(const InterfaceSample&)> visit) const = 0;
+};
+
+}  // namespace vhi::detail

@@ -1,0 +1,3 @@
+// A part of vhi::compiled.
+
+#include "vhi/contact/detail/counterpart_impl.hpp"
