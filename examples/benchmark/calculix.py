@@ -15,9 +15,9 @@ def node_set(name: str, chosen: np.ndarray) -> str:
     return f"*NSET,NSET={name}\n" + "".join(f"{i + 1},\n" for i in np.flatnonzero(chosen))
 
 
-def displacements(name: str, model: str, step: str) -> tuple[np.ndarray, float]:
+def displacements(name: str, model: str, step: str, limit: float | None = None) -> tuple[np.ndarray, float]:
     """Solves one static step. Returns each node's displacement and the wall time."""
     (SCRATCH / f"{name}.inp").write_text(f"{model}*STEP\n*STATIC\n{step}*NODE PRINT,NSET=NALL\nU\n*END STEP\n")
-    seconds = execute("ccx", name, threads=CORES, folder=SCRATCH)[1]
+    seconds = execute("ccx", name, threads=CORES, folder=SCRATCH, limit=limit)[1]
     last = (SCRATCH / f"{name}.dat").read_text().split("displacements")[-1]
     return np.loadtxt(last.splitlines()[1:])[:, 1:], seconds

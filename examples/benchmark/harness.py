@@ -15,13 +15,13 @@ CORES = 2
 Figures = dict[str, float]
 
 
-def execute(*command: object, threads: int = 1, ranks: int = 1, folder: Path | None = None) -> tuple[str, float]:
+def execute(*command: object, threads: int = 1, ranks: int = 1, folder: Path | None = None, limit: float | None = None) -> tuple[str, float]:
     """Returns a command's output and its wall time."""
     environment = {**os.environ, "OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1",
                    "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
     start = time.perf_counter()
-    output = subprocess.run([*launcher, *map(str, command)], env=environment, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+    output = subprocess.run([*launcher, *map(str, command)], env=environment, cwd=folder, timeout=limit, check=True, stdout=subprocess.PIPE, text=True).stdout
     return output, time.perf_counter() - start
 
 

@@ -12,6 +12,7 @@ import statistics
 from collections.abc import Callable
 from pathlib import Path
 
+import bodies
 import elements
 import mesh_files
 from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, row, table
@@ -192,7 +193,7 @@ def compiling() -> None:
 def main() -> None:
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
         signorini, release, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
-        elements.calculix, elements.sphere, elements.volumes]}
+        elements.calculix, elements.sphere, elements.volumes, bodies.bodies, bodies.bodies_agree, bodies.bodies_race]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("section", nargs="*", help=", ".join(sections))
     chosen = parser.parse_args().section or list(sections)

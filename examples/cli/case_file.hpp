@@ -63,6 +63,10 @@ class Case {
       std::erase_if(file.notices, [](const std::string& notice) {
         return notice.find("axisymmetric") != std::string::npos;
       });
+    if (root_["material"]["plane"] && plane() == vhi::Plane::stress)
+      std::erase_if(file.notices, [](const std::string& notice) {
+        return notice.find("plane stress") != std::string::npos;
+      });
     return file;
   }
 

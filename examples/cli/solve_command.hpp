@@ -44,6 +44,7 @@ class SolveCommand {
     report.insert_or_assign("linear_iterations", linear_iterations_);
     report.insert("seconds", seconds());
     report.insert("warnings", strings(warnings_));
+    report.insert("notices", strings(file.notices));
     if (!steps_.empty()) report.insert("steps", steps_);
     if (!levels_.empty()) report.insert("adapt", levels_);
     if (uniqueness_) report.insert("uniqueness", summary(*uniqueness_));

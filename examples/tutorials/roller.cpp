@@ -27,7 +27,7 @@ int main() {
     return vhi::Point(200 * graded(p.x(), 5), -200 * graded(1 - p.y(), 5), 0);
   });
 
-  vhi::Elasticity model(vhi::Vem(vhi::join({{"roller", roller}, {"block", block}})), steel);
+  vhi::Elasticity model(vhi::Lagrange(vhi::join({{"roller", roller}, {"block", block}}), 1), steel);
   model.material("block", aluminium);
   model.fix("block.bottom");
   model.fix(vhi::on({"roller.left", "block.left"}), vhi::Axis::x);

@@ -6,12 +6,6 @@ namespace {
 
 constexpr std::array both_dimensions{"triangles", "tetrahedra"};
 
-bool warns(const Solution& solution, const std::string& words) {
-  return std::ranges::any_of(solution.warnings, [&](const std::string& warning) {
-    return warning.find(words) != std::string::npos;
-  });
-}
-
 /// A 4 × 1 block, in 3D one cell deep and in plane strain. Its height is the last axis.
 struct Strip {
   explicit Strip(const std::string& kind)

@@ -171,3 +171,36 @@ TEST_CASE("two spheres have Hertz's pressure in axisymmetry", "[bodies]") {
     check_no_warning(solution);
   }
 }
+
+TEST_CASE("two meshes of one circle fit without force", "[bodies]") {
+  for (const int order : {1, 2}) {
+    Elasticity fit(
+        Lagrange(join({{"shaft", annulus(0, 20, 23, 3)}, {"hub", annulus(20, 40, 32, 3)}}), order),
+        {.young = 210000, .poisson = 0.3});
+    fit.fix("hub.rim");
+    fit.contact("shaft.rim", {.against = "hub.bore"});
+    CHECK(solved(fit).zones[0].max_pressure < 1e-6);
+  }
+}
+
+TEST_CASE("a frictionless journal bears its load without spinning", "[bodies]") {
+  Elasticity bearing(
+      Lagrange(join({{"shaft", annulus(0, 20, 29, 3)}, {"hub", annulus(20, 40, 40, 3)}})),
+      {.young = 210000, .poisson = 0.3});
+  bearing.fix("hub.rim");
+  bearing.body_force({0.3, -1}, "shaft");
+  bearing.contact("shaft.rim", {.against = "hub.bore"});
+  const Solution solution = solved(bearing);
+  const double area = 29 * 200 * std::sin(2 * std::numbers::pi / 29);
+  CHECK((solution.contact_force() - area * Point(-0.3, 1, 0)).norm() < 1e-6 * area);
+  CHECK(solution.result.u.cwiseAbs().maxCoeff() < 0.02);
+}
+
+TEST_CASE("a tie that reaches only a part of its surfaces says so", "[bodies][quick]") {
+  const Mesh wedge = square_mesh({8, 2}).transformed(
+      [](const Point& x) { return Point(x.x(), x.y() + 0.12 * x.x(), 0); });
+  Elasticity body(Lagrange(stacked(square_mesh({9, 2}), wedge)), {.young = 1});
+  body.fix("lower.bottom");
+  add_interface(body, {.tied = true});
+  CHECK(warns(solved(body), "only a part"));
+}

@@ -270,3 +270,22 @@ TEST_CASE("an adaptive run that cannot know the shape says so", "[curved]") {
   check_refused([&] { curved(mesh, {curve("bottom", [](const Point& x) { return x.y(); })}); },
                 {"misses its curve"});
 }
+
+TEST_CASE("cells that have softened, but bend as they did at first, are named", "[models]") {
+  for (const int order : {1, 2}) {
+    Elasticity beam(Lagrange(square_mesh({10, 1}, {10, 1}), order), hencky(1000, 500, 5, 1e-4));
+    beam.fix("left");
+    beam.fix("right", Axis::y, 0.5);
+    CHECK(warns(solved(beam), "softened") == (order == 1));
+  }
+}
+
+TEST_CASE("the pressures at Gauss points are shown at the nodes", "[models][quick]") {
+  Elasticity block(Lagrange(square_mesh({3, 1})), {.young = 100});
+  block.fix("top", {0, -0.02});
+  block.contact("bottom", {.gap = 0, .quadrature = Quadrature::gauss});
+  const MeshData data = solved(block).data();
+  const auto shown = std::ranges::find(data.point_data, "contact_pressure", &DataArray::name);
+  REQUIRE(shown != data.point_data.end());
+  CHECK_THAT(shown->values.sum(), close_to(4 * 2, 1e-8));
+}

@@ -1,5 +1,6 @@
 // Runs under mpiexec, with any number of ranks.
 
+#include <vhi/core/detail/null_space.hpp>
 #include <vhi/petsc/problem.hpp>
 
 #include "paper/problems.hpp"

@@ -136,3 +136,13 @@ TEST_CASE("a gradient law serves a body that only a boundary law holds", "[model
   CHECK_THAT(solution.result.u.minCoeff(), close_to(1.5, 1e-8));
   CHECK_THAT(solution.result.u.maxCoeff(), close_to(3.5, 1e-8));
 }
+
+TEST_CASE("a gradient law holds all the modes of a polygon", "[models]") {
+  for (const Mesh& mesh : {voronoi_mesh(100), polyhedron_mesh(20)}) {
+    Diffusion pipe{Vem(mesh)};
+    pipe.fix({});
+    pipe.source(1);
+    pipe.gradient_law(tresca(1));
+    CHECK(solved(pipe).result.u.cwiseAbs().maxCoeff() < 1e-10);
+  }
+}

@@ -137,3 +137,26 @@ TEST_CASE("a set on all of u holds a floating body, or contradicts its sites", "
   problem.add_site(bounds(8, 9), {.unknowns = {0}});
   CHECK(solve(problem, {.max_iterations = 400}).status == Status::iteration_limit);
 }
+
+TEST_CASE("a K, a Φ or a site leaves a model's prescribed values alone", "[solvers][quick]") {
+  Diffusion rod{P1(triangle_mesh({4, 1}))};
+  rod.fix("left", 1);
+  rod.source(-1);
+  std::vector<Problem> problems(3, rod.problem());
+  problems[0].set_constraint(Ball{2});
+  problems[1].add_site(tresca(0.5), {.unknowns = {0}});
+  problems[2].add_site(unilateral(0.2), {.unknowns = {1, 0}, .map = Matrix::Constant(1, 2, 0.5)});
+  for (const Problem& problem : problems) {
+    for (const Method method : {Method::newton, Method::proximal})
+      CHECK_THAT(solved(problem, {.method = method}).u[0], close_to(1, 1e-9));
+  }
+}
+
+TEST_CASE("a K alone may move a body that has no load", "[solvers][quick]") {
+  SparseMatrix springs(3, 3);
+  springs.setIdentity();
+  Problem problem(springs, Vector::Zero(3));
+  problem.set_constraint(Simplex{3});
+  for (const Method method : {Method::newton, Method::proximal})
+    CHECK(distance(solved(problem, {.method = method}).u, Vector::Ones(3)) < 1e-8);
+}

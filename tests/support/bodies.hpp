@@ -66,12 +66,6 @@ inline double hertz_width(const Solution& solution) {
   return 2 * std::sqrt(moment / force);
 }
 
-inline bool warns(const Solution& solution, const std::string& words) {
-  return std::ranges::any_of(solution.warnings, [&](const std::string& warning) {
-    return warning.find(words) != std::string::npos;
-  });
-}
-
 inline void check_no_warning(const Solution& solution) {
   for (const std::string& warning : solution.warnings) FAIL_CHECK(warning);
 }

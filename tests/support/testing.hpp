@@ -140,6 +140,13 @@ inline double log_slope(const std::vector<std::array<double, 2>>& points) {
   return (mean[2] - mean[0] * mean[1]) / (mean[3] - mean[0] * mean[0]);
 }
 
+template <class Solved>
+bool warns(const Solved& solution, const std::string& words) {
+  return std::ranges::any_of(solution.warnings, [&](const std::string& warning) {
+    return warning.find(words) != std::string::npos;
+  });
+}
+
 }  // namespace support
 
 using namespace support;  // NOLINT(google-global-names-in-headers)

@@ -18,6 +18,11 @@ struct Access {
     return solution.interfaces_;
   }
 
+  template <class Public>
+  static auto& gauss_means(Public& solution) {
+    return solution.gauss_means_;
+  }
+
   /// Calls a private constructor.
   template <class Public, class... Parts>
   static Public make(Parts&&... parts) {

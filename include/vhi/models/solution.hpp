@@ -78,6 +78,7 @@ class Solution {
 
   std::shared_ptr<const detail::Medium> data_;
   std::shared_ptr<const detail::InterfaceState> interfaces_;
+  std::vector<ContactPoint> gauss_means_;  ///< The results at Gauss points, as the nodes show them.
 };
 
 }  // namespace vhi

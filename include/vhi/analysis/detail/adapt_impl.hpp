@@ -118,6 +118,14 @@ inline std::string unknown_shape_warning(const Mesh& first, const Mesh& last,
   return warning;
 }
 
+/// Lets the ties of a refined model bridge the distances that those of the first mesh did.
+inline void keep_ties(const Solution& coarse, ModelData& fine, std::vector<double>& reaches) {
+  constexpr double margin = 1.01;
+  if (reaches.empty() && Access::interfaces(coarse)) reaches = Access::interfaces(coarse)->spans;
+  for (int z = 0; z < std::min(count(reaches), count(fine.zones)); ++z)
+    fine.zones[z].least_reach = margin * reaches[z];
+}
+
 inline void check_adaptable(const ModelData& model) {
   const AnySpace& space = model.space();
   require(space.mesh().is_simplicial()
@@ -156,6 +164,7 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
   detail::require(adaptivity.max_unknowns > 0, "max_unknowns must be positive; it is ",
                   adaptivity.max_unknowns);
   std::vector<AdaptiveResult::Level> levels;
+  std::vector<double> reaches;
   Model model = make_model(mesh);
   detail::check_adaptable(detail::Access::data(model));
   while (true) {
@@ -176,6 +185,7 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
       return {std::move(solution), std::move(estimate), std::move(levels), reached};
     }
     model = make_model(refinement->mesh);
+    detail::keep_ties(solution, detail::Access::data(model), reaches);
     options.initial_u = options.initial_multipliers = Vector();
     if (adaptivity.steps || detail::Access::data(model).space().order() > 1) continue;
     options.initial_u =

@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 #include <vector>
+#include <vhi/contact/detail/fitting.hpp>
 
 #include "vhi/contact/detail/face_search.hpp"
 #include "vhi/contact/detail/stage.hpp"
@@ -38,7 +39,16 @@ class ContactGeometry {
       if (zones[z].contact.obstacle) obstacles_[z].emplace(zones[z], time, dimension, extent);
     }
     const Point drift = has_obstacle() ? common_drift(prescribed, stage) : Point(0, 0, 0);
-    for (SurfacePoint& point : surface_points(space, zones))
+    std::vector<SurfacePoint> points = surface_points(space, zones);
+    for (SurfacePoint& point : points) {
+      if (obstacle(point.zone) != nullptr) align(*obstacle(point.zone), point.trace);
+    }
+    for (int z = 0; z < count(zones); ++z) {
+      if (obstacle(z) != nullptr)
+        Fitting(mesh, *obstacle(z))
+            .level(std::ranges::equal_range(points, z, {}, &SurfacePoint::zone));
+    }
+    for (SurfacePoint& point : points)
       begin(touches.emplace_back(Touch{std::move(point)}), prescribed, stage, drift);
     for (int z = 0; z < count(zones); ++z) check_sign(z);
   }
@@ -191,7 +201,6 @@ class ContactGeometry {
   }
 
   void begin(Touch& touch, const Prescribed& prescribed, const Stage& stage, const Point& drift) {
-    if (obstacle(touch.at.zone) != nullptr) align(*obstacle(touch.at.zone), touch.at.trace);
     const TracePoint& trace = touch.at.trace;
     const bool first = stage.previous.size() == 0;
     const Point before = first ? Point(0, 0, 0) : trace.value(stage.previous, dimension);

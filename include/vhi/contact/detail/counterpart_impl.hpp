@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -67,7 +68,7 @@ class MortarInterfaces final : public Interfaces {
   InterfaceResult read(const Result& result) const override {
     InterfaceResult out;
     out.zones.resize(input_.zones.size());
-    InterfaceState state{pairing_, {}};
+    InterfaceState state{pairing_, {}, std::vector(input_.zones.size(), 0.0)};
     for (const CouplingSites& at : made_) {
       const ContactPoint& point =
           state.couplings.emplace_back(at.read(result, input_.space->mesh().dimension()));
@@ -82,12 +83,17 @@ class MortarInterfaces final : public Interfaces {
       const auto sites = std::span(made_).subspan(first, zone.couplings.size());
       const auto results = std::span(state.couplings).subspan(first, sites.size());
       first += sites.size();
+      for (const Coupling& coupling : zone.couplings)
+        state.spans[zone.zone] = std::max(state.spans[zone.zone], std::abs(coupling.gap));
       InterfaceRows rows(zone);
       for (int k = 0; k < count(sites); ++k)
         rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
       rows.append(result.u, out);
       if (result.converged())
         out.zones[zone.zone] = InterfaceReview(input_, zone, sites, results).summary(result.u);
+    }
+    for (const ZonePairing& zone : pairing_->zones) {
+      if (!zone.has_met) out.unmet.push_back(never_meets(input_.zones[zone.zone]));
     }
     out.state = std::make_shared<const InterfaceState>(std::move(state));
     return out;

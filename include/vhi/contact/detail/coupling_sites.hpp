@@ -63,6 +63,7 @@ inline double closing_jump(const InterfaceInput& input, const ZonePairing& zone,
   const std::optional<double> replaced = replaced_distance(zone, coupling);
   if (!replaced) return contact.tied ? 0 : coupling.gap;
   double gap = coupling.gap - *replaced;
+  if (!contact.clearance) return gap + zone.start->fits.at(zone.sheets(coupling));
   for (const auto& [node, factor] : coupling.own)
     gap += factor * finite_value(contact.clearance, input.space->position(node), input.stage.time,
                                  "the clearance");
@@ -150,8 +151,8 @@ class CouplingSiteMaker {
   void add_friction(CouplingSites& made) {
     const Coupling& coupling = *made.coupling;
     const Friction friction = zone_.contact.friction(coupling.place, input_.stage.time);
-    if (!friction.scaled_by_pressure && !coupling.near && !replaced_distance(pairing_, coupling))
-      return;
+    const bool bridged = zone_.contact.clearance && replaced_distance(pairing_, coupling);
+    if (!friction.scaled_by_pressure && !coupling.near && !bridged) return;
     made.tangents = tangents_of(coupling.normal, d_, friction.in_space);
     Point unslipped = Point::Zero();
     for (int r = 0; r < count(made.tangents); ++r) unslipped[r] = made.tangents[r].dot(made.origin);

@@ -66,10 +66,12 @@ class CouplingAssembler {
     std::array<Terms, 2> factors{};  ///< Of its own side and the other.
     std::array<Terms, 2> shares{};
     Point way = Point::Zero();
+    std::vector<Point> ways{};  ///< At all nodes of its facets.
     Point their_normal = Point::Zero();
     Point sight = Point::Zero();
     std::array<double, 2> curvature{};
     double their_turn = 0;
+    double blur = 0;
     double spacing = 0;
   };
 
@@ -109,6 +111,7 @@ class CouplingAssembler {
       const double factor = basis.test(i, &block.mass(0, k));
       sums.factors[0].items.emplace_back(tile.sides[k], factor);
       sums.way += factor * block.opposite[k].way;
+      sums.ways.push_back(block.opposite[k].way);
       const double share = std::max(basis.merged(i, k) * block.weights[k], 0.0);
       sums.shares[0].items.emplace_back(tile.sides[k], share);
       sums.their_normal += share * block.opposite[k].normal;
@@ -123,7 +126,14 @@ class CouplingAssembler {
     sums.curvature[0] += size * tile.curvature;
     sums.curvature[1] += size * block.curvature;
     sums.their_turn = std::max(sums.their_turn, block.turn);
+    sums.blur =
+        std::max(sums.blur, blur_of(tile.size, tile.turn) + blur_of(block.size, block.turn));
     sums.spacing += size * std::min(tile.size, block.size);
+  }
+
+  /// A generous bound on how far a quadratic facet misses the circle or sphere through its nodes.
+  double blur_of(double size, double turn) const {
+    return size * std::pow(turn, 3) / (surfaces_.space->mesh().dimension() == 2 ? 200 : 10);
   }
 
   /// The normal of the surfaces' common tangent plane, out of the multiplier's side. It is that of
@@ -149,6 +159,15 @@ class CouplingAssembler {
     return normal / normal.norm();
   }
 
+  /// A node that stands in for others weighs some of them negatively. Where those lie far off, as
+  /// at a chamfer,
+  /// that must not make the surfaces closer than they are anywhere.
+  static double gap_along(const Point& normal, const Sums& sums) {
+    double least = infinity;
+    for (const Point& way : sums.ways) least = std::min(least, normal.dot(way));
+    return std::max(least, normal.dot(sums.way) / sums.weight);
+  }
+
   Coupling finish(const Candidate& candidate, const Sums& sums) const {
     const Surfaces::NodeSide& side = surfaces_.sides[candidate.name[0]];
     const Surfaces::Sheet& own = surfaces_.sheets[side.sheet];
@@ -165,7 +184,8 @@ class CouplingAssembler {
                       .sight = sums.sight / sums.sight.norm(),
                       .weight = sums.weight * side.flatness,
                       .spacing = sums.spacing / sums.spread,
-                      .gap = normal.dot(sums.way) / sums.weight,
+                      .gap = gap_along(normal, sums),
+                      .blur = sums.blur,
                       .near = candidate.distance <= candidate.spacing,
                       .curved = sums.curvature[0] + sums.curvature[1] > 0 ||
                                 (side.normal + theirs).norm() > 1e-9};

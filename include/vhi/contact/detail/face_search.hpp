@@ -93,7 +93,12 @@ class FaceSearch {
     const auto first = hit ? surveyor_.tangent(*hit) : std::nullopt;
     if (!first) return {};
     if (const auto face = surveyor_.follow(x, *first)) return {*face};
-    return surveyor_.corner(x, {*first}, inside);
+    std::vector<Face> faces = surveyor_.corner(x, {*first}, inside);
+    // A guess that the point lies behind cannot be its nearest face.
+    std::erase_if(faces, [&](const Face& face) {
+      return !inside && face.provisional && face.penetration(x) > surveyor_.slack(x);
+    });
+    return faces;
   }
 
   std::optional<LevelSet::Hit> along(const Point& x, const Point& normal) const {

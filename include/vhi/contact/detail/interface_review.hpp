@@ -10,6 +10,16 @@
 
 namespace vhi::detail {
 
+inline std::string never_meets(const ContactZone& zone) {
+  if (pairing_reach(zone.contact) < infinity)
+    return text("the surfaces of \"", zone.name,
+                "\" never meet: no facets face each other within half their size, so nothing is ",
+                zone.contact.tied ? "tied" : "held",
+                "; check on and against, or give a clearance to bridge the distance");
+  return text("the surfaces of \"", zone.name,
+              "\" never meet: no facets face each other, so no force passes; check on and against");
+}
+
 /// Reasons to doubt the result of one zone with a counterpart.
 class InterfaceReview {
  public:
@@ -39,22 +49,22 @@ class InterfaceReview {
             .false_slip = false_slip(),
             .touching = count(loaded_),
             .conditions = count(results_),
-            .warnings = {never_meets(), missed(u), buried()},
+            .warnings = {pairing_.has_met ? "" : never_meets(zone_), partly_tied(), missed(u),
+                         buried()},
             .lasting_warnings = {deep_overlap(), turned()}};
   }
 
  private:
   static constexpr double idle = 1e-6;  ///< A smaller share of a quantity counts as none.
 
-  std::string never_meets() const {
-    if (pairing_.has_met) return "";
-    if (pairing_reach(zone_.contact) < infinity)
-      return text("the surfaces of ", name_,
-                  " never meet: no facets face each other within half their size, so nothing is ",
-                  zone_.contact.tied ? "tied" : "held",
-                  "; check on and against, or give a clearance to bridge the distance");
-    return text("the surfaces of ", name_,
-                " never meet: no facets face each other, so no force passes; check on and against");
+  std::string partly_tied() const {
+    constexpr double noticeable = 0.1;  // of the paired facets
+    if (!pairing_.has_met || count(pairing_.unreached) <= noticeable * count(pairing_.blocks))
+      return "";
+    return text("only a part of ", name_, " is ", zone_.contact.tied ? "tied" : "held", ": near ",
+                describe(pairing_.surfaces().tiles[pairing_.unreached.front()].centre),
+                " the surfaces are over half a facet apart; give a clearance to bridge the "
+                "distance, or leave that part out");
   }
 
   std::string deep_overlap() const {
@@ -89,6 +99,7 @@ class InterfaceReview {
       const auto feels = [&](int k) { return k < 0 || std::ranges::binary_search(loaded_, k); };
       if (block.tip.jump.empty() || std::ranges::any_of(pairing_.sources[b], feels)) continue;
       const Tile& tile = pairing_.surfaces().tiles[block.tile];
+      if (pairing_.start->fits.contains({tile.sheet, block.sheet})) continue;
       const Point& common = pairing_.couplings[pairing_.sources[b][0]].normal;
       const Point apart = weighted_sum(block.tip.jump, u, mesh_.dimension()) - block.tip.way;
       const double depth = (common.dot(tile.normal) > 0 ? 1 : -1) * common.dot(apart);

@@ -25,7 +25,8 @@ inline void sample_interface(const InterfaceInput& input, const ZonePairing& zon
     const int on = tile.on && surfaces.sheets[block.sheet].against ? 0 : 1;
     const double sign = on == 0 ? 1 : -1;
     const bool meshed = !contact.tied && !replaced_distance(zone, zone.couplings[sources[0]]);
-    const OverlapSearch::View view = search.view(block.tile, pairing_reach(contact));
+    const OverlapSearch::View view =
+        search.view(block.tile, pairing_reach(contact), input.zones[zone.zone].least_reach);
     for (const auto& layer : layers_of(search, view)) {
       for (const Overlap* overlap : layer) {
         if (search.tile(overlap->other).sheet != block.sheet) continue;

@@ -38,6 +38,8 @@ struct PointOrigin {
 struct InterfaceState {
   std::shared_ptr<const Pairing> pairing;
   std::vector<ContactPoint> couplings;  ///< The result of each mortar condition, zone after zone.
+  std::vector<double> spans{};  ///< For each of the model's zones, the greatest distance between
+                                ///< facets that it has paired.
 };
 
 struct InterfaceResult {
@@ -56,7 +58,8 @@ struct InterfaceResult {
   std::vector<std::pair<int, Point>> forces{};  ///< On the nodes of both sides.
   std::vector<ContactPoint> contacts{};  ///< Each condition as each of its two bodies sees it.
   double dissipated = 0;
-  std::vector<Zone> zones{};  ///< For all of the model's.
+  std::vector<std::string> unmet{};  ///< A message for each zone whose surfaces have never met.
+  std::vector<Zone> zones{};         ///< For all of the model's.
 };
 
 /// A quadrature point of two facets that meet.

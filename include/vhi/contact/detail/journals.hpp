@@ -54,6 +54,15 @@ class Journals {
     return u;
   }
 
+  /// The axes about which a sheet may spin against another, each with a point.
+  std::vector<std::array<Point, 2>> axes_of(std::array<int, 2> sheets) const {
+    std::vector<std::array<Point, 2>> axes;
+    for (const Journal& journal : journals_) {
+      if (journal.sheets == sheets) axes.push_back({journal.centre, journal.axis});
+    }
+    return axes;
+  }
+
  private:
   /// The normals of a surface that encloses another sum to less than this share of its area.
   static constexpr double enclosing = 0.3;
@@ -64,6 +73,7 @@ class Journals {
     Point centre;
     Point axis;
     std::vector<int> nodes;
+    std::array<int, 2> sheets;  ///< That of the nodes, and the other.
   };
 
   void add(const Surfaces& surfaces, std::array<int, 2> sheets,
@@ -95,7 +105,10 @@ class Journals {
       }
       sort_unique(nodes);
       for (int j = 0; j < axes.cols(); ++j)
-        journals_.push_back({centre, {axes(0, j), axes(1, j), axes(2, j)}, nodes});
+        journals_.push_back({centre,
+                             {axes(0, j), axes(1, j), axes(2, j)},
+                             nodes,
+                             {sheet, sheets[0] + sheets[1] - sheet}});
     }
   }
 

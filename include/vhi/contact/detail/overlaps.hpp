@@ -39,6 +39,7 @@ class OverlapSearch {
     Screen screen;
     std::vector<Overlap> overlaps{};
     bool buried = false;  ///< It lies deep in a body, but not behind a face that it could leave by.
+    bool just_out_of_reach = false;
   };
 
   /// Both must outlive it.
@@ -52,9 +53,9 @@ class OverlapSearch {
       rules_.push_back(simplex_rule(d_ - 1, degree));
   }
 
-  /// Of the facets for which it carries the multipliers. Nothing further than `reach` facets
-  /// counts.
-  View view(int t, double reach) const {
+  /// Of the facets for which it carries the multipliers. Nothing counts that is further than
+  /// `reach` facets and than the length `least_reach`.
+  View view(int t, double reach, double least_reach) const {
     const Displaced& own = displaced_[t];
     View view{t, Screen(own.centre, own.normal, d_)};
     double thinnest = tile(t).height;
@@ -68,9 +69,11 @@ class OverlapSearch {
     std::ranges::sort(facing);
     for (const int other : facing) intersect(view, other);
     std::erase_if(view.overlaps, [&](const Overlap& overlap) {
-      return std::abs(overlap.distance) >
-                 reach * std::max(tile(t).size, tile(overlap.other).size) ||
-             !is_next(view, overlap, touching * thinnest);
+      const double limit =
+          std::max(least_reach, reach * std::max(tile(t).size, tile(overlap.other).size));
+      if (std::abs(overlap.distance) <= limit) return !is_next(view, overlap, touching * thinnest);
+      if (overlap.distance > 0 && overlap.distance < 2 * limit) view.just_out_of_reach = true;
+      return true;
     });
     return view;
   }

@@ -6,6 +6,7 @@
 #include <memory>
 #include <utility>
 #include <vector>
+#include <vhi/contact/detail/free_spin.hpp>
 
 #include "vhi/contact/detail/couplings.hpp"
 #include "vhi/contact/detail/interfaces.hpp"
@@ -28,13 +29,17 @@ class Pairer {
           ZoneStart{Surfaces(input_.space, zone, input_.prescribed, input_.modulus)}));
       ZonePairing& own =
           pairing.zones.emplace_back(ZonePairing{z, start, zeros(count(input_.prescribed.fixed))});
-      find_blocks(own, pairing_reach(zone.contact));
+      find_blocks(own, zone);
       if (zone.contact.clearance) choose_close_sheets(own, *start);
       start->journals = Journals(start->surfaces, own.blocks);
     }
     couple(pairing);
-    for (int z = 0; z < count(starts); ++z) record_distances(pairing.zones[z], *starts[z]);
-    return std::make_shared<const Pairing>(std::move(pairing));
+    for (int z = 0; z < count(starts); ++z) {
+      const Contact& contact = input_.zones[pairing.zones[z].zone].contact;
+      if (!contact.clearance && !contact.tied) find_fits(pairing.zones[z], *starts[z]);
+      record_distances(pairing.zones[z], *starts[z]);
+    }
+    return finish(std::move(pairing));
   }
 
   /// Tied surfaces stay as they are.
@@ -47,16 +52,25 @@ class Pairer {
       if (contact.tied) {
         own.displacement = old.displacement;
         own.blocks = old.blocks;
+        own.unreached = old.unreached;
         continue;
       }
       own.displacement = old.start->journals.unspun(old.surfaces(), u);
-      find_blocks(own, pairing_reach(contact));
+      find_blocks(own, input_.zones[old.zone]);
     }
     couple(pairing);
-    return std::make_shared<const Pairing>(std::move(pairing));
+    return finish(std::move(pairing));
   }
 
  private:
+  std::shared_ptr<const Pairing> finish(Pairing pairing) const {
+    for (ZonePairing& zone : pairing.zones) {
+      const Contact& contact = input_.zones[zone.zone].contact;
+      if (!contact.tied && !contact.friction) FreeSpin::apply(zone);
+    }
+    return std::make_shared<const Pairing>(std::move(pairing));
+  }
+
   static std::array<int, 2> sheets_of(const ZonePairing& zone, const MortarBlock& block) {
     return {zone.surfaces().tiles[block.tile].sheet, block.sheet};
   }
@@ -74,6 +88,31 @@ class Pairer {
     }
   }
 
+  /// Two meshes of one circle differ by a waviness that a stiff body would feel. So if a single
+  /// distance
+  /// lies within the blur of all, it is theirs; and zero if that will do.
+  static void find_fits(const ZonePairing& zone, ZoneStart& start) {
+    constexpr int fewest = 6;
+    struct Range {
+      double low = -infinity;
+      double high = infinity;
+      double mean = 0;
+      int couplings = 0;
+    };
+    std::map<std::array<int, 2>, Range> ranges;
+    for (const Coupling& coupling : zone.couplings) {
+      Range& range = ranges[zone.sheets(coupling)];
+      range.low = std::max(range.low, coupling.gap - coupling.blur);
+      range.high = std::min(range.high, coupling.gap + coupling.blur);
+      range.mean += (coupling.gap - range.mean) / ++range.couplings;
+    }
+    for (const auto& [sheets, range] : ranges) {
+      if (!(range.low < range.high) || range.couplings < fewest) continue;
+      start.mean_distances[sheets] = 0;
+      start.fits[sheets] = range.low <= 0 && range.high >= 0 ? 0 : range.mean;
+    }
+  }
+
   void record_distances(const ZonePairing& zone, ZoneStart& start) const {
     std::map<std::array<int, 2>, double> weights;
     for (const Coupling& coupling : zone.couplings) {
@@ -82,9 +121,13 @@ class Pairer {
         start.distances[coupling.name] = coupling.gap;
         const double weight = weights[mean->first] += coupling.weight;
         mean->second += coupling.weight / weight * (coupling.gap - mean->second);
-      } else if (-coupling.gap > std::max(start.overlap, 1e-9 * coupling.spacing) &&
-                 !input_.zones[zone.zone].contact.tied) {
-        start.overlap = -coupling.gap;
+      }
+      const auto fit = start.fits.find(zone.sheets(coupling));
+      if (mean != start.mean_distances.end() && fit == start.fits.end()) continue;
+      const double depth = fit == start.fits.end() ? -coupling.gap : -fit->second;
+      if (depth > std::max(start.overlap, 1e-9 * coupling.spacing) &&
+          !input_.zones[zone.zone].contact.tied) {
+        start.overlap = depth;
         start.deepest = coupling.place;
         start.spacing_there = coupling.spacing;
       }

@@ -34,6 +34,7 @@ struct Coupling {
   double weight = 0;
   double spacing = 0;
   double gap = 0;       ///< The jump along the normal that closes it.
+  double blur = 0;      ///< Its uncertainty, between curved facets.
   bool near = false;    ///< The surfaces were within a facet of each other.
   bool curved = false;  ///< They are no parallel planes.
   Point twist =
@@ -50,6 +51,9 @@ struct ZoneStart {
   /// The distances that a clearance replaces: of each multiplier, and their mean for two sheets.
   std::map<CouplingName, double> distances{};
   std::map<std::array<int, 2>, double> mean_distances{};
+  /// Without a clearance, the one distance of two curved sheets that fit each other. It replaces
+  /// theirs likewise.
+  std::map<std::array<int, 2>, double> fits{};
   double overlap = 0;  ///< The greatest depth to which the surfaces have passed each other,
   Point deepest = Point::Zero();  ///< and where.
   double spacing_there = 0;
@@ -65,7 +69,8 @@ struct ZonePairing {
       sources{};                      ///< For each node of each block, the nearest coupling, or -1.
   std::vector<Coupling> couplings{};  ///< In the order of their names.
   std::optional<Point> buried{};
-  bool has_met = false;  ///< Now or earlier.
+  std::vector<int> unreached{};  ///< The tiles that face another just beyond the reach of a tie.
+  bool has_met = false;          ///< Now or earlier.
 
   const Surfaces& surfaces() const { return start->surfaces; }
   std::array<int, 2> sheets(const Coupling& coupling) const {
@@ -92,18 +97,21 @@ inline double pairing_reach(const Contact& contact) {
 }
 
 /// Finds a zone's blocks at its displacement.
-inline void find_blocks(ZonePairing& pairing, double reach) {
+inline void find_blocks(ZonePairing& pairing, const ContactZone& zone) {
   constexpr int tiles_per_thread = 64;
   const Surfaces& surfaces = pairing.surfaces();
   const OverlapSearch search(surfaces, pairing.displacement);
   const int tiles = count(surfaces.tiles);
   std::vector<std::vector<MortarBlock>> blocks(tiles);
   std::vector<char> buried(tiles, 0);
+  std::vector<char> unreached(tiles, 0);
   const int chunks = chunk_count(tiles, tiles_per_thread);
   for_chunks(tiles, chunks, [&](Chunk chunk) {
     for (int t = chunk.index; t < tiles;
          t += chunks) {  // in turns, because one side has all the work
-      const OverlapSearch::View view = search.view(t, reach);
+      const OverlapSearch::View view =
+          search.view(t, pairing_reach(zone.contact), zone.least_reach);
+      unreached[t] = view.just_out_of_reach && view.overlaps.empty() ? 1 : 0;
       buried[t] = view.buried ? 1 : 0;
       for (const auto& layer : layers_of(search, view))
         blocks[t].push_back(
@@ -111,6 +119,7 @@ inline void find_blocks(ZonePairing& pairing, double reach) {
     }
   });
   for (int t = 0; t < tiles; ++t) {
+    if (unreached[t] != 0) pairing.unreached.push_back(t);
     if (buried[t] != 0) pairing.buried = surfaces.tiles[t].centre;
     for (MortarBlock& block : blocks[t]) {
       if (block.area > 0) pairing.blocks.push_back(std::move(block));

@@ -26,6 +26,8 @@ struct SurfacePoint {
   TracePoint trace;
   int zone = 0;
   std::vector<Side> sides{};
+  int facet = -1;  ///< With an obstacle, that of a point between the corners,
+  std::array<double, 4> corner_shapes{};  ///< and its place there.
 
   /// A face is opposite a side if the cosine between their normals exceeds this.
   static constexpr double least_facing = 0.2;
@@ -183,7 +185,8 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
         if (chords)
           point.off_chord = chords->offset(zones[z].facets[k], at.corner_shapes, is_bent(space));
         point.position += point.off_chord;
-        points.push_back({point, z, {{at.normal, point.weight}}});
+        points.push_back(
+            {point, z, {{at.normal, point.weight}}, zones[z].facets[k], at.corner_shapes});
       });
     }
     for (std::span<const FacetShare> rest = shares; !rest.empty() && !gauss;) {
@@ -191,9 +194,14 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
       while (size < count(rest) && rest[size].node == rest[0].node) ++size;
       const TracePoint trace = node_trace(space, z, rest.first(size), chords ? &*chords : nullptr);
       const std::vector<Side> sides = sides_at(space, zones, z, rest.first(size));
+      const FacetShare& share = rest[0];
       rest = rest.subspan(size);
       if (contact.obstacle) {
-        if (!sides.empty()) points.push_back({trace, z, sides});
+        if (sides.empty()) continue;
+        SurfacePoint& point = points.emplace_back(SurfacePoint{trace, z, sides});
+        if (share.node < mesh.node_count()) continue;
+        point.facet = share.facet;
+        point.corner_shapes = Patch(space, share.facet).at_node(share.place).corner_shapes;
       } else {
         for (const Side& side : sides) points.push_back({trace, z, {side}});
       }

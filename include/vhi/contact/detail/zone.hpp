@@ -18,6 +18,8 @@ struct ContactZone {
   bool from_nodes = false;  ///< It was given by a group of nodes.
 
   std::vector<int> opposite_facets{};  ///< Those of `Contact::against`.
+  double least_reach =
+      0;  ///< Of a tie, as a length. Refinement must not undo what a coarser mesh has tied.
 
   bool has_normal_law() const {
     return contact.against || contact.obstacle || contact.compliance || contact.gap ||

@@ -22,6 +22,8 @@ struct ProblemData {
   Vector applied_load{};
   /// A limit to the stiffness of a kink in Newton's linear model, in units of its site's own.
   double firmest = infinity;
+  /// In a model's problem, flags the unknowns whose rows are diagonal and carry a prescribed value.
+  std::shared_ptr<const std::vector<char>> prescribed{};
 };
 
 }  // namespace vhi::detail

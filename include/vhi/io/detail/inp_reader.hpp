@@ -105,7 +105,8 @@ class InpReader {
         fail(excerpt("*" + block.keyword),
              " changes the mesh, and is not supported; write the nodes and elements out");
       } else if (!is({"assembly", "endassembly", "system"})) {
-        ignored.insert(excerpt(deck_.fields(block.head).front()));
+        const std::string kind = is({"surface"}) ? " (analytical, combined or cropped)" : "";
+        ignored.insert(excerpt(deck_.fields(block.head).front()) + kind);
       }
     }
     require(open == &outside, "the last part or instance has no end");
@@ -203,6 +204,10 @@ class InpReader {
     if (type.axisymmetric)
       mesh_.notices.insert("elements of type " + name +
                            " are axisymmetric; the model must say so too");
+    if (lower_case(name).starts_with("cps"))
+      mesh_.notices.insert(
+          "elements of type " + name +
+          " are for plane stress; the model must say so too, or is in plane strain");
     if (type.shell)
       mesh_.notices.insert(
           "elements of type " + name +
@@ -217,7 +222,8 @@ class InpReader {
       }
       if (count(numbers) <= type.nodes) continue;
       require(count(numbers) == type.nodes + 1, "an element of type ", name, " has ", type.nodes,
-              " nodes, not ", count(numbers) - 1);
+              " nodes, not ", count(numbers) - 1,
+              "; if Gmsh wrote the file, set Mesh.SecondOrderIncomplete = 1");
       added.push_back(count(elements_));
       scope.labels[InpScope::elements].emplace_back(numbers[0], added.back());
       add_element(type, std::span(numbers).subspan(1));

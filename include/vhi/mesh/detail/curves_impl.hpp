@@ -21,6 +21,7 @@ inline Point onto_zero_set(const Field& shape, const Point& start) {
     return finite_value(shape, x, 1, "the shape of a curve");
   };
   Point x = start;
+  double last_move = infinity;
   double scale = x.norm() > 0 ? x.norm() : 1;
   for (int step = 0; step < most_steps; ++step) {
     Point gradient = Point::Zero();
@@ -34,7 +35,10 @@ inline Point onto_zero_set(const Field& shape, const Point& start) {
     const Point move = value(x) / gradient.squaredNorm() * gradient;
     x -= move;
     scale = std::max(scale, move.norm());
-    if (move.norm() <= close * scale) return x;
+    // Near the origin, the rounding of the function's own terms ends the descent sooner.
+    const bool stalled = move.norm() <= difference * scale && move.norm() > last_move / 2;
+    if (move.norm() <= close * scale || stalled) return x;
+    last_move = move.norm();
   }
   fail("the shape of a curve has no zero near ", describe(start));
 }

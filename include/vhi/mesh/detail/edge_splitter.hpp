@@ -15,7 +15,10 @@ namespace vhi::detail {
 class EdgeSplitter {
  public:
   explicit EdgeSplitter(const Mesh& mesh)
-      : points(mesh.points()), bends(topology_of(mesh).bends), first_(points.size(), -1) {}
+      : points(mesh.points()),
+        bends(topology_of(mesh).bends),
+        planar_(mesh.dimension() == 2),
+        first_(points.size(), -1) {}
 
   /// A new node at the mean of some others.
   int add_mean(std::span<const int> nodes) {
@@ -38,7 +41,8 @@ class EdgeSplitter {
     const int middle = add_mean(std::array{a, b});
     if (!bends.empty() && bends.knows(a, b)) {
       points[middle] += bends.of(a, b);
-      for (const int end : {a, b}) inherit(end, middle, bends.of(a, b) / 4);
+      for (const int end : {a, b})
+        inherit(end, middle, bend_of_half(end, middle, a + b - end, bends.of(a, b)));
     }
     splits_.push_back(
         {std::max(a, b), middle, std::exchange(first_[std::min(a, b)], count(splits_))});
@@ -85,6 +89,20 @@ class EdgeSplitter {
   Lists parents;  ///< Of each new node.
 
  private:
+  /// In the plane an edge is the circular arc through its three nodes. Parabolas would meet in
+  /// kinks, which
+  /// refinement resolves into peaks of pressure. In space it stays a parabola, to fit the faces
+  /// beside it.
+  Point bend_of_half(int end, int middle, int far, const Point& bend) const {
+    const Point half = points[middle] - points[end];
+    const Point whole = points[far] - points[end];
+    const Point axis = cross(half, whole);
+    if (!planar_ || axis.norm() == 0) return bend / 4;
+    // By the inscribed angle at the far end, the half turns through twice that.
+    const double angle = std::atan2(axis.norm(), whole.dot(whole - half));
+    return std::tan(angle / 2) / 2 * cross(half, axis / axis.norm());
+  }
+
   void inherit(int a, int b, const Point& offset) {
     if (!bends.complete || offset.norm() > 0) bends.set(a, b, offset);
   }
@@ -94,6 +112,7 @@ class EdgeSplitter {
     int middle;
     int next;
   };
+  bool planar_;
   std::vector<int> first_;  ///< For each node, the list of its split edges to greater nodes.
   std::vector<Split> splits_;
 };

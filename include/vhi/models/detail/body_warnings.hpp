@@ -63,11 +63,42 @@ inline double hourglass_share(const Medium& medium, const Vector& u) {
   return hidden > least * std::pow(1e-7 * largest(u), 2) ? hidden / (total + hidden) : 0;
 }
 
+/// The same for a nonlinear material, in the cells of order 1 that it has softened in. Their modes
+/// and their stabilisation keep the initial moduli.
+inline double unsoftened_share(const Medium& medium, const Vector& u) {
+  constexpr double softened = 0.5;  // of the initial secant modulus
+  Vector forces = zeros(u.size());
+  Vector all = zeros(u.size());
+  double in_means = 0;
+  for (int c = 0; c < medium.mesh().cell_count(); ++c) {
+    medium.add_internal_forces(c, u, all);
+    if (topology_of(medium.mesh()).is_simplex(c)) continue;
+    const CellField field = medium.field(c, u);
+    const Tensor corner = field.corner_gradient(0);
+    const int d = medium.space->revolved ? 3 : medium.mesh().dimension();
+    if (contract(medium.flux(c, corner), corner) >=
+        softened * energy_density(medium.element_form(c), d, corner))
+      continue;
+    const CellState at = medium.state(c, u);
+    medium.add_internal_forces(c, u, forces);
+    in_means += medium.mesh().cell_measure(c) * medium.space->girth(medium.mesh().cell_centre(c)) *
+                contract(at.flux, at.gradient);
+  }
+  const double total = dot(all, u);
+  return total > 0 ? (dot(forces, u) - in_means) / total : 0;
+}
+
 /// Nothing unless cells of order 1 have made the body too stiff.
 inline std::string locking_warning(const Medium& medium, const Solution& solution) {
   const Mesh& mesh = medium.mesh();
   const int d = mesh.dimension();
   if (medium.space->order() > 1) return "";
+  constexpr double most_unsoftened = 0.05;
+  if (!medium.linear() && !mesh.is_simplicial() &&
+      unsoftened_share(medium, solution.result.u) > most_unsoftened)
+    return "the elements may be too stiff: single cells of order 1 bend with the material's "
+           "initial moduli, and it has softened; use finite elements of order 2 (Lagrange(mesh, "
+           "2)), or refine until the result stops changing";
   // λ/(λ + 2μ) is ν/(1 − ν). It is sampled where the region changes.
   double incompressibility = 0;
   int simplices = 0;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -39,12 +41,16 @@ class Interpreter {
     if (result.status == Status::no_equilibrium && result.motion.size() == result.u.size())
       result.message = Runaway(step_, result.motion).message(between_.contacts);
 
+    for (const std::string& unmet : between_.unmet) {
+      if (result.status == Status::no_equilibrium) result.message += ". Also, " + unmet;
+    }
     Trial trial{Access::make<Solution>(model_.medium, std::move(result))};
     Solution& solution = trial.solution;
     Access::interfaces(solution) = between_.state;
     solution.unknowns = static_cast<int>(std::ranges::count(step_.prescribed.fixed, 0));
     solution.time = step_.stage.time;
     add_contact(solution);
+    Access::gauss_means(solution) = gauss_means();
     const Vector internal = forces_at_supports(solution.result.u);
     History& next = trial.history;
     next.external = add_reactions(internal, solution);
@@ -109,6 +115,28 @@ class Interpreter {
       zone.force += point.force();
       zone.max_pressure = std::max(zone.max_pressure, point.pressure);
     }
+  }
+
+  /// For each node, the mean pressure of the Gauss points round it, and the state of one that
+  /// touches.
+  std::vector<ContactPoint> gauss_means() const {
+    std::map<std::pair<int, int>, ContactPoint> means;
+    for (int k = 0; k < count(step_.contact); ++k) {
+      const TracePoint& trace = step_.contact[k].point;
+      for (int i = 0; i < trace.size && trace.size > 1; ++i) {
+        const double weight = contact_[k].weight * std::abs(trace.shapes[i]);
+        if (!(weight > 0)) continue;
+        ContactPoint& mean = means[{contact_[k].zone, trace.nodes[i]}];
+        mean.node = trace.nodes[i];
+        mean.weight += weight;
+        mean.pressure += weight / mean.weight * (contact_[k].pressure - mean.pressure);
+        if (contact_[k].state != ContactState::open) mean.state = contact_[k].state;
+      }
+    }
+    std::vector<ContactPoint> points;
+    points.reserve(means.size());
+    for (const auto& entry : means) points.push_back(entry.second);
+    return points;
   }
 
   /// A(u) with nothing prescribed. It is complete at the prescribed unknowns only.

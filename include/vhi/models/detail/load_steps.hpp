@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vhi/solvers/detail/held_unknowns.hpp>
 
 #include "vhi/models/detail/interpret.hpp"
 #include "vhi/models/detail/passes.hpp"
@@ -20,9 +21,7 @@ inline Trial solve_step(const ModelData& model, const History& last, double time
   Trial trial = Interpreter(step, passes.sites(), last).read(std::move(result));
   // The result shows the sites of `Model::problem`, without those that come and go.
   Result& shown = trial.solution.result;
-  Vector lasting(step.lasting_rows);
-  std::copy_n(shown.multipliers.data(), lasting.size(), lasting.data());
-  trial.history.multipliers = shown.multipliers = lasting;
+  trial.history.multipliers = shown.multipliers = with_rows(shown.multipliers, step.lasting_rows);
   shown.active.resize(step.lasting_count);
   return trial;
 }

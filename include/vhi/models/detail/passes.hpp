@@ -34,6 +34,7 @@ class Passes {
                            (interfaces->curved() || problem_.size() > large);
     double tolerance = step_.geometry.curved() || may_slide ? rough : 0;
     double tether = 0;
+    double last_turn = infinity;
     for (int pass = 0;; ++pass) {
       take_sites(pass, std::exchange(tether, 0));
       const bool exact = tolerance <= given_.tolerance && !step_.geometry.provisional();
@@ -58,6 +59,8 @@ class Passes {
       // A spring's force is the pressure times the turn of its face, so it is then negligible too.
       auto pairing = interfaces != nullptr ? interfaces->outdated_by(result, pass) : nullptr;
       if (exact && !tethered_ && !change.any && !pairing) return result;
+      const bool grows = change.turn > std::exchange(last_turn, change.turn);
+      if (exact && !tethered_ && !pairing && grows && only_spins(change)) return result;
       if (pass >= most_passes) {
         step_.geometry.touches = solved;
         return give_up(std::move(result), change, pairing != nullptr);
@@ -83,6 +86,14 @@ class Passes {
   /// A pass turns the normals by about this share of what the last one did, and is solved no
   /// better.
   static constexpr double next_share = 1e-3;
+
+  /// A ring on a frictionless shaft is neutral. Only the swelling that linear elasticity gives a
+  /// turning body makes it spin off, by an angle that starts tiny and grows from pass to pass.
+  bool only_spins(const ContactGeometry::Change& change) const {
+    constexpr double idle_turn = 1e-5;  // in radians
+    return floating_ && change.turn < idle_turn &&
+           change.depth < idle_turn * change.turn * step_.geometry.extent;
+  }
 
   Result run_off(Vector motion) {
     take_sites(0, 0);

@@ -95,7 +95,9 @@ VHI_INLINE MeshData Solution::data() const {
   for (int e = 0; e < values.size(); ++e)
     values(e) = value(e / static_cast<int>(values.rows()))[e % values.rows()];
   data.point_data.push_back({elastic ? "displacement" : "u", std::move(values)});
-  if (!contact.empty()) detail::add_contact_arrays(contact, nodes, data.point_data);
+  std::vector<ContactPoint> shown = gauss_means_;
+  shown.insert(shown.end(), contact.begin(), contact.end());
+  if (!shown.empty()) detail::add_contact_arrays(shown, nodes, data.point_data);
   if (elastic) {
     detail::Stresses stresses = detail::recover_stresses(*data_, result.u);
     if (edges) detail::add_edge_stresses(*edges, stresses.at_nodes);

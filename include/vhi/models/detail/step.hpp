@@ -80,12 +80,12 @@ class Step {
     }
     add_scaled(load, 1, free);
     const bool lifted = largest(prescribed.values) > 0;
-    return Access::make<Problem>(ProblemData{std::move(op),
-                                             std::move(load),
-                                             discrete->structure,
-                                             std::move(sites),
-                                             {},
-                                             lifted ? std::move(free) : Vector()});
+    return Access::make<Problem>(ProblemData{.op = std::move(op),
+                                             .load = std::move(load),
+                                             .structure = discrete->structure,
+                                             .sites = std::move(sites),
+                                             .applied_load = lifted ? std::move(free) : Vector(),
+                                             .prescribed = {discrete, &discrete->fixed}});
   }
 
   const ModelData& model;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vhi/solvers/detail/iterate.hpp>
 
 #include "vhi/laws/friction.hpp"
 #include "vhi/laws/scalar_law.hpp"
@@ -44,8 +45,10 @@ class FrictionRounds {
       const double before = std::exchange(change, move_bounds(last.multipliers));
       if (round > 1) adapt(change, before);
       last = solve_frozen(last);
+
       if (last.status == Status::no_equilibrium && round == 0) last = solve_stuck();
       if (!last.converged()) break;
+      if (auto settled = with_own_bounds(last)) return settled;
       Result tried = solve(problem_, last, tuning::steps_to_try);
       if (tried.converged()) return tried;
     }
@@ -77,6 +80,28 @@ class FrictionRounds {
       bounds_[i] += damping_ * miss;
     }
     return change;
+  }
+
+  /// A round's result with each friction scaled to its own pressure, which obeys Coulomb's law.
+  /// Nothing unless the forces then still balance.
+  std::optional<Result> with_own_bounds(Result result) const {
+    const double negligible = epsilon * largest(bounds_);
+    for (int i = 0; i < sites_.size(); ++i) {
+      if (sites_.scaled_by[i] < 0) continue;
+      const double own = std::max(0.0, result.multipliers[sites_.first_row[sites_.scaled_by[i]]]);
+      if (bounds_[i] <= negligible && own > negligible) return std::nullopt;
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
+        result.multipliers[r] *= bounds_[i] > negligible ? own / bounds_[i] : 0;
+    }
+    SerialBackend backend(problem_.op);
+    Iterate at(backend, problem_);
+    at.start(result.u, result.multipliers, given_.tolerance);
+    at.evaluate();
+    Vector unbalanced = at.internal - problem_.load;
+    sites_.add_forces(result.multipliers, 1, unbalanced);
+    result.residual.equilibrium = std::sqrt(at.squared(unbalanced)) / at.scale;
+    if (!(result.residual.equilibrium <= given_.tolerance)) return std::nullopt;
+    return result;
   }
 
   /// A body that only friction holds needs bounds to begin with. These let nothing slip.

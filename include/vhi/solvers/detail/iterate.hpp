@@ -138,7 +138,7 @@ class Iterate {
     all.combine(backend_);
 
     // A(u) is not known better than ε D|u|. The scale makes room for that, within limits.
-    const double forces = load_norm_ + std::sqrt(all.reaction);
+    const double forces = load_norm_ + std::sqrt(all.reaction) + global_norm;
     const double noise = tuning::rounding_errors * epsilon * std::sqrt(all.terms);
     scale =
         forces + std::min(noise, tuning::most_noise * std::max(forces, start_norm_)) / tolerance;
@@ -165,6 +165,30 @@ class Iterate {
     refresh();
     evaluate();
     return finite && residual.max() <= tolerance;
+  }
+
+  /// Redundant constraints that contradict each other shift force among themselves, by their
+  /// defect a step, until one lets go. This goes there at once. Returns false if none would.
+  bool release_site() {
+    Vector drift = state.multiplier - state.trial;
+    for (int i = 0; i < sites_.size(); ++i) {
+      if (!state.on_kink(i)) std::fill_n(&drift[sites_.first_row[i]], sites_.rows(i), 0.0);
+    }
+    const Vector base = state.trial;
+    const int held = active_sites;
+    double holds = 0;
+    double lets_go = scale / update_norm;
+    const auto releases = [&](double steps) {
+      state.trial = base + steps * drift;
+      evaluate();
+      return active_sites < held;
+    };
+    if (!releases(lets_go)) return releases(0);
+    for (int k = 0; k < tuning::release_bisections; ++k) {
+      const double middle = (holds + lets_go) / 2;
+      (releases(middle) ? lets_go : holds) = middle;
+    }
+    return releases(lets_go);
   }
 
   void report(Result& result) const {
@@ -235,8 +259,9 @@ class Iterate {
   KernelBasis kernel;
   Residual residual;
   double tolerance = 0;
-  double scale = 0;  ///< The force that the residuals are relative to.
-  double reach = 0;  ///< The displacement that they are relative to.
+  double scale = 0;        ///< The force that the residuals are relative to.
+  double reach = 0;        ///< The displacement that they are relative to.
+  double global_norm = 0;  ///< Of the force of a Φ or K that is kept apart from the sites.
   double unbalanced_norm = 0;
   double update_norm = 0;  ///< Of μ − λ.
   int active_sites = 0;

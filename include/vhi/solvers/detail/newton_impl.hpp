@@ -163,6 +163,7 @@ class Newton {
       fall_back();
       return false;
     }
+    const double defect = at_.residual.complementarity;
     stepper_.adopt_model_multipliers();
     stepper_.move(1);
     const bool firm = c.firmness >= 1;
@@ -171,6 +172,12 @@ class Newton {
     at_.state.firmness = deciding();
     at_.evaluate();
     c.settled = firm && active == at_.active_sites;
+    if (c.settled && is_wedged(defect) && at_.release_site()) {
+      ++releases_;
+      c.best = infinity;
+      c.stalls = 0;
+      return true;
+    }
     if (at_.finite && error() < tuning::progress * c.best) {
       c.best = firm ? error() : infinity;
       c.stalls = 0;
@@ -184,6 +191,15 @@ class Newton {
       fall_back();
     }
     return true;
+  }
+
+  /// Whether the forces balance, but the sites on their kinks contradict each other a little.
+  bool is_wedged(double defect_before) const {
+    const double defect = at_.residual.complementarity;
+    return backend_.serial && !coulomb_ && releases_ < tuning::most_releases &&
+           defect > at_.tolerance && defect < tuning::slight_wedge &&
+           defect > tuning::progress * defect_before &&
+           at_.residual.equilibrium < tuning::wedged_balance * defect;
   }
 
   void fall_back() {
@@ -293,6 +309,7 @@ class Newton {
   double tied_;  ///< See `tied_share`. Zero once the path has been taken.
   std::optional<PenaltyPath> path_;
   int softenings_ = 0;
+  int releases_ = 0;
   int steps_ = 0;
   double care_ = 1;  ///< A factor on the accuracy of the linear solves.
   Course course_;

@@ -190,7 +190,9 @@ class Proximal {
     }
     at_.u = splits_.back().point;
     at_.refresh();
-    at_.internal += global_force();
+    const Vector force = global_force();
+    at_.internal += force;
+    at_.global_norm = std::sqrt(at_.squared(force));
     at_.evaluate();
     // Φ's copy must agree with K's.
     Vector miss = at_.u - splits_.front().point;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <utility>
+#include <vhi/solvers/detail/held_unknowns.hpp>
 
 #include "vhi/solvers/detail/branches.hpp"
 #include "vhi/solvers/detail/friction_rounds.hpp"
@@ -81,13 +83,21 @@ VHI_INLINE void Solver::use(std::unique_ptr<detail::UserSolver> linear_solver) {
 }
 
 VHI_INLINE Result Solver::solve(const Problem& problem, const Options& options) {
-  const detail::ProblemData& data = detail::Access::data(problem);
-  detail::check_options(options, data.op.size, data.sites.rows());
+  const detail::ProblemData& given = detail::Access::data(problem);
+  detail::check_options(options, given.op.size, given.sites.rows());
+  const std::optional<detail::ProblemData> held = detail::with_held_unknowns(given);
+  const detail::ProblemData& data = held ? *held : given;
   auto entries = detail::WarmStart::index(data.sites);
   Options started = options;
+  if (held && options.initial_multipliers.size() > 0)
+    started.initial_multipliers = detail::with_rows(options.initial_multipliers, data.sites.rows());
   data_->last.offer(data, entries, started);
   Result result = data_->solve(data, started);
   if (result.converged()) data_->last.keep(result, std::move(entries));
+  if (held) {
+    result.multipliers = detail::with_rows(result.multipliers, given.sites.rows());
+    result.active.resize(given.sites.size());
+  }
   return result;
 }
 

@@ -58,6 +58,13 @@ inline constexpr double progress = 0.7;
 inline constexpr int first_patience = 4;
 inline constexpr int later_patience = 1;
 
+/// Sites are wedged if a defect below this stays, and the unbalanced force is below this share of
+/// it. So many of them may be released, each found by so many bisections.
+inline constexpr double slight_wedge = 1e-5;
+inline constexpr double wedged_balance = 0.3;
+inline constexpr int most_releases = 20;
+inline constexpr int release_bisections = 12;
+
 // The method of multipliers.
 /// The relative accuracy of a direction for a line search.
 inline constexpr double search_forcing = 0.05;
