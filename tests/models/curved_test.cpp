@@ -199,6 +199,13 @@ TEST_CASE("a chord is no interference", "[curved]") {
                   {.obstacle = shaft(20.01),
                    .quadrature = family.order == 1 ? Quadrature::gauss : Quadrature::nodal});
       const Solution solution = solved(hub);
+      if (family.order == 1) {  // twice as many constraints as nodes fix only the mean
+        double force = 0;
+        for (const ContactPoint& point : solution.contact) force += point.weight * point.pressure;
+        CHECK_THAT(force / (40 * std::numbers::pi), close_to(63, 0.02));
+        CHECK(warns(solution, "oscillates"));
+        continue;
+      }
       for (const ContactPoint& point : solution.contact)
         CHECK_THAT(point.pressure, close_to(63, 0.02));
       CHECK(solution.warnings.empty());

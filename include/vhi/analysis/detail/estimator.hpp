@@ -129,7 +129,7 @@ class Estimator {
       const double* const multipliers =
           solution_.result.multipliers.data() + sites.first_row[first];
       if (law.on_gradient != nullptr) {
-        add_fluxes(law.cells, step.first_law_site[k + 1] - first, multipliers);
+        add_fluxes(law.cells, sites, first, step.first_law_site[k + 1]);
       } else if (per_cell_ > 1 && law.cells.size() > 0) {
         add_sinks(law.cells, multipliers);
       } else {
@@ -139,13 +139,22 @@ class Estimator {
   }
 
   /// The multipliers of a law on the gradient add to the flux, with their mean over a cell.
-  void add_fluxes(const Region& cells, int sites, const double* multipliers) {
-    require(
-        sites == cells.size() * per_cell_,
-        "the error estimator takes a law on the gradient with simplices or virtual elements only");
-    for (int e = 0; e < sites * d_; ++e) {
-      for (int k = 0; k < per_cell_; ++k)
-        flux_[cells[e / d_ / per_cell_] * per_cell_ + k](0, e % d_) += multipliers[e] / per_cell_;
+  void add_fluxes(const Region& cells, const Sites& sites, int site, int end) {
+    constexpr double nearly_all = 1 - 1e-9;
+    const bool simplices = end - site == cells.size() * per_cell_;
+    for (int k = 0; k < cells.size(); ++k) {
+      const double measure = mesh_.cell_measure(cells[k]);
+      Point sum = Point::Zero();
+      double weight = 0;
+      for (int taken = 0;
+           site < end && (simplices ? taken < per_cell_ : weight < nearly_all * measure);
+           ++taken, ++site) {
+        weight += sites.weight[site];
+        for (int a = 0; a < d_; ++a)
+          sum[a] += sites.weight[site] * solution_.result.multipliers[sites.first_row[site] + a];
+      }
+      for (int e = 0; e < per_cell_ * d_; ++e)
+        flux_[cells[k] * per_cell_ + e / d_](0, e % d_) += sum[e % d_] / weight;
     }
   }
 

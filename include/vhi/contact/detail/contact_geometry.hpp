@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 #include <vector>
-#include <vhi/contact/detail/fitting.hpp>
+#include "vhi/contact/detail/fitting.hpp"
 
 #include "vhi/contact/detail/face_search.hpp"
 #include "vhi/contact/detail/stage.hpp"

@@ -6,8 +6,8 @@
 #include <span>
 #include <utility>
 #include <vector>
-#include <vhi/contact/detail/level_set.hpp>
-#include <vhi/contact/detail/surface.hpp>
+#include "vhi/contact/detail/level_set.hpp"
+#include "vhi/contact/detail/surface.hpp"
 
 namespace vhi::detail {
 

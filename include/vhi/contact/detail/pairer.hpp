@@ -6,7 +6,7 @@
 #include <memory>
 #include <utility>
 #include <vector>
-#include <vhi/contact/detail/free_spin.hpp>
+#include "vhi/contact/detail/free_spin.hpp"
 
 #include "vhi/contact/detail/couplings.hpp"
 #include "vhi/contact/detail/interfaces.hpp"

@@ -75,6 +75,26 @@ class ZoneReview {
     return "";
   }
 
+  /// Gauss points outnumber the nodes. On chords they cannot all touch a curve, and share its force
+  /// unevenly.
+  std::string oscillating(const Vector& u) const {
+    constexpr double grazing = 1e-2;   // of the displacement
+    constexpr double most_idle = 0.2;  // for each point that carries force
+    if (zone_.contact.quadrature != Quadrature::gauss || loaded_.empty()) return "";
+    const double reach = grazing * largest(u);
+    int idle_points = 0;
+    for (int k = 0; k < count(step_.contact); ++k) {
+      const ContactPoint& point = contact_[k];
+      if (point.zone == index_ && step_.contact[k].point.off_chord.norm() > 0 &&
+          point.pressure == 0 && point.penetration > -reach)
+        ++idle_points;
+    }
+    if (idle_points <= most_idle * count(loaded_) + 2) return "";
+    return text("the pressure on ", name_,
+                " oscillates, because the Gauss points of straight facets cannot all touch a "
+                "curve; use nodal quadrature");
+  }
+
   /// A polyline's end segment goes on beyond its points, and may then pull.
   std::string pulls() const {
     if (!zone_.contact.compliance) return "";

@@ -209,6 +209,7 @@ class Interpreter {
       for (const std::string& warning : paired.warnings) add(warning, present);
       for (const std::string& warning : paired.lasting_warnings) add(warning, lasting);
       add(review.missed(solution.result.u), present);
+      add(review.oscillating(solution.result.u), present);
       add(review.pulls(), lasting);
       add(review.undragged(), lasting);
       const bool was_open = last_.loaded.empty() || last_.loaded[zone] == 0;

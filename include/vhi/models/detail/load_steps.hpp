@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
-#include <vhi/solvers/detail/held_unknowns.hpp>
+#include "vhi/solvers/detail/held_unknowns.hpp"
 
 #include "vhi/models/detail/interpret.hpp"
 #include "vhi/models/detail/passes.hpp"

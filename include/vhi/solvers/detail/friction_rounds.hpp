@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
-#include <vhi/solvers/detail/iterate.hpp>
+#include "vhi/solvers/detail/iterate.hpp"
 
 #include "vhi/laws/friction.hpp"
 #include "vhi/laws/scalar_law.hpp"

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <optional>
 #include <vector>
-#include <vhi/core/detail/problem_data.hpp>
-#include <vhi/laws/scalar_law.hpp>
+#include "vhi/core/detail/problem_data.hpp"
+#include "vhi/laws/scalar_law.hpp"
 
 namespace vhi::detail {
 

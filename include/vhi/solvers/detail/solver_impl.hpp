@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
-#include <vhi/solvers/detail/held_unknowns.hpp>
+#include "vhi/solvers/detail/held_unknowns.hpp"
 
 #include "vhi/solvers/detail/branches.hpp"
 #include "vhi/solvers/detail/friction_rounds.hpp"
