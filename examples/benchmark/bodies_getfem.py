@@ -13,7 +13,8 @@ import numpy as np
 BOTTOM, TOP = 1, 2
 
 
-def add_box(model: gf.Model, name: str, dimension: int, n: int, base: float, young: float) -> tuple[gf.MeshFem, gf.MeshIm]:
+def add_box(model: gf.Model, name: str, dimension: int, n: int, base: float, young: float) -> tuple[gf.Mesh, gf.MeshFem, gf.MeshIm]:
+    """The model does not own the returned objects, so the caller must keep them."""
     axis = np.linspace(0, 1, n + 1)
     mesh = gf.Mesh("cartesian", *[axis] * (dimension - 1), axis + base)
     up = np.eye(dimension)[-1]
@@ -24,8 +25,9 @@ def add_box(model: gf.Model, name: str, dimension: int, n: int, base: float, you
     model.add_fem_variable(name, space)
     model.add_initialized_data(f"lambda_{name}", young * 0.3 / (1.3 * 0.4))
     model.add_initialized_data(f"mu_{name}", young / 2.6)
-    model.add_isotropic_linearized_elasticity_brick(gf.MeshIm(mesh, 3), name, f"lambda_{name}", f"mu_{name}")
-    return space, gf.MeshIm(mesh, 7)
+    rule = gf.MeshIm(mesh, 3)
+    model.add_isotropic_linearized_elasticity_brick(rule, name, f"lambda_{name}", f"mu_{name}")
+    return mesh, space, rule
 
 
 def main() -> None:
@@ -33,14 +35,15 @@ def main() -> None:
     gf.util_trace_level(0)
     start = time.perf_counter()
     model = gf.Model("real")
-    add_box(model, "lower", dimension, n, -1, 70000)
-    space, rule = add_box(model, "upper", dimension, n + n // 7 + 1, 0, 210000)
+    boxes = [add_box(model, "lower", dimension, n, -1, 70000), add_box(model, "upper", dimension, n + n // 7 + 1, 0, 210000)]
+    mesh, space, _ = boxes[1]
+    rule = gf.MeshIm(mesh, 7)
     model.add_Dirichlet_condition_with_simplification("lower", BOTTOM)
     moved = np.zeros((space.nbdof() // dimension, dimension))
     moved[:, 0], moved[:, -1] = 2e-4, 1e-3 * (space.basic_dof_nodes()[0, ::dimension] - 0.65)
     model.add_initialized_fem_data("moved", space, moved.ravel())
     model.add_Dirichlet_condition_with_simplification("upper", TOP, "moved")
-    tractions = gf.MeshFem(space.mesh(), dimension if coefficient > 0 else 1)
+    tractions = gf.MeshFem(mesh, dimension if coefficient > 0 else 1)
     tractions.set_classical_fem(1)
     model.add_filtered_fem_variable("traction", tractions, BOTTOM)
     model.add_initialized_data("r", 70000)
