@@ -16,7 +16,7 @@ BOTTOM, TOP = 1, 2
 def add_box(model: gf.Model, name: str, dimension: int, n: int, base: float, young: float) -> tuple[gf.Mesh, gf.MeshFem, gf.MeshIm]:
     """The model does not own the returned objects, so the caller must keep them."""
     axis = np.linspace(0, 1, n + 1)
-    mesh = gf.Mesh("cartesian", *[axis] * (dimension - 1), axis + base)
+    mesh = gf.Mesh("cartesian Q1", *[axis] * (dimension - 1), axis + base)
     up = np.eye(dimension)[-1]
     mesh.set_region(BOTTOM, mesh.outer_faces_with_direction(-up, 0.1))
     mesh.set_region(TOP, mesh.outer_faces_with_direction(up, 0.1))
