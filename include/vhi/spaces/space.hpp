@@ -54,19 +54,18 @@ struct Polynomial {
 ///
 /// All members may be called from several threads at once.
 template <class S>
-concept DiscreteSpace = std::copy_constructible<S> &&
-                        requires(const S& space, int i, const Form& form, std::span<double> matrix,
+concept DiscreteSpace = requires(const S& space, int i, const Form& form, std::span<double> matrix,
                                  const VectorField& f, std::span<Point> values) {
-                          { space.mesh() } -> std::same_as<const Mesh&>;
-                          { space.order() } -> std::convertible_to<int>;
-                          { space.size() } -> std::convertible_to<int>;
-                          { space.position(i) } -> std::convertible_to<Point>;
-                          { space.cell_nodes(i) } -> std::same_as<std::span<const int>>;
-                          { space.facet_nodes(i) } -> std::same_as<std::span<const int>>;
-                          space.stiffness(i, form, matrix);
-                          space.load(i, f, values);
-                          { space.polynomial(i, form, values) } -> std::same_as<Polynomial>;
-                        };
+  { space.mesh() } -> std::same_as<const Mesh&>;
+  { space.order() } -> std::convertible_to<int>;
+  { space.size() } -> std::convertible_to<int>;
+  { space.position(i) } -> std::convertible_to<Point>;
+  { space.cell_nodes(i) } -> std::same_as<std::span<const int>>;
+  { space.facet_nodes(i) } -> std::same_as<std::span<const int>>;
+  space.stiffness(i, form, matrix);
+  space.load(i, f, values);
+  { space.polynomial(i, form, values) } -> std::same_as<Polynomial>;
+} && std::copy_constructible<S>;  // last, or a model that is copied would ask it of itself
 
 }  // namespace vhi
 
