@@ -10,7 +10,7 @@ struct Box {
   double reach;
 
   vhi::Vector project(vhi::Vector y) const {
-    for (int i = 0; i < y.size(); ++i) y[i] = std::clamp(y[i], -reach, reach);
+    for (double& entry : y) entry = std::clamp(entry, -reach, reach);
     return y;
   }
 };

@@ -25,7 +25,7 @@ class RandomTower {
     const double stress = 1e-5 * young_;
     const double shear = law >= 2 ? random_.uniform(-0.04, 0.04) : 0;
     const Point traction = stress * (shear * Point::UnitX() - Point::Unit(d_ - 1));
-    tower.traction(name(blocks - 1) + ".top", [traction](const Point&) { return traction; });
+    tower.traction(name(blocks - 1) + ".top", traction);
     const double coefficient = random_.uniform(0.15, 0.6);
     const bool whole = random_.chance(0.3);
     CAPTURE(d_, blocks, space, law, whole);

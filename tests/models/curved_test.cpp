@@ -101,7 +101,8 @@ TEST_CASE("thick walls converge on curved cells, and do not lock", "[curved]") {
     const Norms coarse = ThickWall{sphere, revolved, 0.3}.error(family, n - n / 3);
     const Norms fine = ThickWall{sphere, revolved, 0.3}.error(family, n);
     const Norms rubber = ThickWall{sphere, revolved, 0.4999}.error(family, n);
-    const double refinement = 1.0 * n / (n - n / 3);
+    const int fewer = n - n / 3;
+    const double refinement = 1.0 * n / fewer;
     CHECK(convergence_order(coarse.strain, fine.strain, refinement) > 0.85 * family.order);
     CHECK(rubber.l2 < 3 * fine.l2);
     CHECK(rubber.strain < 3 * fine.strain);

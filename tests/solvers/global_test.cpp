@@ -32,7 +32,7 @@ struct Simplex {
       excess += entry;
       if (entry > excess / k) level = excess / k;
     }
-    for (int i = 0; i < y.size(); ++i) y[i] = std::max(0.0, y[i] - level);
+    for (double& entry : y) entry = std::max(0.0, entry - level);
     return y;
   }
 };

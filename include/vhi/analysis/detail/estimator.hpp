@@ -18,7 +18,7 @@ namespace vhi::detail {
 class Estimator {
  public:
   Estimator(const ModelData& model, const Solution& solution)
-      : model_(checked(model, solution)),
+      : model_(*checked(&model, solution)),
         solution_(solution),
         medium_(*model.medium),
         space_(*medium_.space),
@@ -67,7 +67,8 @@ class Estimator {
   /// That of order 2 is fitted to smooth solutions on regular meshes.
   static constexpr double quadratic_constant = 1.0 / 20;
 
-  static const ModelData& checked(const ModelData& model, const Solution& solution) {
+  static const ModelData* checked(const ModelData* given, const Solution& solution) {
+    const ModelData& model = *given;
     const AnySpace& space = model.space();
     require(space.mesh().is_simplicial() ? space.order() == 1 || space.mapped() != nullptr
                                          : space.order() == 1 && space.mesh().dimension() == 2,
@@ -76,7 +77,7 @@ class Estimator {
     require(solution.result.u.size() == model.medium->size() &&
                 solution.mesh().cell_count() == space.mesh().cell_count(),
             "the solution does not belong to this model");
-    return model;
+    return given;
   }
 
   double girth(int cell) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "vhi/contact/detail/face.hpp"
 
@@ -13,8 +14,10 @@ using Planar = std::array<double, 2>;
 
 /// A plane, with axes whose cross product is its normal. In 2D the second axis is z.
 struct Screen {
-  Screen(const Point& centre, const Point& unit_normal, int dimension)
-      : origin(centre), normal(unit_normal), axes(tangent_basis(unit_normal, dimension)) {
+  Screen(Point centre, const Point& unit_normal, int dimension)
+      : origin(std::move(centre)),
+        normal(unit_normal),
+        axes(tangent_basis(unit_normal, dimension)) {
     if (dimension == 2) axes[1] = Point(0, 0, 1);
   }
 

@@ -15,7 +15,7 @@ namespace vhi::detail {
 /// true surface.
 class Fitting {
  public:
-  Fitting(const Mesh& mesh, const LevelSet& obstacle) : mesh_(mesh), level_(obstacle) {
+  Fitting(const Mesh& mesh, LevelSet obstacle) : mesh_(mesh), level_(std::move(obstacle)) {
     level_.pose = level_.pose.at_rest();
   }
 

@@ -131,6 +131,7 @@ class BlockIntegrator {
     const Tile& other = search_.tile(overlap.other);
     Patch opposite(*surfaces_.space, other.facet);
     std::vector<int> columns;
+    columns.reserve(other.sides.size());
     for (const int side : other.sides) columns.push_back(column_of(side));
     double area = 0;
     search_.integrate(view_, overlap, [&](const Meeting& meeting, double measure) {

@@ -116,6 +116,10 @@ class InpDeck {
   void scan(std::string_view content, int file, int depth) {
     Cursor in(content);
     std::optional<Block> open;  // a keyword whose parameters may go on
+    const auto close = [&] {
+      if (open) begin(*open, depth);
+      open.reset();
+    };
     for (int number = 1; in.left() > 0; ++number) {
       const Line line{in.line(), file, number};
       if (line.words.empty() || line.words.starts_with("**")) continue;
@@ -123,7 +127,7 @@ class InpDeck {
       if (open && !keyword && continues(line)) {
         add_parameters(line, 0, *open);
       } else {
-        if (open) begin(*std::exchange(open, std::nullopt), depth);
+        close();
         if (!keyword) {
           add_data(line);
           continue;
@@ -131,9 +135,9 @@ class InpDeck {
         open = Block{line, squeezed(fields(line).front().substr(1))};
         add_parameters(line, 1, *open);
       }
-      if (open && !line.words.ends_with(',')) begin(*std::exchange(open, std::nullopt), depth);
+      if (!line.words.ends_with(',')) close();
     }
-    if (open) begin(*open, depth);
+    close();
   }
 
   /// After a keyword line that ends in a comma, CalculiX also allows data.

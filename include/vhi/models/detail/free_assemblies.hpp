@@ -91,7 +91,7 @@ class FreeAssemblies {
       for (const int node : pieces[piece]) piece_of[node] = piece + 1;
     }
     DisjointSets sets(pieces.size() + 1);  // 0 is the ground
-    std::vector<char> meets(pieces.size() + 1, 0);
+    std::vector<int> meets(pieces.size() + 1, 0);
     for (const ContactZone& zone : model.zones) {
       const int first = zone.contact.against ? piece_of[mesh.facet(zone.facets[0])[0]] : 0;
       meets[first] = 1;

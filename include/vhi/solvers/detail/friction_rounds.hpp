@@ -109,7 +109,7 @@ class FrictionRounds {
     double area = 0;
     for (int i = 0; i < sites_.size(); ++i) area += sites_.scaled_by[i] < 0 ? 0 : sites_.weight[i];
     double load = 0;
-    for (int k = 0; k < problem_.load.size(); ++k) load += std::abs(problem_.load[k]);
+    for (const double entry : problem_.load) load += std::abs(entry);
     for (int i = 0; i < sites_.size(); ++i) bounds_[i] = tuning::sticking_bound * load / area;
     Result start;
     start.multipliers = zeros(sites_.rows());

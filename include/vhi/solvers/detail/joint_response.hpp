@@ -40,7 +40,7 @@ class JointResponse {
     add_scaled(below, -h, v);
     Vector image = term_->checked_prox(above, t_);
     add_scaled(image, -1, term_->checked_prox(below, t_));
-    for (int i = 0; i < image.size(); ++i) image[i] /= 2 * h;
+    for (double& entry : image) entry /= 2 * h;
     return image;
   }
 
@@ -50,14 +50,14 @@ class JointResponse {
     constexpr std::uint64_t multiplier = 6364136223846793005;  // Knuth's congruential generator
     std::uint64_t random = 1;
     Vector signs(y_.size());
-    for (int i = 0; i < signs.size(); ++i) {
+    for (double& sign : signs) {
       random = random * multiplier + 1;
-      signs[i] = static_cast<std::int64_t>(random) < 0 ? -1 : 1;
+      sign = static_cast<std::int64_t>(random) < 0 ? -1 : 1;
     }
     Vector entries = derivative(signs);
-    for (int i = 0; i < entries.size(); ++i) {
-      const double entry = std::abs(entries[i]);
-      entries[i] = entry > 1 - tuning::joint_noise ? 1 : entry < tuning::joint_noise ? 0 : entry;
+    for (double& entry : entries) {
+      const double size = std::abs(entry);
+      entry = size > 1 - tuning::joint_noise ? 1 : size < tuning::joint_noise ? 0 : size;
     }
     return entries;
   }

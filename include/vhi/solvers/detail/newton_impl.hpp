@@ -280,7 +280,7 @@ class Newton {
     const double defect = at_.residual.complementarity * at_.scale;
     const double firming = softenings_ > 0 ? tuning::wary_firming : tuning::update_firming;
     if (c.firmness < 1 || (defect > tuning::slow_update * c.last_defect && !at_.state.frozen))
-      c.firmness = std::min(firming * c.firmness, std::min(firmest_, tuning::firmest_search));
+      c.firmness = std::min({firming * c.firmness, firmest_, tuning::firmest_search});
     c.last_defect = defect;
     c.searches = 0;
     at_.state.trial = at_.state.multiplier;
