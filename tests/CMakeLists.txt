@@ -33,9 +33,9 @@ set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 # Eigen and Catch2 take longer to compile than any test, so the files share two translation units.
 file(GLOB solving CONFIGURE_DEPENDS models/*.cpp contact/*.cpp analysis/*.cpp spaces/*.cpp linear/*.cpp)
-file(GLOB others CONFIGURE_DEPENDS core/*.cpp laws/*.cpp solvers/*.cpp mesh/*.cpp)
+file(GLOB others CONFIGURE_DEPENDS core/*.cpp laws/*.cpp solvers/*.cpp mesh/*.cpp time/*.cpp)
 set(topics core laws linear solvers mesh spaces contact models pitfalls convergence paper analysis adaptivity
-  families curved bodies towers)
+  families curved bodies towers time ageing)
 add_executable(vhi_tests)
 if(TARGET vhi::readers)
   file(GLOB io CONFIGURE_DEPENDS io/*.cpp)

@@ -7,6 +7,7 @@
 #include <vector>
 #include <vhi/io/read_mesh.hpp>
 #include <vhi/vhi.hpp>
+#include "cli/case_material.hpp"
 
 #include "cli/case_laws.hpp"
 #include "cli/case_mesh.hpp"
@@ -22,17 +23,19 @@ class Case {
         root_(table_, path.string()),
         folder_(path.parent_path()) {
     root_.allow({"mesh", "method", "material", "region", "load", "fixed", "traction", "contact",
-                 "steps", "adapt", "probe", "curve"});
+                 "steps", "adapt", "probe", "curve", "initial"});
     for (const Entry& entry : root_["curve"].each()) entry.allow({"on", "where", "shape"});
     root_["mesh"].allow({"file", "generate", "cells", "size", "seed"});
     root_["method"].allow({"space", "order", "solver", "tolerance", "max_iterations", "linear"});
-    root_["material"].allow({"young", "poisson", "plane"});
+    root_["material"].allow({"young", "poisson", "plane", "density", "retardation", "relaxation"});
     root_["load"].allow({"body"});
-    root_["steps"].allow({"count", "end"});
+    root_["steps"].allow({"count", "end", "dynamic", "integrator", "tolerance", "fields_every"});
+    for (const Entry& entry : root_["initial"].each())
+      entry.allow({"on", "where", "displacement", "velocity"});
     for (const Entry& entry : root_["probe"].each()) entry.allow({"at", "on"});
     root_["adapt"].allow({"max_unknowns", "tolerance", "fraction"});
     for (const Entry& entry : root_["region"].each())
-      entry.allow({"on", "where", "young", "poisson"});
+      entry.allow({"on", "where", "young", "poisson", "density", "retardation", "relaxation"});
     for (const Entry& entry : root_["fixed"].each())
       entry.allow({"on", "where", "at", "displacement", "x", "y", "z", "hold_rotation"});
     for (const Entry& entry : root_["traction"].each())
@@ -41,8 +44,9 @@ class Case {
       if (entry["against"].is_table()) entry["against"].allow({"on", "where"});
       entry.allow({"on", "where", "at", "name", "obstacle", "move", "turn", "gap", "bilateral",
                    "compliance", "friction", "quadrature", "corner_angle", "against", "tied",
-                   "clearance"});
+                   "clearance", "cohesive", "wear"});
     }
+    check_time();
   }
   Case(const Case&) = delete;  // the entries point into the table
   Case& operator=(const Case&) = delete;
@@ -79,6 +83,7 @@ class Case {
     for (const Entry& entry : root_["fixed"].each()) entry.blame([&] { fix(entry, body); });
     for (const Entry& entry : root_["traction"].each()) entry.blame([&] { pull(entry, body); });
     for (const Entry& entry : root_["contact"].each()) entry.blame([&] { touch(entry, body); });
+    for (const Entry& entry : root_["initial"].each()) entry.blame([&] { start(entry, body); });
     return body;
   }
 
@@ -104,7 +109,19 @@ class Case {
       steps.end = end.number();
       if (!(steps.end > 0)) end.fail("must be positive");
     }
+    steps.dynamic = root_["steps"]["dynamic"].flag();
+    if (root_["steps"]["integrator"].choice({"second_order", "backward_euler"}) == "backward_euler")
+      steps.scheme = vhi::TimeScheme::backward_euler;
+    if (const Entry tolerance = root_["steps"]["tolerance"]) {
+      steps.tolerance = tolerance.number();
+      if (!(steps.tolerance > 0 && steps.tolerance < 1)) tolerance.fail("must lie between 0 and 1");
+    }
     return steps;
+  }
+
+  int fields_every() const {
+    const Entry entry = root_["steps"]["fields_every"];
+    return entry ? entry.integer(1, 1'000'000'000) : 1;
   }
 
   /// Each is checked against the mesh, so that a mistake costs no solve.
@@ -169,23 +186,24 @@ class Case {
     return order == 2 && (mesh.order() == 2 || root_["curve"] || root_["adapt"] || revolved);
   }
 
-  /// A region takes from [material] what it does not give itself.
-  struct MaterialFields {
-    vhi::Field young;
-    vhi::Field poisson;
-    vhi::Plane plane;
+  MaterialFields material(const Entry& entry) const { return {entry, root_["material"], plane()}; }
 
-    vhi::Material operator()(const vhi::Point& x) const { return {young(x), poisson(x), plane}; }
-    bool is_constant() const { return young.is_constant() && poisson.is_constant(); }
-  };
+  /// Names the keys that do not go together.
+  void check_time() const {
+    const Entry dynamic = root_["steps"]["dynamic"];
+    const auto has_density = [](const Entry& entry) { return !!entry["density"]; };
+    if (dynamic.flag() && !has_density(root_["material"]) &&
+        std::ranges::none_of(root_["region"].each(), has_density))
+      dynamic.fail("needs a density in [material]");
+    if (dynamic.flag() && root_["adapt"]) dynamic.fail("cannot be given together with [adapt]");
+  }
 
-  MaterialFields material(const Entry& entry) const {
-    const Entry base = root_["material"];
-    const auto field = [&](const char* key) {
-      return (entry[key] ? entry : base)[key].field_of_position();
-    };
-
-    return {field("young"), field("poisson"), plane()};
+  static void start(const Entry& entry, vhi::Elasticity& body) {
+    const int d = body.mesh().dimension();
+    const vhi::Selection region =
+        entry["on"] || entry["where"] ? selection(entry, d) : vhi::Selection();
+    if (entry["displacement"]) body.initial_displacement(entry["displacement"].vector(d), region);
+    if (entry["velocity"]) body.initial_velocity(entry["velocity"].vector(d), region);
   }
 
   void fill(const Entry& entry, const vhi::Selection& region, vhi::Elasticity& body) const {

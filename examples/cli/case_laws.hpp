@@ -47,13 +47,28 @@ inline vhi::Varying<vhi::Friction> read_friction(const Entry& entry) {
   parameters.reserve(keys.size());
   for (const std::string& key : keys) parameters.push_back(entry[key]);
   keys.insert(keys.begin(), "law");
+  keys.emplace_back("velocity");
   entry.allow(keys);
-  return varying<vhi::Friction>(
-      entry, parameters, [law](const std::vector<double>& p) -> vhi::Friction {
-        if (law == "coulomb")
-          return p.size() == 1 ? vhi::coulomb(p[0]) : vhi::coulomb(p[0], p[1], p[2]);
-        return p.size() == 1 ? vhi::tresca(p[0]) : vhi::slip_weakening(p[0], p[1], p[2]);
-      });
+  const auto make = [law](const std::vector<double>& p) -> vhi::Friction {
+    if (law == "coulomb")
+      return p.size() == 1 ? vhi::coulomb(p[0]) : vhi::coulomb(p[0], p[1], p[2]);
+    return p.size() == 1 ? vhi::tresca(p[0]) : vhi::slip_weakening(p[0], p[1], p[2]);
+  };
+  const bool rate = entry["velocity"].flag();
+  return varying<vhi::Friction>(entry, parameters, [make, rate](const std::vector<double>& p) {
+    return rate ? vhi::on_velocity(make(p)) : make(p);
+  });
+}
+
+inline vhi::Cohesive read_cohesive(const Entry& entry) {
+  entry.allow({"stiffness", "strength", "toughness", "shear_strength", "shear_toughness"});
+  const auto constant = [&](const char* key) {
+    return entry[key].not_negative(entry[key].field_of_position());
+  };
+  vhi::Cohesive law{constant("stiffness"), constant("strength"), constant("toughness")};
+  if (entry["shear_strength"]) law.shear_strength = constant("shear_strength");
+  if (entry["shear_toughness"]) law.shear_toughness = constant("shear_toughness");
+  return law;
 }
 
 inline vhi::Turn read_turn(const Entry& entry, int dimension) {
@@ -73,6 +88,8 @@ inline vhi::Contact read_contact(const Entry& entry, int dimension) {
   if (entry["friction"]) contact.friction = read_friction(entry["friction"]);
   if (entry["quadrature"].choice({"nodal", "gauss"}) == "gauss")
     contact.quadrature = vhi::Quadrature::gauss;
+  if (entry["cohesive"]) contact.cohesive = read_cohesive(entry["cohesive"]);
+  if (entry["wear"]) contact.wear = entry["wear"].not_negative(entry["wear"].field());
   if (entry["name"]) contact.name = entry["name"].text();
   if (entry["corner_angle"]) contact.corner_angle = entry["corner_angle"].number();
   if (entry["turn"]) contact.turn = read_turn(entry["turn"], dimension);

@@ -138,6 +138,13 @@ class Entry {
     return field();
   }
 
+  /// Checks this entry's field if that is constant. The library checks one that varies.
+  vhi::Field not_negative(vhi::Field value) const {
+    if (value.is_constant() && value(vhi::Point::Zero()) < 0)
+      fail("must not be negative; it is " + vhi::format_number(value(vhi::Point::Zero())));
+    return value;
+  }
+
   double number() const {
     const vhi::Field value = field();
     if (!value.is_constant()) fail("must not depend on x, y, z or t");

@@ -9,12 +9,11 @@
 
 namespace cli {
 
-/// history.csv: a row for each step.
-class HistoryTable {
+/// One step's row of history.csv, and the titles that go with it.
+class HistoryRow {
  public:
-  void add(const vhi::Solution& step, const std::vector<Reading>& readings) {
-    header_ = "time";
-    rows_ += vhi::format_number(step.time);
+  HistoryRow(const vhi::Solution& step, const std::vector<Reading>& readings)
+      : row_(vhi::format_number(step.time)) {
     for (const vhi::ZoneResult& zone : step.zones) {
       const std::string name = unique("zone:" + zone.name);
       add_vector(name + ":f", zone.force);
@@ -33,11 +32,12 @@ class HistoryTable {
     add_number("energy:kinetic", step.energy.kinetic);
     add_number("energy:dissipated", step.energy.dissipated);
     add_number("energy:work", step.energy.work);
-    rows_ += '\n';
-    used_.clear();
+    add_number("energy:potential", step.energy.potential);
+    add_number("energy:imbalance", step.energy.imbalance());
   }
 
-  std::string csv() const { return header_ + '\n' + rows_; }
+  std::string header() const { return header_ + '\n'; }
+  std::string row() const { return row_ + '\n'; }
 
  private:
   /// A name that comes again gets a number.
@@ -55,15 +55,15 @@ class HistoryTable {
     for (const char c : title) quoted += c == '"' ? "\"\"" : std::string(1, c);
     header_ +=
         "," + (title.find_first_of("\",;\t\r\n") == std::string::npos ? title : quoted + "\"");
-    rows_ += "," + vhi::format_number(value);
+    row_ += "," + vhi::format_number(value);
   }
 
   void add_vector(const std::string& title, const vhi::Point& value) {
     for (int a = 0; a < 3; ++a) add_number(title + "xyz"[a], value[a]);
   }
 
-  std::string header_;
-  std::string rows_;
+  std::string header_ = "time";
+  std::string row_;
   std::set<std::string> used_;
 };
 

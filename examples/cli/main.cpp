@@ -70,5 +70,6 @@ int main(int argc, char** argv) {
   } catch (const std::exception& error) {
     std::fprintf(stderr, "vhi: %s\n", error.what());
   }
+  if (cli::pending_signal != 0) std::raise(cli::pending_signal);  // so that the shell sees it
   return 2;
 }

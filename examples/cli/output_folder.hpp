@@ -40,6 +40,24 @@ class OutputFolder {
     return draft_ / name;
   }
 
+  /// Where to write a file that is no result.
+  std::filesystem::path scratch(const std::string& name) const {
+    open();
+    return draft_ / name;
+  }
+
+  bool has_results() const {
+    return exists(folder_ / "contact.csv") || exists(folder_ / "history.csv");
+  }
+
+  /// Makes the files go to a new folder inside this one, named after `stem`.
+  void divert(const std::string& stem) {
+    std::filesystem::path inner = folder_ / stem;
+    for (int k = 2; exists(inner); ++k) inner = folder_ / (stem + "-" + std::to_string(k));
+    create_directory(inner);
+    folder_ = inner;
+  }
+
   void discard() {
     std::error_code ignored;
     std::filesystem::remove_all(draft_, ignored);

@@ -60,7 +60,7 @@ inline toml::table forces(const vhi::Solution& solution, const std::vector<Readi
     probes.push_back(toml::table{{"at", components(at)},
                                  {"displacement", components(displacement)},
                                  {"stress", toml::array{s[0], s[1], s[2], s[3], s[4], s[5]}}});
-  const auto [strain, kinetic, dissipated, work] = solution.energy;
+  const vhi::Energy& energy = solution.energy;
   toml::array reactions;
   for (const auto& [name, force] : solution.reactions)
     reactions.push_back(toml::table{{"on", name}, {"force", components(force)}});
@@ -72,10 +72,13 @@ inline toml::table forces(const vhi::Solution& solution, const std::vector<Readi
                      {"reactions", reactions},
                      {"zones", zones},
                      {"probes", probes},
-                     {"energy", finite_numbers({{"strain", strain},
-                                                {"kinetic", kinetic},
-                                                {"dissipated", dissipated},
-                                                {"work", work}})}};
+                     {"energy", finite_numbers({{"strain", energy.strain},
+                                                {"kinetic", energy.kinetic},
+                                                {"dissipated", energy.dissipated},
+                                                {"work", energy.work},
+                                                {"potential", energy.potential},
+                                                {"initial", energy.initial},
+                                                {"imbalance", energy.imbalance()}})}};
 }
 
 inline toml::table summary(const vhi::Solution& solution, const std::vector<ProbePoint>& probes) {
@@ -109,7 +112,8 @@ inline toml::table summary(const vhi::Uniqueness& check) {
 }
 
 inline std::string contact_csv(const vhi::Solution& solution) {
-  std::string csv = "x,y,z,ux,uy,uz,penetration,pressure,tx,ty,tz,state,zone,weight,nx,ny,nz\n";
+  std::string csv =
+      "x,y,z,ux,uy,uz,penetration,pressure,tx,ty,tz,state,zone,weight,nx,ny,nz,damage,wear\n";
   const auto add = [&](const vhi::Point& v) {
     for (int a = 0; a < 3; ++a) csv += vhi::format_number(v[a]) + ",";
   };
@@ -121,7 +125,7 @@ inline std::string contact_csv(const vhi::Solution& solution) {
     csv += std::string(to_string(point.state)) + "," + std::to_string(point.zone) + "," +
            vhi::format_number(point.weight) + ",";
     add(point.normal);
-    csv.back() = '\n';
+    csv += vhi::format_number(point.damage) + "," + vhi::format_number(point.wear) + "\n";
   }
   return csv;
 }

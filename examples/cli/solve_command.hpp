@@ -2,12 +2,14 @@
 
 #include <chrono>
 #include <cstdio>
+#include <exception>
 #include <optional>
 #include <string>
 #include <vector>
+#include "cli/interruption.hpp"
+#include "cli/step_log.hpp"
 
 #include "cli/case_file.hpp"
-#include "cli/history.hpp"
 #include "cli/output_folder.hpp"
 #include "cli/reports.hpp"
 
@@ -35,17 +37,13 @@ class SolveCommand {
     const vhi::MeshFile file = case_.mesh();
     for (const std::string& notice : file.notices)
       std::fprintf(stderr, "notice: %s\n", notice.c_str());
-    const vhi::Solution solution = solve(file.mesh);
+    notices_ = file.notices;
+    const vhi::Solution solution = solve_or_keep_steps(file.mesh);
     show("");
 
     toml::table report = summary(solution, probes_);
-    if (!solution.converged() || steps_.empty()) count_effort(solution);
-    report.insert_or_assign("iterations", iterations_);
-    report.insert_or_assign("linear_iterations", linear_iterations_);
-    report.insert("seconds", seconds());
-    report.insert("warnings", strings(warnings_));
-    report.insert("notices", strings(file.notices));
-    if (!steps_.empty()) report.insert("steps", steps_);
+    if (!solution.converged() || !steps_) count_effort(solution);
+    add_totals(report);
     if (!levels_.empty()) report.insert("adapt", levels_);
     if (uniqueness_) report.insert("uniqueness", summary(*uniqueness_));
     solution.converged() ? write_results(solution, report) : write_failure(report);
@@ -62,6 +60,43 @@ class SolveCommand {
     if (request_.progress) std::fprintf(stderr, "\r\033[K%s", state.c_str());
   }
 
+  /// Away from a terminal, a long run reports a line now and then.
+  void show_step(const vhi::Solution& step, int number) {
+    constexpr double interval = 10;  // in seconds
+    std::array<char, 100> line{};
+    std::snprintf(line.data(), line.size(), "step %d, t = %g of %g", number, step.time, end_);
+    stage_ = std::string(line.data()) + ", ";
+    if (request_.progress || seconds() < last_line_ + interval) return;
+    last_line_ = seconds();
+    std::fprintf(stderr, "progress: %s, after %.0f s\n", line.data(), last_line_);
+  }
+
+  void add_totals(toml::table& report) const {
+    report.insert_or_assign("iterations", iterations_);
+    report.insert_or_assign("linear_iterations", linear_iterations_);
+    report.insert("seconds", seconds());
+    report.insert("warnings", strings(warnings_));
+    report.insert("notices", strings(notices_));
+  }
+
+  /// A signal or bad data at a later time ends the run, and the steps before it are kept.
+  vhi::Solution solve_or_keep_steps(const vhi::Mesh& mesh) {
+    try {
+      return solve(mesh);
+    } catch (const std::exception& error) {
+      show("");
+      if (!steps_) throw;
+      toml::table report{{"format", 1},
+                         {"converged", false},
+                         {"status", pending_signal != 0 ? "interrupted" : "error"},
+                         {"message", error.what()},
+                         {"time", steps_->time()}};
+      add_totals(report);
+      write_failure(report);
+      throw;
+    }
+  }
+
   vhi::Solution solve(const vhi::Mesh& mesh) {
     vhi::Options options = case_.options();
     options.on_iteration = [&](const vhi::Iteration& step) {
@@ -69,9 +104,17 @@ class SolveCommand {
       std::snprintf(line.data(), line.size(), "iteration %d: residual %.1e, %d active sites",
                     step.number, step.residual.max(), step.active_sites);
       show(stage_ + line.data());
+      stop_if_interrupted();
     };
     std::optional<vhi::Steps> steps = case_.steps();
-    if (steps) steps->on_step = [&](const vhi::Solution& step) { record_step(step); };
+    const int fields_every = case_.fields_every();
+    if (steps) {
+      end_ = steps->end;
+      steps->on_step = [&](const vhi::Solution& step) {
+        record_step(step, request_.no_fields ? 0 : fields_every);
+      };
+      defer_interruptions();
+    }
     std::optional<vhi::Adaptivity> adaptivity = case_.adaptivity();
     vhi::Elasticity body = case_.model(mesh);
     probes_ = case_.probes(body);
@@ -99,10 +142,8 @@ class SolveCommand {
       stage_ = "mesh " + std::to_string(levels_.size() + 1) + ", ";
     };
     const auto pose = [&](const vhi::Mesh& mesh) {
-      out_.discard();  // the steps on the previous mesh
-      steps_.clear();
-      step_files_.clear();
-      history_ = {};
+      steps_.reset();  // those on the previous mesh
+      out_.discard();
       iterations_ = linear_iterations_ = 0;
       return body = case_.model(mesh);
     };
@@ -119,28 +160,26 @@ class SolveCommand {
     linear_iterations_ += solution.result.linear_iterations();
   }
 
-  void record_step(const vhi::Solution& step) {
-    const std::vector<Reading> readings = read_probes(probes_, step);
-    steps_.push_back(forces(step, readings));
-    history_.add(step, readings);
+  void record_step(const vhi::Solution& step, int fields_every) {
+    StepLog& log = steps_ ? *steps_ : steps_.emplace(out_, fields_every);
+    log.add(step, read_probes(probes_, step));
     count_effort(step);
-    stage_ = "step " + std::to_string(steps_.size() + 1) + ", ";
-    if (request_.no_fields) return;
-    const std::string number = std::to_string(steps_.size());
-    step_files_.push_back(
-        {step.time, "step_" + std::string(4 - std::min<std::size_t>(4, number.size()), '0') +
-                        number + ".vtu"});
-    vhi::write_vtu(out_.add(step_files_.back().file), step.data());
+    show_step(step, log.size());
+    stop_if_interrupted();
+  }
+
+  void write_report(const std::filesystem::path& path, const toml::table& report) {
+    steps_ ? steps_->write_report(path, report) : vhi::write_file(path, to_json(report));
   }
 
   void write_results(const vhi::Solution& solution, toml::table& report) {
     vhi::write_file(out_.add("contact.csv"), contact_csv(solution));
-    if (!steps_.empty()) vhi::write_file(out_.add("history.csv"), history_.csv());
+    if (steps_) steps_->finish();
     if (!request_.no_fields) {
       vhi::MeshData data = solution.data();
       if (estimate_) data.cell_data.push_back({"indicator", estimate_->indicators.transpose()});
       vhi::write_vtu(out_.add("solution.vtu"), data);
-      if (!step_files_.empty()) vhi::write_pvd(out_.add("solution.pvd"), step_files_);
+
       if (solution.mesh().dimension() == 2) {
         vhi::write_svg(out_.add("deformed.svg"), data, {.title = "The deformed body"});
         if (!solution.contact.empty())
@@ -149,19 +188,39 @@ class SolveCommand {
     }
     const auto path = out_.add("summary.json");
     report.insert("files", strings(out_.names()));
-    vhi::write_file(path, to_json(report));
+    write_report(path, report);
     out_.commit();
     std::error_code ignored;
     std::filesystem::remove(out_.path() / "failure.json", ignored);
   }
 
-  /// The results of an earlier run stay as they are, with their summary.
-  void write_failure(const toml::table& report) {
-    out_.discard();
-    const bool earlier =
-        exists(out_.path() / "contact.csv") && exists(out_.path() / "summary.json");
-    vhi::write_file(out_.add(earlier ? "failure.json" : "summary.json"), to_json(report));
+  /// The results of an earlier run stay as they are, with their summary. The steps that were solved
+  /// then go to a folder of their own.
+  void write_failure(toml::table& report) {
+    const bool earlier = out_.has_results() && exists(out_.path() / "summary.json");
+    if (!steps_) {
+      out_.discard();
+      vhi::write_file(out_.add(earlier ? "failure.json" : "summary.json"), to_json(report));
+      out_.commit();
+      return;
+    }
+    StepLog& log = *steps_;
+    log.finish();
+    const auto path = out_.add("summary.json");
+    report.insert("incomplete", true);
+    report.insert("files", strings(out_.names()));
+    log.write_report(path, report);
+    if (out_.has_results()) {
+      const std::filesystem::path failure = out_.path() / "failure.json";
+      out_.divert("incomplete");
+      report.erase("files");
+      report.insert("kept_in", out_.path().filename().string());
+      log.write_report(out_.scratch("failure.json"), report);
+      rename(out_.scratch("failure.json"), failure);
+    }
     out_.commit();
+    std::fprintf(stderr, "vhi: the run is incomplete; its %d step(s) up to t = %g are in %s\n",
+                 log.size(), log.time(), out_.path().string().c_str());
   }
 
   static std::string printed(const vhi::Point& v, int dimension) {
@@ -192,6 +251,12 @@ class SolveCommand {
     if (!solution.jumps.empty())
       std::printf("jumps          to another branch in %zu step(s), first at t = %g\n",
                   solution.jumps.size(), solution.jumps.front());
+    if (result.converged() && solution.velocity.size() > 0) {
+      const vhi::Energy& energy = solution.energy;
+      std::printf("energy         strain %g, kinetic %g, dissipated %g, work %g, imbalance %.2g\n",
+                  energy.strain, energy.kinetic, energy.dissipated, energy.work,
+                  energy.imbalance());
+    }
     if (estimate_)
       std::printf("error          about %.2g%% after %zu meshes\n", 100 * estimate_->relative,
                   levels_.size());
@@ -201,7 +266,7 @@ class SolveCommand {
     for (const std::string& name : out_.names()) {
       if (!name.starts_with("step_")) std::printf(" %s", name.c_str());
     }
-    std::printf("%s\n", result.converged() && !step_files_.empty() ? " step_*.vtu" : "");
+    std::printf("%s\n", out_.names().contains("solution.pvd") ? " step_*.vtu" : "");
   }
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
@@ -209,11 +274,12 @@ class SolveCommand {
   Case case_;
   OutputFolder out_;
   std::string stage_;
-  toml::array steps_;
+  double end_ = 1;
+  double last_line_ = 0;          ///< The seconds at the last line of progress.
+  std::optional<StepLog> steps_;  ///< From the first step that is solved.
   toml::array levels_;
-  std::vector<vhi::TimeStep> step_files_;
   std::vector<ProbePoint> probes_;
-  HistoryTable history_;
+  std::vector<std::string> notices_;
   int iterations_ = 0;  ///< Of all steps.
   int linear_iterations_ = 0;
   std::vector<std::string> warnings_;

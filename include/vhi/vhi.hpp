@@ -24,3 +24,4 @@
 #include "vhi/spaces/lagrange.hpp"
 #include "vhi/spaces/p1.hpp"
 #include "vhi/spaces/vem.hpp"
+#include "vhi/time/evolution.hpp"

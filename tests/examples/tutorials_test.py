@@ -47,6 +47,22 @@ class Tutorials(unittest.TestCase):
         self.close(computed, 0.25, 0.01)
         self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
 
+    def test_bounce(self):
+        top, drop, stored, work = self.numbers()
+        self.assertTrue(0.9 * drop < top <= drop)
+        self.close(stored, work, 1e-4)
+
+    def test_creep(self):
+        for time, computed, theory in np.reshape(self.numbers(), (3, 3)):
+            self.close(theory**2, 4 * 5 * 10 * 0.91 / (1000 * math.pi) * -math.expm1(-time / 2))
+            self.close(computed, theory, 0.02)
+
+    def test_double_cantilever(self):
+        peak, late, work, cracking = self.numbers()
+        self.close(peak, 8.0, 0.03)
+        self.close(late, 4.38, 0.05)
+        self.close(work, cracking, 0.025)
+
     def test_roller(self):
         computed, theory = self.numbers()
         self.close(theory, 3585.4, 1e-4)

@@ -23,6 +23,20 @@ struct Turn {
   Point axis = Point(0, 0, 1);
 };
 
+/// A bond that rises linearly to its strength, falls linearly to zero, and never heals. Each
+/// constant is a function of the position.
+struct Cohesive {
+  Field stiffness{};        ///< Traction over separation, in opening and in shear.
+  Field strength{};         ///< The greatest traction in opening.
+  Field toughness{};        ///< The energy per unit area that breaking takes in opening.
+  Field shear_strength{};   ///< Default: `strength`.
+  Field shear_toughness{};  ///< Default: `toughness`.
+
+  explicit operator bool() const {
+    return stiffness || strength || toughness || shear_strength || shear_toughness;
+  }
+};
+
 /// The conditions on a contact zone. The penetration is u·ν, or with an obstacle or a counterpart
 /// the depth of the displaced point in it.
 struct Contact {
@@ -48,6 +62,11 @@ struct Contact {
       false;  ///< With `against`, instead of all laws: the surfaces are glued where they touch.
   /// With `against`: replaces the meshed distance at the start. Negative for an interference fit.
   Field clearance{};
+  /// Bonds the points that touch at the start. They are rigid in compression, and feel friction
+  /// once broken.
+  Cohesive cohesive{};
+  /// Archard's coefficient: the zone's surface recedes by ∫ wear × pressure × |slip|.
+  Field wear{};
 };
 
 enum class ContactState : std::uint8_t { open, stick, slip };
@@ -70,6 +89,9 @@ struct ContactPoint {
   double pressure = 0;             ///< Positive in compression.
   Point friction = Point::Zero();  ///< The tangential traction on the body.
   ContactState state = ContactState::open;
+  /// With a cohesive law: the share of the toughness that is spent. It is 1 where no bond ever was.
+  double damage = 0;
+  double wear = 0;  ///< The depth that is worn away. The penetration counts from the worn surface.
 
   /// The force on the body.
   Point force() const { return weight * (friction - pressure * normal); }

@@ -23,6 +23,16 @@ struct Access {
     return solution.gauss_means_;
   }
 
+  template <class Public>
+  static auto& creep(Public& solution) {
+    return solution.creep_;
+  }
+
+  template <class Public>
+  static auto& ageing(Public& solution) {
+    return solution.ageing_;
+  }
+
   /// Calls a private constructor.
   template <class Public, class... Parts>
   static Public make(Parts&&... parts) {

@@ -58,6 +58,14 @@ struct Friction {
   Law law;
   bool scaled_by_pressure = false;
   bool in_space = false;
+  bool of_velocity = false;
 };
+
+/// The same law on the velocity of the slip. With `slip_weakening`, the bound then falls with the
+/// speed. It needs steps in time.
+inline Friction on_velocity(Friction friction) {
+  friction.of_velocity = true;
+  return friction;
+}
 
 }  // namespace vhi

@@ -42,6 +42,12 @@ class Diffusion : public Model {
   void boundary_law(const Selection& part, const Varying<ScalarLaw>& law,
                     Quadrature quadrature = Quadrature::nodal);
 
+  /// Adds c ∂u/∂t, with c ≥ 0 a function of the position. `solve_steps` then follows the time.
+  void capacity(const Field& capacity);
+
+  /// u at t = 0, with a capacity. Where calls overlap, the last one counts.
+  void initial(const Field& value, const Selection& region = {});
+
  private:
   Diffusion(const std::shared_ptr<const detail::AnySpace>& space, double conductivity);
 

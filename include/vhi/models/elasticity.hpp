@@ -16,7 +16,7 @@ template <class F>
 concept MaterialField =
     detail::NotEigen<F> && std::is_invocable_r_v<Material, const F&, const Point&>;
 
-/// An elastic body at small strain, −div σ(ε(u)) = f₀, with its supports, loads and contact zones.
+/// A body at small strain, ρü − div σ = f₀, with its supports, loads and contact zones.
 /// It needs no support if contact holds it. Each call adds to what is there.
 class Elasticity : public Model {
  public:
@@ -69,6 +69,11 @@ class Elasticity : public Model {
 
   /// A body force −∂j(u), for a law of vectors such as `radial(...)`.
   void domain_law(const Varying<Law>& law, const Selection& region = {});
+
+  /// The state at t = 0, of a dynamic or a Kelvin-Voigt body. Where calls overlap, the last counts.
+  void initial_displacement(const VectorField& displacement, const Selection& region = {});
+  /// Likewise, for dynamic steps.
+  void initial_velocity(const VectorField& velocity, const Selection& region = {});
 
  private:
   Elasticity(const std::shared_ptr<const detail::AnySpace>& space, const Material& material);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <vector>
 
 #include "vhi/spaces/space.hpp"
 
@@ -18,7 +19,15 @@ enum class Plane : std::uint8_t {
   axisymmetric,
 };
 
-/// An elastic material. Give `young` and `poisson`, or `stiffness`, or `stress`.
+/// One term of a Prony series: this share of the modulus relaxes with this time constant.
+struct Relaxation {
+  double share = 0;
+  double time = 0;
+
+  bool operator==(const Relaxation&) const = default;
+};
+
+/// A material. Give `young` and `poisson`, or `stiffness`, or `stress`.
 struct Material {
   double young = 0;    ///< E > 0.
   double poisson = 0;  ///< −1 < ν < 0.5.
@@ -31,6 +40,12 @@ struct Material {
   std::function<Tensor(const Tensor&)> stress{};
   /// For `stress`: its constant of strong monotonicity. Only the uniqueness check needs it.
   double monotonicity = 0;
+  double density = 0;  ///< Mass per unit volume. Only dynamic steps use it; it adds no weight.
+  /// Kelvin-Voigt: σ = C (ε + retardation × dε/dt). It excludes `stress`, as `relaxation` does.
+  double retardation = 0;
+  /// Under a constant strain, the modulus falls to 1 − Σ share (1 − exp(−t/time)) of its first
+  /// value. The shares must sum to less than 1.
+  std::vector<Relaxation> relaxation{};
 };
 
 /// Hencky's material σ = K tr(ε) I + 2μ(|dev ε|) dev ε. Its shear modulus

@@ -23,7 +23,7 @@ class Model {
  public:
   const Mesh& mesh() const;
 
-  /// Solves at t = 1.
+  /// Solves at t = 1. A model that depends on rates needs `solve_steps` instead.
   Solution solve(const Options& options = {}) const;
   /// The same with a solver that keeps its set-up and its start for the next call.
   Solution solve(const Options& options, Solver& solver) const;
@@ -34,7 +34,7 @@ class Model {
     return solve(options, solver);
   }
 
-  /// Follows the load. Each step starts from the last, and friction acts on the step's own slip.
+  /// Follows the load or the time. Each step starts from the last, and friction acts on its slip.
   /// Returns the last step, or the one that failed even when cut.
   Solution solve_steps(const Steps& steps, Options options = {}) const;
   /// The same with a solver that keeps its set-up. The steps begin afresh.

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "vhi/time/energy.hpp"
 
 #include "vhi/mesh/mesh_data.hpp"
 #include "vhi/models/contact.hpp"
@@ -13,6 +14,7 @@
 namespace vhi {
 namespace detail {
 class Medium;
+struct Creep;
 struct InterfaceState;
 }  // namespace detail
 
@@ -20,15 +22,6 @@ struct InterfaceState;
 struct Reaction {
   std::string name{};
   Point force = Point::Zero();
-};
-
-/// Totals from the unloaded state on.
-struct Energy {
-  double strain = 0;
-  double kinetic = 0;     ///< Zero: the loads are static.
-  double dissipated = 0;  ///< Each step's friction force times its slip.
-  /// Of the loads, the supports and the moving obstacles, by the trapezoidal rule over the steps.
-  double work = 0;
 };
 
 /// A solver's result, read on the mesh.
@@ -44,6 +37,8 @@ class Solution {
   std::vector<ZoneResult> zones;      ///< In the order in which they were added.
   Energy energy;
   std::vector<double> jumps;  ///< The ends of the steps so far in which `result.jumped` was set.
+  /// The rate of `result.u`. Empty if t is only a load parameter.
+  Vector velocity;
 
   bool converged() const { return result.converged(); }
   const Mesh& mesh() const;
@@ -65,9 +60,9 @@ class Solution {
   Point contact_force() const;
 
   /// For the writers. At the nodes: `displacement`, `contact_pressure` and `contact_state` (0 open,
-  /// 1 stick, 2 slip). At the nodes and in the cells: `stress` (xx, yy, zz, xy, yz, xz) and
-  /// `von_mises`. In a scalar problem: `u`, and in the cells the `flux` −k∇u. The point data
-  /// of `Lagrange` elements have their order.
+  /// 1 stick, 2 slip), and where they have a meaning `velocity`, `damage` and `wear`. At the nodes
+  /// and in the cells: `stress` (xx, yy, zz, xy, yz, xz) and `von_mises`. In a scalar problem: `u`,
+  /// and in the cells the `flux` −k∇u. The point data of `Lagrange` elements have their order.
   MeshData data() const;
 
  private:
@@ -79,6 +74,8 @@ class Solution {
   std::shared_ptr<const detail::Medium> data_;
   std::shared_ptr<const detail::InterfaceState> interfaces_;
   std::vector<ContactPoint> gauss_means_;  ///< The results at Gauss points, as the nodes show them.
+  std::shared_ptr<const detail::Creep> creep_;  ///< Null unless the stress depends on the past.
+  bool ageing_ = false;                         ///< A zone has a cohesive law or wear.
 };
 
 }  // namespace vhi

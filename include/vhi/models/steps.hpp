@@ -1,12 +1,14 @@
 #pragma once
 
 #include <functional>
+#include "vhi/time/scheme.hpp"
 
 #include "vhi/models/solution.hpp"
 
 namespace vhi {
 
-/// Equal steps of the load time t from 0 to `end`. Only data that depend on t change.
+/// Equal steps of t from 0 to `end`. It is a load parameter, or the time if anything depends on a
+/// rate: inertia, a viscous material, a capacity, wear or a law of the velocity.
 struct Steps {
   int count = 10;
   double end = 1;
@@ -14,6 +16,10 @@ struct Steps {
   /// Sees each step that was solved. That includes the parts of a step that was cut, or that was
   /// split where friction first meets a curved obstacle.
   std::function<void(const Solution&)> on_step{};
+  bool dynamic = false;  ///< With inertia. Each material then needs a density.
+  TimeScheme scheme = TimeScheme::second_order;
+  /// If positive, steps are halved until the relative error that each adds is below it.
+  double tolerance = 0;
 };
 
 }  // namespace vhi

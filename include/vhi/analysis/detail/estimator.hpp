@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <numeric>
 #include <vector>
+#include "vhi/models/detail/time_dependence.hpp"
 
 #include "vhi/analysis/detail/interface_data.hpp"
 
@@ -77,6 +78,8 @@ class Estimator {
     require(solution.result.u.size() == model.medium->size() &&
                 solution.mesh().cell_count() == space.mesh().cell_count(),
             "the solution does not belong to this model");
+    require(solution.velocity.size() == 0 && !has_cohesion(model),
+            "the error estimator and adaptive meshes serve static problems without a cohesive law");
     return given;
   }
 

@@ -61,7 +61,8 @@ VHI_INLINE Probe::Probe(const Solution& solution, const Selection& region)
 VHI_INLINE Tensor Probe::stress(const Point& x) const {
   const int c = cell(x);
   const detail::Medium& medium = detail::Access::data(solution_);
-  const detail::CellField u = medium.field(c, solution_.result.u);
+  const detail::CellField u =
+      medium.field(c, solution_.result.u, detail::Access::creep(solution_).get());
   return medium.flux(c, u.gradient(u.locate(x)));
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "vhi/models/detail/time_dependence.hpp"
 
 #include "vhi/analysis/detail/trace_eigenvalue.hpp"
 #include "vhi/analysis/uniqueness.hpp"
@@ -184,6 +185,10 @@ inline Uniqueness check_uniqueness(const NormedProblem& normed, bool with_trace)
   return report;
 }
 
+inline bool has_history(const ModelData& model) {
+  return TimeDependence(model).cause() != nullptr || has_cohesion(model);
+}
+
 /// Moves u by c so that it obeys the laws exactly, with some multipliers. Then only equilibrium is
 /// off, by a force g, and ‖u − u*‖ ≤ ‖c‖ + ‖g‖ / (1 − energy_ratio).
 inline double error_bound(const NormedProblem& normed, const Result& result) {
@@ -217,6 +222,9 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
 }  // namespace detail
 
 VHI_INLINE Uniqueness check_uniqueness(const Model& model) {
+  if (detail::has_history(detail::Access::data(model)))
+    return {.message =
+                "uniqueness is not guaranteed: the check does not cover a model with a history"};
   return detail::check_uniqueness(detail::normed(model, {}), true);
 }
 
@@ -230,6 +238,8 @@ VHI_INLINE double error_bound(const Problem& problem, const Result& result,
 }
 
 VHI_INLINE double error_bound(const Model& model, const Solution& solution) {
+  if (solution.velocity.size() > 0 || detail::has_history(detail::Access::data(model)))
+    return infinity;
   const auto& interfaces = detail::Access::interfaces(solution);
   return detail::error_bound(
       detail::normed(

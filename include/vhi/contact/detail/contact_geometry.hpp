@@ -24,6 +24,8 @@ class ContactGeometry {
     Point origin = Point::Zero();    ///< The displacement at which it would not have slipped.
     std::vector<Face> faces{};       ///< At least one.
     int switches = 0;                ///< How often it has lost a face that carried force.
+    Point coasting =
+        Point::Zero();  ///< In time, the displacement at which its slip has no velocity.
   };
 
   ContactGeometry(const AnySpace& space, const std::vector<ContactZone>& all_zones,
@@ -206,6 +208,7 @@ class ContactGeometry {
     const Point before = first ? Point(0, 0, 0) : trace.value(stage.previous, dimension);
     touch.origin = before;
     touch.position = trace.position;
+    if (stage.timed()) touch.coasting = trace.value(stage.anchor, dimension);
     const LevelSet* level = obstacle(touch.at.zone);
     if (level == nullptr) {
       touch.faces = {Face{touch.at.sides[0].normal, trace.position}};
@@ -214,6 +217,10 @@ class ContactGeometry {
     const Pose earlier =
         first ? level->pose.at_rest() : Pose::at(zones[touch.at.zone], stage.previous_time);
     touch.origin += level->pose.carry(trace.position + before, earlier);
+    if (stage.timed())
+      touch.coasting +=
+          stage.span * Pose::velocity(zones[touch.at.zone], trace.position + before, time,
+                                      stage.settling ? stage.span : -stage.span);
     Point guess = before + drift;
     for (int a = 0; a < dimension && trace.size == 1; ++a) {
       const int i = trace.nodes[0] * dimension + a;

@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <vector>
+#include "vhi/contact/detail/surface_history.hpp"
 
 #include "vhi/contact/detail/contact_geometry.hpp"
 #include "vhi/core/result.hpp"
@@ -19,6 +21,8 @@ struct ContactSite {
   std::vector<Point> tangents{};
   int normal_site = -1;
   int friction_site = -1;
+  int bond_site = -1;
+  PointTrial* history = nullptr;
 };
 
 /// Turns a linearised contact into sites, and their multipliers into results.
@@ -27,10 +31,11 @@ struct ContactSite {
 /// comes and goes is added after the model's other sites.
 class ContactSites {
  public:
-  ContactSites(const ContactGeometry& geometry, const Prescribed& prescribed, Sites& sites,
-               std::vector<ContactSite>& described)
+  ContactSites(const ContactGeometry& geometry, const Prescribed& prescribed,
+               SurfaceHistory& history, Sites& sites, std::vector<ContactSite>& described)
       : geometry_(geometry),
         prescribed_(prescribed),
+        history_(history),
         d_(geometry.dimension),
         sites_(sites),
         described_(described) {}
@@ -81,8 +86,9 @@ class ContactSites {
   }
 
  private:
-  // The keys of a point: two for each face, and then the springs'.
-  static constexpr int first_spring = 16;
+  // The keys of a point: two for each face, then the bond's, and then the springs'.
+  static constexpr int bond_slot = 16;
+  static constexpr int first_spring = bond_slot + 1;
   static constexpr int springs_per_pass = 16;
   static constexpr int keys_per_point = first_spring + 2 * springs_per_pass;
 
@@ -98,29 +104,78 @@ class ContactSites {
         described_.emplace_back(ContactSite{k, number, touch.at.trace, touch.at.zone, face.normal});
     at.point.weight = touch.at.weight_against(face.normal);
     const Point& x = at.point.position;
+    if (history_.serves(zone)) at.history = &enter(k, number);
+    const double closing =
+        -face.penetration(x) + (at.history != nullptr ? at.history->recess() : 0);
     if (zone.has_normal_law()) {
       if (law_zone_ != at.zone || !zone.has_uniform_normal_law())
         law_ = zone.normal_law(x, geometry_.time);
       law_zone_ = at.zone;
-      Site site =
-          make_site(at.point, {&face.normal, 1}, {-face.penetration(x), 0, 0}, d_, prescribed_);
+      Site site = make_site(at.point, {&face.normal, 1}, {closing, 0, 0}, d_, prescribed_);
       if (face.imposed) check_feasible(site, *graph_of(law_), at.point, zone.name);
       site.key = key(k, 2 * number);
-      at.normal_site = sites_.add(face.imposed ? law_ : no_law_, site, count(prescribed_.fixed));
+      const Law& law = face.imposed ? law_ : no_law_;
+      at.normal_site = sites_.add(at.history != nullptr ? at.history->normal_law(law) : law, site,
+                                  count(prescribed_.fixed));
     }
-    if (!zone.contact.friction) return;
-    const Friction friction = zone.contact.friction(x, geometry_.time);
-    at.tangents = tangents_of(face.normal, d_, friction.in_space);
+    if (zone.contact.friction) add_friction(at);
+    if (!zone.contact.cohesive || number > 0) return;
+    const BondFrame frame(face.normal, d_);
+    Site site = make_site(at.point, frame.axes, frame.offsets(closing, touch.origin, *at.history),
+                          d_, prescribed_);
+    site.key = key(k, bond_slot);
+    at.bond_site = sites_.add(history_.bond_law(*at.history), site, count(prescribed_.fixed));
+  }
+
+  void add_friction(ContactSite& at) {
+    const ContactGeometry::Touch& touch = geometry_.touches[at.touch];
+    const ContactZone& zone = geometry_.zones[at.zone];
+    const Friction friction = zone.contact.friction(at.point.position, geometry_.time);
+    const Point& origin = history_.coasts(friction, zone) ? touch.coasting : touch.origin;
+    at.tangents = tangents_of(at.normal, d_, friction.in_space);
     Point unslipped = Point::Zero();
-    for (int r = 0; r < count(at.tangents); ++r) unslipped[r] = at.tangents[r].dot(touch.origin);
+    for (int r = 0; r < count(at.tangents); ++r) unslipped[r] = at.tangents[r].dot(origin);
     Site site = make_site(at.point, at.tangents, unslipped, d_, prescribed_);
-    site.key = key(k, 2 * number + 1);
+    site.key = key(at.touch, 2 * at.face + 1);
     if (friction.scaled_by_pressure) {
       require(at.normal_site >= 0, "Coulomb friction on \"", zone.name,
               "\" needs a pressure: give a gap, a compliance or an obstacle");
       site.scaled_by = at.normal_site;
     }
-    at.friction_site = sites_.add(friction.law, site, count(prescribed_.fixed));
+    at.friction_site =
+        sites_.add(history_.friction_law(friction, at.history), site, count(prescribed_.fixed));
+  }
+
+  /// Faces come and go, so a history belongs to the side of the body that a face presses on. A bond
+  /// belongs to the first face.
+  PointTrial& enter(int k, int number) {
+    const ContactGeometry::Touch& touch = geometry_.touches[k];
+    const ContactZone& zone = geometry_.zones[touch.at.zone];
+    const std::vector<Side>& sides = touch.at.sides;
+    const auto side_of = [&](int face) {
+      const auto facing = [&](const Side& side) {
+        return side.normal.dot(touch.faces[face].normal);
+      };
+      return static_cast<int>(std::ranges::max_element(sides, {}, facing) - sides.begin());
+    };
+    int slot = zone.contact.cohesive ? number : side_of(number);
+    for (int earlier = 0; earlier < number && !zone.contact.cohesive; ++earlier)
+      slot += side_of(earlier) == side_of(number) ? count(sides) : 0;
+    const auto start_gap = [&] { return number == 0 ? gap_at_start(touch) : std::nullopt; };
+    const TracePoint& trace = touch.at.trace;
+    return history_.enter({touch.at.zone, k, slot}, zone,
+                          {trace.position, trace.spacing, start_gap});
+  }
+
+  std::optional<double> gap_at_start(const ContactGeometry::Touch& touch) const {
+    const LevelSet* now = geometry_.obstacle(touch.at.zone);
+    if (now == nullptr) return 0;
+    const LevelSet level = now->at_rest();
+    const TracePoint& trace = touch.at.trace;
+    const double reach = SurfaceHistory::bonding_reach * trace.spacing;
+    const std::optional<double> gap = level.height(trace.position, touch.faces[0].normal, reach, 0);
+    if (gap) return -*gap;
+    return level.holds(trace.position) ? std::optional(0.0) : std::nullopt;
   }
 
   /// Where zones meet, a node has the same constraint in each. Pooling their weights makes them
@@ -138,6 +193,7 @@ class ContactSites {
 
   const ContactGeometry& geometry_;
   const Prescribed& prescribed_;
+  SurfaceHistory& history_;
   int d_;
   Sites& sites_;
   std::vector<ContactSite>& described_;
@@ -173,6 +229,12 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
     out.state = at.friction_site >= 0 && result.active[at.friction_site] ? ContactState::stick
                                                                          : ContactState::slip;
   }
+  if (at.history == nullptr) return out;
+  at.history->read(out, touch.origin,
+                   at.bond_site < 0
+                       ? Point(0, 0, 0)
+                       : BondFrame(at.normal, geometry.dimension)
+                             .in_space(&result.multipliers[sites.first_row[at.bond_site]]));
   return out;
 }
 

@@ -72,7 +72,7 @@ class MortarInterfaces final : public Interfaces {
     for (const CouplingSites& at : made_) {
       const ContactPoint& point =
           state.couplings.emplace_back(at.read(result, input_.space->mesh().dimension()));
-      out.dissipated -= point.weight * point.friction.dot(point.slip);
+      if (at.history == nullptr) out.dissipated -= point.weight * point.friction.dot(point.slip);
       if (result.status == Status::no_equilibrium) add_contacts(*at.coupling, point, out.contacts);
       if (!at.loaded(result)) continue;
       for (const auto& [node, factor] : at.coupling->jump)
@@ -85,7 +85,7 @@ class MortarInterfaces final : public Interfaces {
       first += sites.size();
       for (const Coupling& coupling : zone.couplings)
         state.spans[zone.zone] = std::max(state.spans[zone.zone], std::abs(coupling.gap));
-      InterfaceRows rows(zone);
+      InterfaceRows rows(zone, input_);
       for (int k = 0; k < count(sites); ++k)
         rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
       rows.append(result.u, out);

@@ -22,9 +22,11 @@ struct CouplingSites {
   int normal_row = -1;
   int friction_site = -1;
   int friction_row = -1;
+  int bond_row = -1;
+  PointTrial* history = nullptr;
 
   bool loaded(const Result& result) const {
-    bool any = result.multipliers[normal_row] != 0;
+    bool any = result.multipliers[normal_row] != 0 || (history != nullptr && history->bonded());
     for (int r = 0; r < count(tangents); ++r)
       any = any || result.multipliers[friction_row + r] != 0;
     return any;
@@ -44,6 +46,11 @@ struct CouplingSites {
     if (out.pressure != 0 || result.active[normal_site])
       out.state = friction_site >= 0 && result.active[friction_site] ? ContactState::stick
                                                                      : ContactState::slip;
+    if (history == nullptr) return out;
+    history->read(out, origin,
+                  bond_row < 0
+                      ? Point(0, 0, 0)
+                      : BondFrame(normal, dimension).in_space(&result.multipliers[bond_row]));
     return out;
   }
 };
@@ -100,18 +107,21 @@ class CouplingSiteMaker {
     }
     if (first || !zone_.has_uniform_normal_law())
       law_ = zone_.normal_law(coupling.place, input_.stage.time);
+    if (input_.history.serves(zone_) && !zone_.contact.tied) made.history = &enter(made);
+    const double closing = made.gap + (made.history != nullptr ? made.history->recess() : 0);
     made.normal_row = sites_.rows();
-    made.normal_site = add_scalar(coupling, coupling.normal, made.gap, 0);
+    made.normal_site = add_scalar(made, coupling.normal, closing, 0);
     made.friction_row = sites_.rows();
     if (zone_.contact.tied) {
       made.tangents = tangents_of(coupling.normal, d_, false);
       for (int r = 0; r < count(made.tangents); ++r)
-        made.friction_site = add_scalar(coupling, made.tangents[r], 0, 1 + r);
+        made.friction_site = add_scalar(made, made.tangents[r], 0, 1 + r);
       return made;
     }
     if (input_.stage.previous.size() > 0)
       made.origin = weighted_sum(coupling.jump, input_.stage.previous, d_);
     if (zone_.contact.friction) add_friction(made);
+    if (zone_.contact.cohesive) add_bond(closing, made);
     return made;
   }
 
@@ -138,14 +148,37 @@ class CouplingSiteMaker {
     return added;
   }
 
-  int add_scalar(const Coupling& coupling, const Point& direction, double offset, int number) {
+  PointTrial& enter(const CouplingSites& made) {
+    const Coupling& coupling = *made.coupling;
+    const auto start_gap = [&]() -> std::optional<double> {
+      const double reach = SurfaceHistory::bonding_reach * coupling.spacing + coupling.blur;
+      if (made.gap > reach) return std::nullopt;
+      return made.gap < -reach ? 0 : -made.gap;
+    };
+    return input_.history.enter({pairing_.zone, coupling.name[0], coupling.name[1]}, zone_,
+                                {coupling.place, coupling.spacing, start_gap});
+  }
+
+  void add_bond(double closing, CouplingSites& made) {
+    const Coupling& coupling = *made.coupling;
+    const BondFrame frame(coupling.normal, d_);
+    Site site =
+        make_site(nodes_, factors_, coupling.weight, frame.axes,
+                  frame.offsets(closing, made.origin, *made.history), d_, input_.prescribed);
+    made.bond_row = sites_.rows();
+    add_site(input_.history.bond_law(*made.history), site, coupling, 2);
+  }
+
+  int add_scalar(const CouplingSites& made, const Point& direction, double offset, int number) {
+    const Coupling& coupling = *made.coupling;
     Site site = make_site(nodes_, factors_, coupling.weight, {&direction, 1}, {offset, 0, 0}, d_,
                           input_.prescribed);
     check_feasible(
         site, *graph_of(law_),
         {.position = coupling.place, .spacing = coupling.spacing, .nodes = {coupling.node}},
         zone_.name);
-    return add_site(law_, site, coupling, number);
+    return add_site(made.history != nullptr ? made.history->normal_law(law_) : Law(law_), site,
+                    coupling, number);
   }
 
   void add_friction(CouplingSites& made) {
@@ -154,12 +187,16 @@ class CouplingSiteMaker {
     const bool bridged = zone_.contact.clearance && replaced_distance(pairing_, coupling);
     if (!friction.scaled_by_pressure && !coupling.near && !bridged) return;
     made.tangents = tangents_of(coupling.normal, d_, friction.in_space);
+    const Point origin = input_.history.coasts(friction, zone_)
+                             ? weighted_sum(coupling.jump, input_.stage.anchor, d_)
+                             : made.origin;
     Point unslipped = Point::Zero();
-    for (int r = 0; r < count(made.tangents); ++r) unslipped[r] = made.tangents[r].dot(made.origin);
+    for (int r = 0; r < count(made.tangents); ++r) unslipped[r] = made.tangents[r].dot(origin);
     Site site = make_site(nodes_, factors_, coupling.weight, made.tangents, unslipped, d_,
                           input_.prescribed);
     if (friction.scaled_by_pressure) site.scaled_by = made.normal_site;
-    made.friction_site = add_site(friction.law, site, coupling, 1);
+    made.friction_site =
+        add_site(input_.history.friction_law(friction, made.history), site, coupling, 1);
   }
 
   const InterfaceInput& input_;

@@ -93,7 +93,7 @@ class InterfaceReview {
   /// The other surface reaches into a facet whose nodes do not feel it.
   std::string missed(const Vector& u) const {
     for (int b = 0; b < count(pairing_.blocks) && pairing_reach(zone_.contact) == infinity &&
-                    !zone_.contact.clearance;
+                    !zone_.contact.clearance && !zone_.contact.wear;
          ++b) {
       const MortarBlock& block = pairing_.blocks[b];
       const auto feels = [&](int k) { return k < 0 || std::ranges::binary_search(loaded_, k); };

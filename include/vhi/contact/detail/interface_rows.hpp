@@ -12,8 +12,8 @@ namespace vhi::detail {
 /// own. Otherwise it has a mean of those around it, with the weight that keeps their total force.
 class InterfaceRows {
  public:
-  explicit InterfaceRows(const ZonePairing& zone)
-      : zone_(zone), parts_(zone.surfaces().sides.size()) {}
+  InterfaceRows(const ZonePairing& zone, const InterfaceInput& input)
+      : zone_(zone), input_(input), parts_(zone.surfaces().sides.size()) {}
 
   /// The result must outlive this.
   void add(const Coupling& coupling, const ContactPoint& result, bool on_kink) {
@@ -31,6 +31,8 @@ class InterfaceRows {
           ContactPoint{zone_.zone, side.node, space.position(side.node), side.normal, side.area,
                        TracePoint{.nodes = {side.node}}.value(u, space.mesh().dimension())});
       row.penetration = -far;
+      row.damage = input_.zones[zone_.zone].contact.cohesive ? 1 : 0;
+      row.wear = input_.history.wear_of(zone_.zone, k);
       if (!parts_[k].empty()) mix(parts_[k], row);
       out.origins.push_back({.off_chord = (side.place - row.position).norm(),
                              .on_kink = std::ranges::all_of(parts_[k], &Part::on_kink)});
@@ -55,7 +57,7 @@ class InterfaceRows {
     });
     const bool loaded =
         std::ranges::any_of(parts, [](const Part& part) { return part.of->pressure != 0; });
-    row.weight = row.penetration = 0;
+    row.weight = row.penetration = row.damage = row.wear = 0;
     row.normal = Point::Zero();
     Point force = Point::Zero();
     Point pressing = Point::Zero();
@@ -67,6 +69,8 @@ class InterfaceRows {
       row.normal += vote * sign * point->normal;
       row.penetration += vote * point->penetration;
       row.slip += vote * sign * point->slip;
+      row.damage += weight * point->damage;
+      row.wear += weight * point->wear;
       force += weight * sign * point->friction;
       pressing += weight * sign * point->pressure * point->normal;
       if (row.state != ContactState::stick && point->state != ContactState::open)
@@ -75,6 +79,8 @@ class InterfaceRows {
     row.normal /= row.normal.norm();
     row.penetration /= votes;
     row.slip /= votes;
+    row.damage /= row.weight;
+    row.wear /= row.weight;
     row.pressure = pressing.dot(row.normal) / row.weight;
     const Point askew = pressing - pressing.dot(row.normal) * row.normal;
     row.friction =
@@ -96,10 +102,13 @@ class InterfaceRows {
       point.pressure = beside.pressure;
       point.penetration = beside.penetration;
       point.state = beside.state;
+      point.damage = beside.damage;
+      point.wear = beside.wear;
     }
   }
 
   const ZonePairing& zone_;
+  const InterfaceInput& input_;
   std::vector<std::vector<Part>> parts_;  ///< For each side.
 };
 

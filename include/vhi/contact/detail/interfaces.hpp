@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "vhi/contact/detail/surface_history.hpp"
 
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/contact/detail/zone.hpp"
@@ -24,6 +25,7 @@ struct InterfaceInput {
   const Prescribed& prescribed;
   const Stage& stage;
   std::function<double(int cell)> modulus;
+  SurfaceHistory& history;
 };
 
 /// How the pressure at a point of a result came about.

@@ -34,6 +34,13 @@ class LevelSet {
     return other;
   }
 
+  /// As it was before anything moved.
+  LevelSet at_rest() const {
+    LevelSet other = as_shaped_at(0);
+    other.pose = pose.at_rest();
+    return other;
+  }
+
   /// At a point of the body, where it must be defined.
   double checked(const Point& x) const {
     return finite_value(field_, pose.local(x), time_, "the obstacle's distance");

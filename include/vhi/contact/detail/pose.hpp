@@ -30,6 +30,17 @@ struct Pose {
     return pose;
   }
 
+  /// The velocity of the obstacle's point at x, to second order, from the poses between `time` and
+  /// `time + span`.
+  static Point velocity(const ContactZone& zone, const Point& x, double time, double span) {
+    if (!zone.moves()) return Point::Zero();
+    const Pose now = at(zone, time);
+    const auto mean = [&](double later) -> Point {
+      return at(zone, time + later).carry(x, now) / later;
+    };
+    return 2 * mean(span / 2) - mean(span);
+  }
+
   /// Before it has moved.
   Pose at_rest() const { return {about, axis}; }
 

@@ -42,7 +42,9 @@ class Surfaces {
 
   Surfaces(std::shared_ptr<const AnySpace> of, const ContactZone& zone,
            const Prescribed& prescribed, FunctionRef<double(int cell)> modulus)
-      : space(std::move(of)), tile_of(space->mesh().boundary_facet_count(), -1) {
+      : space(std::move(of)),
+        tile_of(space->mesh().boundary_facet_count(), -1),
+        wears_(static_cast<bool>(zone.contact.wear)) {
     const Chords chords(space->mesh(), zone.contact.corner_angle);
     for (const bool on : {true, false}) {
       for (const int f : on ? zone.facets : zone.opposite_facets) {
@@ -77,6 +79,7 @@ class Surfaces {
     const bool forward = a.on && b.against;
     const bool backward = b.on && a.against;
     if (!forward && !backward) return false;
+    if (wears_) return forward;  // the wear stays with the nodes that carry it
     if (a.held != b.held) return b.held;
     const double stiffer = (a.log_modulus - b.log_modulus) / std::log(decisive_ratio);
     const double coarser = (a.log_size - b.log_size) / std::log(decisive_ratio);
@@ -95,6 +98,8 @@ class Surfaces {
  private:
   /// A little over 4, so that no usual ratio lies on it.
   static constexpr double decisive_ratio = 4.2;
+
+  bool wears_;
 
   void join_tiles(double corner_angle) {
     const double least_cosine = std::cos(corner_angle * std::numbers::pi / 180) - 1e-12;

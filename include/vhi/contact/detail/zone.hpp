@@ -23,8 +23,10 @@ struct ContactZone {
 
   bool has_normal_law() const {
     return contact.against || contact.obstacle || contact.compliance || contact.gap ||
-           contact.bilateral;
+           contact.bilateral || contact.cohesive;
   }
+
+  bool ages() const { return contact.cohesive || contact.wear; }
 
   bool has_uniform_normal_law() const {
     return contact.gap.is_constant() && (!contact.compliance || contact.compliance.is_uniform());
@@ -58,6 +60,15 @@ struct ContactZone {
          "needs a corner angle from 0 to 180 degrees");
     need(lone_nodes.empty() || contact.quadrature == Quadrature::nodal,
          "has single nodes, which take nodal quadrature only");
+    need(!contact.cohesive ||
+             !(contact.gap || contact.compliance || contact.bilateral || contact.tied),
+         "is cohesive, which excludes a gap, a compliance, bilateral and tied");
+    need(!contact.cohesive || (contact.cohesive.stiffness && contact.cohesive.strength &&
+                               contact.cohesive.toughness),
+         "needs a stiffness, a strength and a toughness for its cohesive law");
+    need(!contact.wear || (has_normal_law() && !contact.bilateral && !contact.tied),
+         "has wear, which needs a contact that can open: an obstacle, against, a gap or a "
+         "compliance");
     if (!moves()) return;
     need(static_cast<bool>(contact.obstacle), "has no obstacle to move or turn");
     const bool given = !contact.move.is_constant() || contact.move(Point::Zero()).norm() != 0;

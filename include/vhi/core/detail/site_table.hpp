@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -89,6 +90,12 @@ struct Sites {
     double sum = 0;
     for (int k = start[row]; k < start[row + 1]; ++k) sum += coefficient[k] * v[unknown[k]];
     return sum;
+  }
+  /// A site's j at the admissible point nearest to u. NaN if the law has no values.
+  double value(int site, const Vector& u) const {
+    std::array<double, 3> z{};
+    for (int a = 0, r = first_row[site]; a < rows(site); ++a, ++r) z[a] = trace(r, u) - offset[r];
+    return model(site).value(rows(site), z.data(), infinity);
   }
   /// v += amount × (one row of γ).
   void spread(int row, double amount, Vector& v) const {

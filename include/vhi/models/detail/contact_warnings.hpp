@@ -55,7 +55,8 @@ class ZoneReview {
 
   /// The obstacle reaches into a facet whose points do not feel it.
   std::string missed(const Vector& u) const {
-    if (obstacle_ == nullptr || !step_.geometry.curved_or_cornered(index_)) return "";
+    if (obstacle_ == nullptr || zone_.contact.wear || !step_.geometry.curved_or_cornered(index_))
+      return "";
     std::vector<int> held;
     for (const int k : loaded_) {
       const TracePoint& point = step_.contact[k].point;
@@ -158,6 +159,28 @@ class ZoneReview {
            (mesh_.dimension() == 3 || step_.model.space().revolved ? std::sqrt(area) : 1) / force;
   }
   static constexpr double most_false_slip = 0.1;
+
+  std::string unbonded() const {
+    if (!zone_.contact.cohesive || step_.stage.points || step_.surfaces.has_bonds(index_))
+      return "";
+    return text("nothing is bonded on ", name_, ", because no point touches at the start",
+                zone_.contact.against ? "; a clearance of 0 bridges the distance" : "");
+  }
+
+  /// The mesh keeps its shape, and so its stiffness.
+  std::string worn_away() const {
+    constexpr double most_worn = 0.05;  // of the mesh
+    if (!zone_.contact.wear) return "";
+    double volume = 0;
+    for (const ContactPoint& point : contact_) {
+      const double girth = step_.model.space().girth(point.position);
+      if (point.zone == index_ && girth > 0) volume += point.weight * point.wear / girth;
+    }
+    if (volume <= most_worn * mesh_.measure()) return "";
+    return text(
+        "the wear on ", name_,
+        " is far from small, but the body keeps the stiffness of its mesh; mesh the worn shape");
+  }
 
   std::string abrupt() const {
     return text("on ", name_,

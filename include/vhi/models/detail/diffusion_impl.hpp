@@ -77,4 +77,12 @@ VHI_INLINE void Diffusion::boundary_law(const Selection& part, const Varying<Sca
   edit().prepare_for_law(edit().laws.back().facets);
 }
 
+VHI_INLINE void Diffusion::capacity(const Field& capacity) {
+  edit().capacity = capacity;
+}
+
+VHI_INLINE void Diffusion::initial(const Field& value, const Selection& region) {
+  edit().initial_values.push_back({detail::select_cells(mesh(), region), {value}});
+}
+
 }  // namespace vhi

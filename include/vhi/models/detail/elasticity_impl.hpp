@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
+#include <tuple>
 #include <utility>
 #include <vector>
+#include "vhi/contact/detail/bond.hpp"
 
 #include "vhi/contact/detail/surface.hpp"
 #include "vhi/models/detail/model_data.hpp"
@@ -23,6 +26,18 @@ inline std::vector<int> outer_facets(const Mesh& mesh, std::vector<int> facets,
   require(facets.empty() || facets.back() < mesh.boundary_facet_count(), "\"", label(selection),
           "\" has facets inside the body, where there is no outward normal");
   return facets;
+}
+
+inline void check_ageing(const Mesh& mesh, const ContactZone& zone) {
+  const Point x =
+      zone.facets.empty() ? mesh.point(zone.lone_nodes[0]) : mesh.facet_centre(zone.facets[0]);
+  if (zone.contact.cohesive) std::ignore = Bond(zone, x);
+  if (!zone.contact.wear) return;
+  const double wear = finite_value(zone.contact.wear, x, 0, "the wear");
+  require(wear >= 0, "the wear on \"", zone.name, "\" must not be negative; it is ", wear);
+  for (const int f : zone.opposite_facets)
+    require(!std::ranges::binary_search(zone.facets, f), "the contact on \"", zone.name,
+            "\" has wear, so on and against must be separate surfaces");
 }
 
 }  // namespace detail
@@ -105,6 +120,7 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
     zone.lone_nodes.insert(zone.lone_nodes.end(), opposite.nodes.begin(), opposite.nodes.end());
   }
   zone.check(mesh().dimension());
+  detail::check_ageing(mesh(), zone);
   edit().prepare_for_law(zone.opposite_facets);
   edit().prepare_for_law(detail::facets_with_weight(mesh(), zone));
   edit().zones.push_back(std::move(zone));
@@ -113,6 +129,17 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
 VHI_INLINE void Elasticity::domain_law(const Varying<Law>& law, const Selection& region) {
   detail::require(static_cast<bool>(law), "the law is empty");
   edit().laws.push_back({"domain", law, detail::select_cells(mesh(), region)});
+}
+
+VHI_INLINE void Elasticity::initial_displacement(const VectorField& displacement,
+                                                 const Selection& region) {
+  edit().initial_values.push_back(
+      {detail::select_cells(mesh(), region), checked(displacement, "initial displacement")});
+}
+
+VHI_INLINE void Elasticity::initial_velocity(const VectorField& velocity, const Selection& region) {
+  edit().initial_velocities.push_back(
+      {detail::select_cells(mesh(), region), checked(velocity, "initial velocity")});
 }
 
 VHI_INLINE VectorField Elasticity::checked(const VectorField& field, const char* what) const {

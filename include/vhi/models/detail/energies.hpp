@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <vector>
 
 #include "vhi/models/detail/history.hpp"
@@ -55,6 +56,36 @@ inline double strain_energy(const Step& step, const Vector& u, const Vector& at_
   return std::max(0.0, twice / 2);
 }
 
+/// The same from the cells, for any u.
+inline double elastic_energy(const Medium& medium, const Vector& u) {
+  if (largest(u) == 0) return 0;
+  if (!medium.linear()) return nonlinear_strain_energy(medium, u);
+  Vector forces = zeros(u.size());
+  for (int cell = 0; cell < medium.mesh().cell_count(); ++cell)
+    medium.add_internal_forces(cell, u, forces);
+  return std::max(0.0, dot(forces, u) / 2);
+}
+
+/// Σ w j of the compliances at some points.
+inline double compliance_energy(const Step& step, std::span<const ContactPoint> points) {
+  double sum = 0;
+  for (const ContactPoint& point : points) {
+    const ContactZone& zone = step.model.zones[point.zone];
+    if (!zone.contact.compliance) continue;
+    const ScalarLaw law = zone.normal_law(point.position, step.stage.time);
+    sum += point.weight * model_of(law).value(1, &point.penetration, infinity);
+  }
+  return sum;
+}
+
+/// Σ w j of the model's other laws.
+inline double law_energy(const Step& step, const Sites& sites, const Vector& u) {
+  double sum = 0;
+  for (int i = step.first_law_site.front(); i < step.first_law_site.back(); ++i)
+    sum += sites.weight[i] * sites.value(i, u);
+  return sum;
+}
+
 /// How far the obstacle's surface has advanced on a point by a change of its function, apart from
 /// `move` and `turn`. NaN if that cannot be told.
 inline double surface_advance(const Step& step, const ContactPoint& point, double spacing) {
@@ -69,18 +100,25 @@ inline double surface_advance(const Step& step, const ContactPoint& point, doubl
 /// there.
 inline void add_step_energies(const Step& step, const std::vector<ContactPoint>& contact,
                               const History& last, History& next) {
-  const bool first = last.u.size() == 0;
+  const bool first = last.external.size() == 0;
   next.energy.work =
       last.energy.work + parallel_sum(count(next.u), [&](int i) {
         return first ? next.external[i] * next.u[i] / 2
                      : (last.external[i] + next.external[i]) * (next.u[i] - last.u[i]) / 2;
       });
-  next.energy.dissipated = last.energy.dissipated;
+  const PointTrial::Outcome points = step.surfaces.totals();
+  next.bond_energy = points.state.bond_energy;
+  next.energy.initial = last.energy.initial;
+  next.energy.strain += points.state.bond_energy;
+  next.energy.work += points.work;
+  if (step.stage.dynamic) next.impact_error = points.taken;
+  next.energy.dissipated += last.energy.dissipated + points.dissipated;
   next.contact_forces.assign(step.geometry.touches.size(), Point::Zero());
   for (int k = 0; k < count(step.contact); ++k) {
     const ContactPoint& point = contact[k];
     const ContactSite& site = step.contact[k];
-    next.energy.dissipated -= point.weight * point.friction.dot(point.slip);
+    if (site.history == nullptr)
+      next.energy.dissipated -= point.weight * point.friction.dot(point.slip);
     next.contact_forces[site.touch] += point.force();
     if (step.geometry.obstacle(point.zone) == nullptr) continue;
     const Point earlier = first || site.face > 0 ? Point(0, 0, 0) : last.contact_forces[site.touch];

@@ -6,24 +6,40 @@
 
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/models/solution.hpp"
+#include "vhi/time/detail/motion.hpp"
 
 namespace vhi::detail {
 
-/// What the next load step needs of the last one. A step makes a new history, which counts only if
-/// the step is accepted.
-struct History {
-  double time = 0;
-  Vector u{};  ///< Empty before the first step.
+/// What a model's next step needs of the last, beside the motion. Its u is empty before the first
+/// static step.
+struct History : Motion {
   Vector multipliers{};
   Vector external{};                    ///< The nodal forces of the loads and the supports.
   std::vector<Point> contact_forces{};  ///< For each point of the zones.
   std::vector<char> loaded{};           ///< For each zone, whether it carried force.
-  Energy energy{};
   std::vector<std::string> warnings{};  ///< Those that taint all later steps.
   std::vector<double> jumps{};
   std::shared_ptr<const Pairing> pairing{};
+  std::shared_ptr<const PointStates> points{};
+  double bond_energy = 0;
+  double owed = 0;             ///< The errors of impacts that are not yet made good,
+  std::vector<char> struck{};  ///< and the zones that have carried force since there was none.
+  /// In time, the test for locking runs only when the strain energy has doubled since the last.
+  std::string locking{};
+  double energy_at_locking_test = 0;
 
-  Stage stage(double next_time) const { return {next_time, time, u, pairing}; }
+  Stage stage(double next_time) const { return {next_time, time, u, pairing, points}; }
+};
+
+/// A solved step, and the history that it leaves if it is accepted.
+struct Trial {
+  Solution solution;
+  History history{};
+  int abrupt_zone = -1;  ///< One whose friction took the step's approach for slip.
+
+  bool converged() const { return solution.converged(); }
+  const Motion& motion() const { return history; }
+  Motion& motion() { return history; }
 };
 
 }  // namespace vhi::detail

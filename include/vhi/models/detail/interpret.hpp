@@ -4,23 +4,16 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "vhi/models/detail/body_warnings.hpp"
-#include "vhi/models/detail/contact_warnings.hpp"
 #include "vhi/models/detail/pressure_reading.hpp"
 #include "vhi/models/detail/runaway.hpp"
+#include "vhi/models/detail/step_review.hpp"
 
 namespace vhi::detail {
-
-/// A solved step, and the history that it leaves if it is accepted.
-struct Trial {
-  Solution solution;
-  History history{};
-  int abrupt_zone = -1;  ///< One whose friction took the step's approach for slip.
-};
 
 /// Reads a result on the mesh.
 class Interpreter {
@@ -53,7 +46,9 @@ class Interpreter {
     Access::gauss_means(solution) = gauss_means();
     const Vector internal = forces_at_supports(solution.result.u);
     History& next = trial.history;
-    next.external = add_reactions(internal, solution);
+    if (step_.in_time != nullptr && solution.converged())
+      trial.motion() = step_.in_time->finish(sites_, solution.result);
+    next.external = add_reactions(internal, next, solution);
     if (!solution.converged()) return trial;
 
     next.time = solution.time;
@@ -62,11 +57,19 @@ class Interpreter {
     if (solution.result.jumped) next.jumps.push_back(next.time);
     solution.jumps = next.jumps;
     assign(next.u, solution.result.u);
-    next.energy.strain = strain_energy(step_, next.u, internal);
+    next.points = step_.surfaces.states();
+    solution.velocity = next.velocity;
+    Access::ageing(solution) = std::ranges::any_of(model_.zones, &ContactZone::ages);
+    next.energy.strain += strain_energy(step_, next.u, internal);
+    next.energy.potential =
+        compliance_energy(step_, std::span(contact_).first(step_.contact.size())) +
+        law_energy(step_, sites_, next.u);
+    if (between_.state)
+      next.energy.potential += compliance_energy(step_, between_.state->couplings);
     add_step_energies(step_, contact_, last_, next);
     next.energy.dissipated += between_.dissipated;
     solution.energy = next.energy;
-    if (medium_.components > 1) add_warnings(trial);
+    if (medium_.components > 1) StepReview(step_, contact_, between_, last_).add_warnings(trial);
     return trial;
   }
 
@@ -129,7 +132,9 @@ class Interpreter {
         ContactPoint& mean = means[{contact_[k].zone, trace.nodes[i]}];
         mean.node = trace.nodes[i];
         mean.weight += weight;
-        mean.pressure += weight / mean.weight * (contact_[k].pressure - mean.pressure);
+        for (const auto member :
+             {&ContactPoint::pressure, &ContactPoint::damage, &ContactPoint::wear})
+          mean.*member += weight / mean.weight * (contact_[k].*member - mean.*member);
         if (contact_[k].state != ContactState::open) mean.state = contact_[k].state;
       }
     }
@@ -157,9 +162,10 @@ class Interpreter {
 
   /// What equilibrium lacks at the prescribed unknowns, summed for each support. Returns the nodal
   /// forces of the loads and the supports.
-  Vector add_reactions(const Vector& internal, Solution& solution) const {
+  Vector add_reactions(const Vector& internal, const Motion& motion, Solution& solution) const {
     const int m = medium_.components;
     Vector force = internal - step_.applied();
+    for (int i = 0; i < motion.rate.size(); ++i) force[i] += motion.force(i);
     for (const auto& [node, pushed] : between_.forces) add_at_node(node, m, -pushed, force);
     for (int k = 0; k < count(step_.contact); ++k) {
       const TracePoint& point = step_.contact[k].point;
@@ -183,44 +189,6 @@ class Interpreter {
       }
     }
     return external;
-  }
-
-  void add_warnings(Trial& trial) const {
-    Solution& solution = trial.solution;
-    const auto add = [](const std::string& warning, std::vector<std::string>& list) {
-      if (!warning.empty() && std::ranges::find(list, warning) == list.end())
-        list.push_back(warning);
-    };
-    std::vector<std::string>& lasting = trial.history.warnings = last_.warnings;
-    std::vector<std::string> present;
-    add(deformation_warning(medium_, solution), lasting);
-    add(locking_warning(medium_, solution), present);
-    if (last_.u.size() == 0) add(facing_zones_warning(step_), lasting);
-    const std::vector<int> family = step_.geometry.families();
-    for (int zone = 0; zone < count(model_.zones); ++zone) {
-      const ZoneReview review(step_, contact_, zone, family);
-      trial.history.loaded.push_back(review.loaded() ? 1 : 0);
-      const InterfaceResult::Zone& paired = between_.zones[zone];
-      if (model_.zones[zone].contact.against) {
-        add(review.unresolved(paired.touching, paired.conditions), present);
-      } else if (family[zone] == zone) {
-        add(review.unresolved(), present);
-      }
-      for (const std::string& warning : paired.warnings) add(warning, present);
-      for (const std::string& warning : paired.lasting_warnings) add(warning, lasting);
-      add(review.missed(solution.result.u), present);
-      add(review.oscillating(solution.result.u), present);
-      add(review.pulls(), lasting);
-      add(review.undragged(), lasting);
-      const bool was_open = last_.loaded.empty() || last_.loaded[zone] == 0;
-      if (!was_open ||
-          !(std::max(review.false_slip(), paired.false_slip) > ZoneReview::most_false_slip))
-        continue;
-      add(review.abrupt(), lasting);
-      trial.abrupt_zone = zone;
-    }
-    solution.warnings = lasting;
-    for (const std::string& warning : present) add(warning, solution.warnings);
   }
 
   Step& step_;

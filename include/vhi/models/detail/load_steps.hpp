@@ -1,112 +1,166 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
+#include <memory>
 #include <optional>
+#include <string>
 #include <utility>
-#include "vhi/solvers/detail/held_unknowns.hpp"
+#include <vector>
+#include "vhi/models/detail/impact_energy.hpp"
 
-#include "vhi/models/detail/interpret.hpp"
-#include "vhi/models/detail/passes.hpp"
-#include "vhi/models/steps.hpp"
+#include "vhi/models/detail/solve_step.hpp"
+#include "vhi/models/detail/time_model.hpp"
+#include "vhi/time/detail/step_operator.hpp"
+#include "vhi/time/detail/time_loop.hpp"
 
 namespace vhi::detail {
 
-/// One step from a history to a time.
-inline Trial solve_step(const ModelData& model, const History& last, double time,
-                        const Options& options, Solver& solver) {
-  Step step(model, last.stage(time));
-  Passes passes(step, options, solver);
-  Result result = passes.run();
-  Trial trial = Interpreter(step, passes.sites(), last).read(std::move(result));
-  // The result shows the sites of `Model::problem`, without those that come and go.
-  Result& shown = trial.solution.result;
-  trial.history.multipliers = shown.multipliers = with_rows(shown.multipliers, step.lasting_rows);
-  shown.active.resize(step.lasting_count);
-  return trial;
-}
-
-/// Follows the load in equal steps, and cuts those that fail.
-class LoadSteps {
+/// The time terms of one step of a model.
+class ModelStepTerms final : public StepInTime {
  public:
-  LoadSteps(const ModelData& model, const Steps& steps, Options options, Solver& solver)
-      : model_(model), steps_(steps), options_(std::move(options)), solver_(solver) {
-    require(steps.count > 0 && steps.end > 0 && std::isfinite(steps.end),
-            "the number of steps and their end must be positive");
-    require(steps.max_cuts >= 0 && steps.max_cuts <= 30, "max_cuts must lie in 0..30");
-  }
+  ModelStepTerms(const TimeModel& model, StepOperator& step_operator, const StepTerms& terms,
+                 double time)
+      : model_(model), operator_(step_operator), terms_(terms), time_(time) {}
 
-  Solution run() {
-    double done = 0;  // in steps; halving keeps it exact
-    int cuts = 0;
-    while (true) {
-      const double target = done + std::ldexp(1.0, -cuts);
-      const double time = steps_.end * target / steps_.count;
-      Trial trial = attempt(time);
-      if (trial.abrupt_zone >= 0) {
-        approach(trial.abrupt_zone, time);
-        trial = attempt(time);
-      }
-      if (!trial.solution.converged()) {
-        if (++cuts > steps_.max_cuts) return std::move(trial.solution);
-        continue;
-      }
-      accept(trial);
-      done = target;
-      if (done == steps_.count) return std::move(trial.solution);
-      if (cuts > 0 && std::fmod(done, std::ldexp(2.0, -cuts)) == 0) --cuts;
-    }
+  Vector applied() const override { return model_.applied(time_); }
+  void add_terms(ProblemData& problem) const override { operator_.add_to(problem, terms_); }
+  Motion finish(const Sites& sites, const Result& result) const override {
+    return terms_.finish(sites, result);
   }
 
  private:
-  /// From the last accepted step, whatever the solver has tried since.
-  Trial attempt(double time) {
-    const bool remembers = std::exchange(solver_remembers_, false);
-    if (remembers) {
-      options_.initial_u = options_.initial_multipliers = Vector();
-    } else {
-      solver_.restart();
-      if (history_.u.size() > 0) {
-        options_.initial_u = history_.u;
-        options_.initial_multipliers = history_.multipliers;
-      }
+  const TimeModel& model_;
+  StepOperator& operator_;
+  const StepTerms& terms_;
+  double time_;
+};
+
+/// One call of `Model::solve_steps`.
+class LoadSteps final : public TimeLoop<Trial> {
+ public:
+  LoadSteps(const ModelData& model, const TimeModel& in_time, const Steps& steps, Options options,
+            Solver& solver)
+      : TimeLoop(
+            {steps.count, steps.end, steps.max_cuts, steps.scheme, steps.tolerance},
+            {in_time.matrices, in_time.timed(), in_time.dependence.rate_laws, in_time.stiffness}),
+        model_(model),
+        in_time_(in_time),
+        steps_(steps),
+        options_(std::move(options)),
+        solver_(solver) {
+    if (steps.dynamic && !model.zones.empty()) impacts_.emplace(model, in_time.matrices.mass);
+  }
+
+ private:
+  Trial initial(double step) override {
+    Trial start{Access::make<Solution>(model_.medium, Result())};
+    if (!terms().timed) return start;
+    const auto values = [&](double t) {
+      return prescribe(*model_.medium, model_.supports, t).values;
+    };
+    start.motion() = initial_motion(terms().matrices, in_time_.interpolated(model_.initial_values),
+                                    in_time_.interpolated(model_.initial_velocities),
+                                    fixed_unknowns(*model_.medium, model_.supports), values, step);
+    return start;
+  }
+
+  Trial attempt(const Trial& from, const Plan& plan) override {
+    const History& last = from.history;
+    Options options = start_from(last);
+    solved_time_ = plan.time;
+    Stage stage = last.stage(plan.time);
+    if (!terms().timed) {
+      Step step(model_, std::move(stage));
+      return solve_step(step, last, options, solver_);
     }
-    return solve_step(model_, history_, time, options_, solver_);
+    const Prescribed prescribed = prescribe(*model_.medium, model_.supports, plan.time);
+    const StepTerms own(terms().matrices, last, plan, prescribed.fixed, prescribed.values);
+    stage.span = plan.span;
+    stage.anchor = own.anchor();
+    stage.settling = plan.kind == Plan::Kind::settle;
+    stage.dynamic = steps_.dynamic;
+    if (terms().rate_laws) {  // their branch is that of the last velocity
+      options.initial_u = own.coasting();
+      options.initial_multipliers = last.multipliers;
+    }
+    const ModelStepTerms time_terms(in_time_, operator_, own, plan.time);
+    Step step(model_, std::move(stage), &time_terms);
+    Trial trial = solve_step(step, last, options, solver_);
+    if (plan.kind != Plan::Kind::step || plan.euler) trial.history.impact_error = 0;
+    if (impacts_ && trial.converged() && plan.kind == Plan::Kind::step && !plan.euler) {
+      impacts_->restore(last, trial.history);
+      trial.solution.velocity = trial.history.velocity;
+      trial.solution.energy = trial.history.energy;
+    }
+    return trial;
   }
 
-  void accept(Trial& trial) {
-    if (steps_.on_step) steps_.on_step(trial.solution);
-    history_ = std::move(trial.history);
-    solver_remembers_ = true;
+  /// The first trial has moved less than a step, so its damage is no more than the first step's.
+  Trial begin(const Trial& start, Trial first, Trial second, Motion settled) override {
+    History& history = second.history;
+    second.motion() = std::move(settled);
+    history.points = first.history.points;
+    history.energy.strain = elastic_energy(*model_.medium, history.u) + first.history.bond_energy;
+    history.energy.potential = first.history.energy.potential;
+    open_account(start.history.energy.kinetic + elastic_energy(*model_.medium, start.history.u),
+                 history.energy);
+    return second;
   }
 
-  /// Inserts a step that ends just before a zone first touches, so that friction does not count the
+  void accept(Trial& trial, const std::vector<std::string>& warnings) override {
+    Solution& solution = trial.solution;
+    solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
+    if (in_time_.dependence.retardation || in_time_.dependence.relaxation)
+      Access::creep(solution) = std::make_shared<const Creep>(
+          Creep{trial.history.rate, in_time_.times, trial.history.creep});
+    if (steps_.on_step) steps_.on_step(solution);
+    solver_remembers_ = solution.time == solved_time_;
+  }
+
+  /// A step that ends just before a zone first touches, so that friction does not count the
   /// approach. There is none if the zone touches at once.
-  void approach(int zone, double touching) {
+  std::optional<Trial> inserted(const Trial& from, const Trial& abrupt) override {
     constexpr int bisections = 12;
-    double open = history_.time;
+    const int zone = abrupt.abrupt_zone;
+    double open = from.history.time;
+    double touching = abrupt.history.time;
     std::optional<Trial> last_open;
-    for (int k = 0; k < bisections; ++k) {
+    for (int k = 0; zone >= 0 && k < bisections; ++k) {
       const double middle = (open + touching) / 2;
-      Trial trial = attempt(middle);
-      if (trial.solution.converged() && trial.history.loaded[zone] == 0) {
+      Trial trial = step(from, middle);
+      if (trial.converged() && trial.history.loaded[zone] == 0) {
         open = middle;
         last_open = std::move(trial);
       } else {
         touching = middle;
       }
     }
-    if (!last_open) return;
-    accept(*last_open);
-    solver_remembers_ = false;
+    return last_open;
+  }
+
+  /// The options that start from a history, whatever the solver has tried since.
+  Options start_from(const History& last) {
+    Options options = options_;
+    if (std::exchange(solver_remembers_, false)) {
+      options.initial_u = options.initial_multipliers = Vector();
+      return options;
+    }
+    solver_.restart();
+    if (last.u.size() > 0) {
+      options.initial_u = last.u;
+      options.initial_multipliers = last.multipliers;
+    }
+    return options;
   }
 
   const ModelData& model_;
+  const TimeModel& in_time_;
   const Steps& steps_;
   Options options_;
   Solver& solver_;
-  History history_;
+  StepOperator operator_{terms().matrices};
+  std::optional<ImpactEnergy> impacts_;
   bool solver_remembers_ = false;  ///< Its last result is the last accepted step's.
+  double solved_time_ = 0;         ///< Of the last attempt.
 };
 
 }  // namespace vhi::detail

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 #include <vector>
+#include "vhi/models/detail/rheology.hpp"
 
 #include "vhi/models/detail/cell_field.hpp"
 #include "vhi/models/detail/cell_response.hpp"
@@ -62,6 +63,11 @@ class Medium {
   /// Cells of one region have one material, within which the stress is continuous.
   virtual int region(int /*cell*/) const { return 0; }
 
+  virtual const Rheology& rheology(int /*cell*/) const {
+    static const Rheology none;
+    return none;
+  }
+
   const Mesh& mesh() const { return space->mesh(); }
   int size() const { return space->size() * components; }
 
@@ -71,24 +77,27 @@ class Medium {
     return space->polynomial(cell, form(cell), values);
   }
 
-  CellField field(int cell, const Vector& u) const {
+  /// With `creep`, the displacement that would have the cell's stress in an elastic material.
+  CellField field(int cell, const Vector& u, const Creep* creep = nullptr) const {
     thread_local std::vector<Point> values;
     gather(space->cell_nodes(cell), components, u, values);
+    if (creep != nullptr) add_creep(cell, *creep, values);
     return {*space, cell, form(cell), element_form(cell), values};
   }
 
-  CellState state(int cell, const Vector& u) const {
-    CellState at{field(cell, u), {}, {}};
+  CellState state(int cell, const Vector& u, const Creep* creep = nullptr) const {
+    CellState at{field(cell, u, creep), {}, {}};
     at.gradient = at.u.gradient(at.u.centre());
     at.flux = flux(cell, at.gradient);
     return at;
   }
 
   /// Visits all cells, in parallel unless a user's material is involved.
-  void for_states(const Vector& u, FunctionRef<void(int cell, const CellState&)> visit) const {
+  void for_states(const Vector& u, FunctionRef<void(int cell, const CellState&)> visit,
+                  const Creep* creep = nullptr) const {
     const int cells = mesh().cell_count();
     for_chunks(cells, linear() ? chunk_count(cells) : 1, [&](Chunk chunk) {
-      for (int c = chunk.begin; c < chunk.end; ++c) visit(c, state(c, u));
+      for (int c = chunk.begin; c < chunk.end; ++c) visit(c, state(c, u, creep));
     });
   }
 
@@ -135,6 +144,18 @@ class Medium {
   int components;
 
  private:
+  void add_creep(int cell, const Creep& creep, std::vector<Point>& values) const {
+    const auto add = [&](double factor, const Vector& v) {
+      const auto nodes = space->cell_nodes(cell);
+      for (int e = 0; factor != 0 && e < count(nodes) * components; ++e)
+        values[e / components][e % components] +=
+            factor * v[nodes[e / components] * components + e % components];
+    };
+    add(rheology(cell).retardation, creep.rate);
+    for (int j = 0; j < count(creep.times); ++j)
+      add(-rheology(cell).share(creep.times[j]), creep.delayed[j]);
+  }
+
   std::vector<double> nonlinear_forces(int cell, const Vector& u) const {
     const CellResponse response(*space, cell, element_form(cell));
     const std::vector<Point> values = values_in(cell, u);

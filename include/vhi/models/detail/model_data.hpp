@@ -14,6 +14,12 @@
 
 namespace vhi::detail {
 
+/// A value at t = 0 in some cells.
+struct InitialValue {
+  Region cells;
+  VectorField value;
+};
+
 /// A boundary value problem with nonsmooth terms, as the user has stated it.
 struct ModelData {
   std::shared_ptr<Medium> medium;  ///< Never changed while another owner has it.
@@ -23,6 +29,9 @@ struct ModelData {
   std::vector<ValueLaw> laws{};
   std::vector<Region> unturned{};  ///< The rotation of the pieces with these cells is held.
   DiscretisationCache discretisation{};
+  Field capacity{};
+  std::vector<InitialValue> initial_values{};
+  std::vector<InitialValue> initial_velocities{};
 
   const AnySpace& space() const { return *medium->space; }
   const Mesh& mesh() const { return medium->mesh(); }

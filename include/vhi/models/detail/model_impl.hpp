@@ -26,7 +26,9 @@ VHI_INLINE Solution Model::solve(const Options& options) const {
 }
 
 VHI_INLINE Solution Model::solve(const Options& options, Solver& solver) const {
-  return detail::solve_step(*data_, {}, 1, options, solver).solution;
+  detail::require_static(*data_);
+  detail::Step step(*data_, {});
+  return detail::solve_step(step, {}, options, solver).solution;
 }
 
 VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options) const {
@@ -35,15 +37,18 @@ VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options) cons
 }
 
 VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options, Solver& solver) const {
-  return detail::LoadSteps(*data_, steps, std::move(options), solver).run();
+  const detail::TimeModel in_time(*data_, steps);
+  return detail::LoadSteps(*data_, in_time, steps, std::move(options), solver).run().solution;
 }
 
 VHI_INLINE Problem Model::problem(double time) const {
+  detail::require_static(*data_);
   detail::Step step(*data_, {time});
   return step.problem(step.lasting_sites());
 }
 
 VHI_INLINE Solution Model::solution(Result result, double time) const {
+  detail::require_static(*data_);
   detail::Step step(*data_, {time});
   const detail::Sites sites = step.lasting_sites();
   Solution solution = detail::Interpreter(step, sites, {}).read(std::move(result)).solution;
@@ -52,6 +57,10 @@ VHI_INLINE Solution Model::solution(Result result, double time) const {
     solution.warnings.emplace_back(
         "problem() pairs the bodies' surfaces where they start, and in this result they have slid "
         "on; use the model's solve(), which pairs them again");
+  if (step.surfaces.revise(0, 0) != detail::SurfaceHistory::Revision::none)
+    solution.warnings.emplace_back(
+        "problem() guesses how each bond will be loaded, and this result differs; use the model's "
+        "solve(), which corrects the guess");
   if (!step.geometry.has_obstacle()) return solution;
 
   constexpr double negligible = 1e-4;  // of a radian, or of the displacement

@@ -74,6 +74,9 @@ class Passes {
     }
   }
 
+  /// Takes over the iterations of an earlier solve of the step.
+  void resume(const Result& earlier) { tally_.history = earlier.history; }
+
   const Sites& sites() const { return Access::data(problem_).sites; }
 
  private:
@@ -115,7 +118,7 @@ class Passes {
 
   void take_sites(int pass, double tether) {
     Sites sites = step_.all_sites();
-    ContactSites(step_.geometry, step_.prescribed, sites, step_.contact)
+    ContactSites(step_.geometry, step_.prescribed, step_.surfaces, sites, step_.contact)
         .add_springs(floating_, tether, pass);
     Access::data(problem_).sites = std::move(sites);
     tethered_ = tether > 0;

@@ -62,6 +62,8 @@ class PressureReading {
     point.friction = Point::Zero();
     set_pressure(point, of_tip > std::max(beside.pressure, 0.0) ? of_tip : beside.pressure);
     if (beside.state != ContactState::open) point.state = beside.state;
+    point.damage = beside.damage;
+    point.wear = beside.wear;
   }
 
   /// Whether a point's pressure is only the multiplier of a rigid limit, which no law has to agree
@@ -70,7 +72,7 @@ class PressureReading {
     if (row < 0 || !(contact_[row].pressure > 0)) return false;
     const ContactPoint& point = contact_[row];
     const Contact& contact = step_.model.zones[point.zone].contact;
-    return origins_[row].on_kink &&
+    return origins_[row].on_kink && !contact.cohesive &&
            (!contact.friction ||
             contact.friction(point.position, step_.stage.time).scaled_by_pressure);
   }

@@ -32,20 +32,21 @@ struct Stresses {
 
 /// A node gets the mean, by measure, of what its cells give there. Between materials
 /// it gets that of the more stressed one.
-inline Stresses recover_stresses(const Medium& medium, const Vector& u) {
+inline Stresses recover_stresses(const Medium& medium, const Vector& u, const Creep* creep) {
   const Mesh& mesh = medium.mesh();
   const Lists& cells = topology_of(mesh).cells;
   Stresses result{std::vector<Tensor>(mesh.cell_count()), std::vector<Tensor>(mesh.node_count())};
   std::vector<double> measure(mesh.cell_count());
   const bool constant = medium.space->mapped() == nullptr && medium.polynomial(0, u).degree == 1;
   std::vector<Tensor> at_corners(constant ? 0 : cells.items.size());
-  medium.for_states(u, [&](int c, const CellState& at) {
+  const auto take = [&](int c, const CellState& at) {
     result.in_cells[c] = at.flux;
     measure[c] = mesh.cell_measure(c);
     if (constant) return;
     for (int k = cells.start[c]; k < cells.start[c + 1]; ++k)
       at_corners[k] = medium.flux(c, at.u.corner_gradient(k - cells.start[c]));
-  });
+  };
+  medium.for_states(u, take, creep);
   for_chunks(mesh.node_count(), chunk_count(mesh.node_count()), [&](Chunk chunk) {
     std::vector<int> scratch;
     for (int node = chunk.begin; node < chunk.end; ++node) {

@@ -3,13 +3,14 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "vhi/models/detail/medium.hpp"
 
 namespace vhi::detail {
 
-/// An elastic body.
+/// A solid body.
 class Solid final : public Medium {
  public:
   Solid(const std::shared_ptr<const AnySpace>& filled, const Material& everywhere)
@@ -17,10 +18,11 @@ class Solid final : public Medium {
     check_plane(everywhere, components);
     if (everywhere.plane == Plane::axisymmetric) revolve();
     add(everywhere);
+    add_rheology(everywhere);
   }
 
   void fill(const Region& region, const Material& material) {
-    const Cell filling{add(material), ++regions_};
+    const Cell filling{add(material), ++regions_, add_rheology(material)};
     cells_.resize(mesh().cell_count());
     for (int k = 0; k < region.size(); ++k) cells_[region[k]] = filling;
   }
@@ -32,6 +34,7 @@ class Solid final : public Medium {
       const Point x = mesh().cell_centre(region[k]);
       const Material material = field(x);
       try {
+        graded[k].rheology = add_rheology(material);
         if (material.stress || material.stiffness.size() > 0) {
           graded[k].material = add(material);
         } else {
@@ -50,6 +53,10 @@ class Solid final : public Medium {
   bool linear() const override { return linear_; }
   bool symmetric() const override { return symmetric_; }
   int region(int cell) const override { return cells_.empty() ? 0 : cells_[cell].region; }
+
+  const Rheology& rheology(int cell) const override {
+    return rheologies_[cells_.empty() ? 0 : cells_[cell].rheology];
+  }
 
   const Form& form(int cell) const override {
     if (!has_own(cell)) return material(cell).form();
@@ -78,6 +85,7 @@ class Solid final : public Medium {
   struct Cell {
     int material = 0;
     int region = 0;
+    int rheology = 0;
     Lame own{};  ///< If given, instead of the material.
   };
 
@@ -123,7 +131,14 @@ class Solid final : public Medium {
     return count(materials_) - 1;
   }
 
+  int add_rheology(const Material& material) {
+    Rheology own = Rheology::of(material);
+    if (rheologies_.empty() || own != rheologies_.back()) rheologies_.push_back(std::move(own));
+    return count(rheologies_) - 1;
+  }
+
   std::vector<Constitutive> materials_;
+  std::vector<Rheology> rheologies_;
   std::vector<Cell> cells_;  ///< Empty if all have the first material.
   int regions_ = 0;
   bool linear_ = true;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -52,10 +53,21 @@ inline void add_contact_arrays(const std::vector<ContactPoint>& contact, int nod
   arrays.push_back({"contact_state", std::move(state)});
 }
 
+/// A node with several points shows the greatest value.
+inline DataArray ageing_array(const char* name, double ContactPoint::* member,
+                              const std::vector<ContactPoint>& contact, int nodes) {
+  Matrix values = Matrix::Zero(1, nodes);
+  for (const ContactPoint& point : contact) {
+    if (point.node >= 0 && point.node < nodes)
+      values(0, point.node) = std::max(values(0, point.node), point.*member);
+  }
+  return {name, std::move(values)};
+}
+
 }  // namespace detail
 
 VHI_INLINE std::vector<Tensor> Solution::nodal_stress() const {
-  return detail::recover_stresses(*data_, result.u).at_nodes;
+  return detail::recover_stresses(*data_, result.u, creep_.get()).at_nodes;
 }
 
 VHI_INLINE const Mesh& Solution::mesh() const {
@@ -74,7 +86,7 @@ VHI_INLINE Polynomial Solution::polynomial(int cell) const {
 
 VHI_INLINE Tensor Solution::stress(int cell) const {
   detail::require(cell >= 0 && cell < mesh().cell_count(), "there is no cell ", cell);
-  return data_->state(cell, result.u).flux;
+  return data_->state(cell, result.u, creep_.get()).flux;
 }
 
 VHI_INLINE Point Solution::contact_force() const {
@@ -98,8 +110,18 @@ VHI_INLINE MeshData Solution::data() const {
   std::vector<ContactPoint> shown = gauss_means_;
   shown.insert(shown.end(), contact.begin(), contact.end());
   if (!shown.empty()) detail::add_contact_arrays(shown, nodes, data.point_data);
+  if (ageing_) {
+    data.point_data.push_back(detail::ageing_array("damage", &ContactPoint::damage, shown, nodes));
+    data.point_data.push_back(detail::ageing_array("wear", &ContactPoint::wear, shown, nodes));
+  }
+  if (elastic && velocity.size() > 0) {
+    Matrix rates = Matrix::Zero(3, nodes);
+    for (int i = 0; i < nodes * data_->components; ++i)
+      rates(i % data_->components, i / data_->components) = velocity[i];
+    data.point_data.push_back({"velocity", std::move(rates)});
+  }
   if (elastic) {
-    detail::Stresses stresses = detail::recover_stresses(*data_, result.u);
+    detail::Stresses stresses = detail::recover_stresses(*data_, result.u, creep_.get());
     if (edges) detail::add_edge_stresses(*edges, stresses.at_nodes);
     detail::add_stress_arrays(stresses.at_nodes, data.point_data);
     detail::add_stress_arrays(stresses.in_cells, data.cell_data);

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
+#include "vhi/core/result.hpp"
+#include "vhi/time/detail/motion.hpp"
 
 #include "vhi/contact/detail/contact_sites.hpp"
 #include "vhi/contact/detail/interfaces.hpp"
@@ -14,12 +17,26 @@
 
 namespace vhi::detail {
 
+/// What time adds to a step. Behind this interface, a program that solves no steps compiles none of
+/// it.
+class StepInTime {
+ public:
+  virtual ~StepInTime() = default;
+
+  virtual Vector applied() const = 0;
+  virtual void add_terms(ProblemData& problem) const = 0;
+  /// As `StepTerms::finish`.
+  virtual Motion finish(const Sites& sites, const Result& result) const = 0;
+};
+
 /// One load step of a model: its data, and the sites of its present linearisation.
 class Step {
  public:
-  Step(const ModelData& of, Stage at)
+  Step(const ModelData& of, Stage at, const StepInTime* time_terms = nullptr)
       : model(of),
         stage(std::move(at)),
+        in_time(time_terms),
+        surfaces(stage, wearing_moduli(model)),
         prescribed(prescribe(*model.medium, model.supports, stage.time)),
         geometry(model.space(), model.zones, prescribed, stage) {
     const auto zone = std::ranges::find_if(
@@ -27,8 +44,8 @@ class Step {
     if (zone == model.zones.end()) return;
     const auto modulus = [this](int cell) { return model.medium->form(cell).modulus; };
     interfaces = Access::data(zone->contact.against)(
-        {model.medium->space, model.zones, prescribed, stage, modulus});
-    assemblies = FreeAssemblies(model, prescribed);
+        {model.medium->space, model.zones, prescribed, stage, modulus, surfaces});
+    if (!stage.dynamic) assemblies = FreeAssemblies(model, prescribed);
   }
   Step(const Step&) = delete;  // its members refer to each other
   Step& operator=(const Step&) = delete;
@@ -39,7 +56,7 @@ class Step {
     Sites sites;
     contact.clear();
     held_entries.clear();
-    ContactSites(geometry, prescribed, sites, contact).add_first_faces();
+    ContactSites(geometry, prescribed, surfaces, sites, contact).add_first_faces();
     first_law_site = {sites.size()};
     for (const ValueLaw& law : model.laws) {
       add_value_law(law, count(first_law_site), *model.medium, prescribed, stage.time, sites,
@@ -49,6 +66,7 @@ class Step {
     add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site), sites);
     assemblies.add_holds(model.mesh(), prescribed, count(first_law_site) + 1, sites);
     if (interfaces) interface_sites = interfaces->add_sites(sites);
+    surfaces.end_bonding();
     lasting_count = sites.size();
     lasting_rows = sites.rows();
     return sites;
@@ -57,12 +75,14 @@ class Step {
   /// With all faces.
   Sites all_sites() {
     Sites sites = lasting_sites();
-    ContactSites(geometry, prescribed, sites, contact).add_further_faces();
+    ContactSites(geometry, prescribed, surfaces, sites, contact).add_further_faces();
     return sites;
   }
 
   const Vector& applied() {
-    if (applied_.size() == 0) applied_ = applied_forces(*model.medium, model.loads, stage.time);
+    if (applied_.size() == 0)
+      applied_ = in_time != nullptr ? in_time->applied()
+                                    : applied_forces(*model.medium, model.loads, stage.time);
     return applied_;
   }
 
@@ -80,16 +100,20 @@ class Step {
     }
     add_scaled(load, 1, free);
     const bool lifted = largest(prescribed.values) > 0;
-    return Access::make<Problem>(ProblemData{.op = std::move(op),
-                                             .load = std::move(load),
-                                             .structure = discrete->structure,
-                                             .sites = std::move(sites),
-                                             .applied_load = lifted ? std::move(free) : Vector(),
-                                             .prescribed = {discrete, &discrete->fixed}});
+    ProblemData data{.op = std::move(op),
+                     .load = std::move(load),
+                     .structure = discrete->structure,
+                     .sites = std::move(sites),
+                     .applied_load = lifted ? std::move(free) : Vector(),
+                     .prescribed = {discrete, &discrete->fixed}};
+    if (in_time != nullptr) in_time->add_terms(data);
+    return Access::make<Problem>(std::move(data));
   }
 
   const ModelData& model;
   Stage stage;
+  const StepInTime* in_time;  ///< Null if t is only a load parameter.
+  SurfaceHistory surfaces;
   Prescribed prescribed;
   ContactGeometry geometry;
   std::unique_ptr<Interfaces> interfaces;  ///< Null if no zone has a counterpart.
@@ -102,6 +126,18 @@ class Step {
   int lasting_rows = 0;
 
  private:
+  static std::vector<double> wearing_moduli(const ModelData& model) {
+    std::vector<double> moduli(model.zones.size(), 0.0);
+    for (int z = 0; z < count(moduli); ++z) {
+      if (!model.zones[z].contact.wear) continue;
+      if (model.zones[z].facets.empty()) moduli[z] = model.medium->form(0).tensor(0, 0);
+      for (const int f : model.zones[z].facets)
+        moduli[z] =
+            std::max(moduli[z], model.medium->form(model.mesh().facet_cell(f)).tensor(0, 0));
+    }
+    return moduli;
+  }
+
   Vector applied_;
 };
 

@@ -44,7 +44,8 @@ class Backend {
   int ghosts = 0;
   bool linear = true;
   bool serial = false;
-  Tangent tangent;  ///< A distributed back end leaves its matrix empty.
+  bool steady = false;  ///< The last solve kept its active set, so this one probably will.
+  Tangent tangent;      ///< A distributed back end leaves its matrix empty.
 };
 
 class SerialBackend final : public Backend {

@@ -72,22 +72,29 @@ class BranchFollower {
   Result descend(Majorants& majorants) {
     Result last = start_;
     int next_try = 0;
+    Vector anchor = last.u;
+    double last_move = infinity;
     for (int round = 0;; ++round) {
       const int before = tally_.size();
-      Result next = attempt(majorants.at(last.u, false), last, given_.max_iterations);
+      Result next = attempt(majorants.at(anchor, false), last, given_.max_iterations);
       if (round == 0) first_ = next;
       if (next.status == Status::iteration_limit && round == 0 && !used_up()) {
         // Without an energy, the only solution may be one that rests on a downward jump.
         Result held = attempt(majorants.at(last.u, true), last, given_.max_iterations);
-        if (held.converged() && stayed(last, held)) return first_ = held;
+        if (held.converged() && stayed(last.u, held)) return first_ = held;
         next.history = tally_.history;
       }
 
-      if (!next.converged() || tally_.size() == before || stayed(last, next) ||
-          majorants.touches(next.u))
+      const bool idle = tally_.size() == before && stayed(anchor, last);
+      if (!next.converged() || idle || stayed(anchor, next) || majorants.touches(next.u))
         return next;
       if (round == tuning::most_rounds + 2 * problem_.sites.size()) return give_up(std::move(next));
       const bool snapped = snaps(majorants.falls(last.u, next.u));
+      const double move = largest(next.u - anchor);
+      const bool creeps = round > 1 && !snapped && move > tuning::creeping * last_move;
+      const bool leapt = !stayed(anchor, last);
+      anchor = creeps && !leapt ? further_downhill(last.u, next) : next.u;
+      last_move = leapt ? 0 : move;
       last = std::move(next);
       const bool late = round >= tuning::rounds_before_leaping;
       if (round < next_try || (snapped && !late)) continue;
@@ -140,8 +147,8 @@ class BranchFollower {
     return ahead - dot(at_.internal, move);
   }
 
-  bool stayed(const Result& from, const Result& to) const {
-    return largest(to.u - from.u) <= std::min(given_.tolerance, tuning::same_point) * largest(to.u);
+  bool stayed(const Vector& from, const Result& to) const {
+    return largest(to.u - from) <= std::min(given_.tolerance, tuning::same_point) * largest(to.u);
   }
 
   /// `limit` is for the iterations of all attempts.
@@ -165,22 +172,25 @@ class BranchFollower {
     return result;
   }
 
-  /// Samples the energy's slope, more densely near the start, where a far move may hide a barrier.
-  /// A counts with its secant, and a Φ on all of u with its force at the end.
-  Way survey(const Vector& from, const Result& to) {
+  /// The energy along the line from a point, at s = 0, to a result, at s = 1. A counts with its
+  /// secant, and a Φ on all of u with its force at the end.
+  struct Line {
+    Vector dz;
+    double end_slope = 0;
+    double curvature = 0;
+  };
+
+  /// It lasts until the next call.
+  Line line_to(const Vector& from, const Result& to) {
     const Sites& sites = problem_.sites;
     const Vector move = to.u - from;
-    if (largest(move) <= tuning::least_way * largest(to.u)) return {};
-    Vector dz(sites.rows());
-    double end_slope = 0;
+    Line line{Vector(sites.rows()), 0, secant_energy(from, to.u)};
     for (int i = 0; i < sites.size(); ++i) {
       for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
-        dz[r] = sites.trace(r, move);
-        end_slope += sites.weight[i] * to.multipliers[r] * dz[r];
+        line.dz[r] = sites.trace(r, move);
+        line.end_slope += sites.weight[i] * to.multipliers[r] * line.dz[r];
       }
     }
-    const double curvature = secant_energy(from, to.u);
-
     SiteState& state = at_.state;
     state.trial = to.multipliers;
     state.firmness = tuning::survey_firmness;
@@ -189,12 +199,34 @@ class BranchFollower {
     state.respond();
     state.frozen = true;
     state.trace(from);
-    const double noise = tuning::least_barrier * (curvature + std::abs(end_slope));
+    return line;
+  }
+
+  double slope_at(const Line& line, double s) {
+    return (s - 1) * line.curvature + at_.site_slope(s, line.dz).value - line.end_slope;
+  }
+
+  /// Repeats a round's move for as long as the energy falls, which saves as many rounds.
+  Vector further_downhill(const Vector& from, const Result& to) {
+    if (!problem_.op.linear || !problem_.globals.empty()) return to.u;
+    const Line line = line_to(from, to);
+    int moves = 0;
+    while (moves < tuning::most_repeats && slope_at(line, moves + 2) < 0) ++moves;
+    Vector further = to.u;
+    add_scaled(further, moves, to.u - from);
+    return further;
+  }
+
+  /// Samples the energy's slope, more densely near the start, where a far move may hide a barrier.
+  Way survey(const Vector& from, const Result& to) {
+    if (largest(to.u - from) <= tuning::least_way * largest(to.u)) return {};
+    const Line line = line_to(from, to);
+    const double noise = tuning::least_barrier * (line.curvature + std::abs(line.end_slope));
     constexpr double even = 1.0 / tuning::survey_samples;
     Way way;
     double highest = -infinity;
     for (double s = tuning::nearest_sample; s <= 1; s += std::min(s, even)) {
-      const double slope = (s - 1) * curvature + at_.site_slope(s, dz).value - end_slope;
+      const double slope = slope_at(line, s);
       way.convex = way.convex && slope >= highest - noise;
       way.downhill = way.downhill && (s == 1 || slope <= noise);
       highest = std::max(highest, slope);

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cassert>
+#include <cstdlib>
+#include <limits>
 #include <memory>
 #include <utility>
 #include <vector>
+#include "vhi/solvers/detail/tuning.hpp"
 
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/linear/detail/choice.hpp"
@@ -35,7 +39,10 @@ class RepeatedNewton {
                        may_factorise_instead(problem.op.size, *structure_);
     }
     SerialBackend backend(problem.op);
+    backend.steady = steady_;
     Result first = newton(backend, *solver_, problem, options);
+    backend.steady = false;
+    watch_active_set(first);
     if (first.converged() || first.status == Status::no_equilibrium || !may_factorise_ ||
         first.iterations() == options.max_iterations)
       return first;
@@ -49,11 +56,21 @@ class RepeatedNewton {
   }
 
  private:
+  void watch_active_set(const Result& result) {
+    if (result.history.empty()) return;
+    const int before = std::exchange(active_sites_, result.history.back().active_sites);
+    steady_ = result.converged() && std::ranges::all_of(result.history, [&](const Iteration& step) {
+                return std::abs(step.active_sites - before) <= tuning::trusted_changes;
+              });
+  }
+
   LinearContext& context_;
   std::shared_ptr<const Structure> structure_;
   LinearMethod method_ = LinearMethod::automatic;
   std::unique_ptr<StepSolver> solver_;
   bool may_factorise_ = false;
+  int active_sites_ = std::numeric_limits<int>::max();  ///< At the end of the last solve.
+  bool steady_ = false;
 };
 
 }  // namespace vhi::detail

@@ -35,6 +35,7 @@ class Newton {
 
   Result run(const Options& options, std::vector<Iteration> earlier) {
     start(options);
+    if (backend_.steady && options.initial_multipliers.size() > 0) trust_start();
     Result result{.history = std::move(earlier)};
     result.status = iterate(options, result);
     if (result.status == Status::no_equilibrium) {
@@ -96,6 +97,23 @@ class Newton {
     course_.settled = true;
   }
 
+  /// With firm kinks from the first step on, a factorisation also serves one solve after another.
+  void trust_start() {
+    course_.firmness = firmest_;
+    course_.settled = true;
+    trusted_sites_ = at_.active_sites;
+  }
+
+  /// Begins again with soft kinks if the active set is on the move after all.
+  void review_trust(const Options& options) {
+    if (!trusted_sites_) return;
+    if (course_.full_steps && course_.stalls == 0 &&
+        std::abs(at_.active_sites - *trusted_sites_) <= tuning::trusted_changes)
+      return;
+    trusted_sites_.reset();
+    if (at_.residual.max() > tuning::close_start * tuning::close_start) start(options);
+  }
+
   Status iterate(const Options& options, Result& result) {
     const int limit =
         options.max_iterations.value_or(result.iterations() + tuning::newton_iterations);
@@ -132,6 +150,7 @@ class Newton {
       report.residual = at_.residual;
       report.active_sites = at_.active_sites;
       record(result, report, options);
+      review_trust(options);
     }
   }
 
@@ -308,6 +327,7 @@ class Newton {
   double firmest_;
   double tied_;  ///< See `tied_share`. Zero once the path has been taken.
   std::optional<PenaltyPath> path_;
+  std::optional<int> trusted_sites_;  ///< The active ones at a start that is trusted.
   int softenings_ = 0;
   int releases_ = 0;
   int steps_ = 0;

@@ -51,6 +51,8 @@ inline constexpr double greatest_care = 1e-5;
 /// A warm start with a smaller residual has its active set. Its kinks begin as firm as that
 /// residual needs.
 inline constexpr double close_start = 1e-2;
+/// A start that is trusted loses that if its first step changes more kinks than this.
+inline constexpr int trusted_changes = 2;
 /// A step makes progress if it brings the error below this share of the best so far.
 inline constexpr double progress = 0.7;
 /// Steps without progress that are borne. A change of the active set can take a few to pay; after
@@ -205,6 +207,10 @@ inline constexpr int steps_to_try = 12;
 inline constexpr int proximal_steps_to_try = 200;
 /// From this round on, a result counts if the way to it merely has no barrier.
 inline constexpr int rounds_before_leaping = 15;
+/// A round that moves u by more than this share of the last one's move is repeated without a solve,
+/// at most so often.
+inline constexpr double creeping = 0.6;
+inline constexpr int most_repeats = 64;
 /// The samples of a way: evenly spaced, and doubling from this share of it. Both are powers of 2.
 inline constexpr int survey_samples = 16;
 inline constexpr double nearest_sample = 1.0 / (1 << 20);

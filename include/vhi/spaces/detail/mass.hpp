@@ -20,9 +20,10 @@ namespace vhi::detail {
 /// The second term vanishes for finite elements, and for virtual ones on polynomials.
 class MassAssembler {
  public:
-  MassAssembler(const AnySpace& space, const Field& density)
+  MassAssembler(const AnySpace& space, const Field& density, const char* name = "the density")
       : space_(space),
         density_(density),
+        name_(name),
         rule_(simplex_rule(space.mesh().dimension(), 2 * space.order() + 2)),
         uses_(space.size(), 0) {
     const Mesh& mesh = space.mesh();
@@ -36,14 +37,20 @@ class MassAssembler {
   }
 
   BlockMatrix matrix(int components) {
+    return matrix(components, [](int /*cell*/) { return 1.0; });
+  }
+
+  /// With a further factor for each cell.
+  BlockMatrix matrix(int components, FunctionRef<double(int cell)> factor) {
     const auto fill = [&](int cell, std::span<double> out) {
       const std::vector<double> scalar =
           space_.mapped() != nullptr ? mapped_matrix(cell) : cell_matrix(cell);
       const int n = count(space_.cell_nodes(cell));
       std::ranges::fill(out, 0.0);
+      const double scale = factor(cell);
       for (int j = 0; j < n * components; ++j) {
         for (int i = 0; i < n; ++i)
-          out[(j * n + i) * components + j % components] = scalar[j / components * n + i];
+          out[(j * n + i) * components + j % components] = scale * scalar[j / components * n + i];
       }
     };
     return assemble(space_, components, fill, false);
@@ -51,8 +58,8 @@ class MassAssembler {
 
  private:
   double density_at(const Point& x) const {
-    const double density = finite_value(density_, x, 1, "the density");
-    if (density < 0) fail("the density is negative at ", describe(x));
+    const double density = finite_value(density_, x, 1, name_);
+    if (density < 0) fail(name_, " is negative at ", describe(x));
     return density;
   }
 
@@ -141,6 +148,7 @@ class MassAssembler {
 
   const AnySpace& space_;
   const Field& density_;
+  const char* name_;
   Rule rule_;
   Form laplace_;
   std::vector<int> uses_;  ///< For each node, the cells and boundary facets that have it.

@@ -1,0 +1,3 @@
+// A part of vhi::compiled.
+
+#include "vhi/time/detail/evolution_impl.hpp"

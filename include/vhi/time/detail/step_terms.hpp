@@ -1,0 +1,221 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "vhi/core/result.hpp"
+#include "vhi/time/detail/motion.hpp"
+
+namespace vhi::detail {
+
+/// The time terms of one step, as an affine function of the u at its end:
+///
+///     H(u) = M (u − predicted)/r² − carried + C (u − anchor)/h − Σ B (θ u + earlier).
+///
+/// See docs/time.md. All arguments of the constructor must outlive it.
+class StepTerms {
+ public:
+  /// The factors of the matrices in H.
+  struct Factors {
+    double mass = 0;
+    double damping = 0;
+    std::vector<double> relaxing{};
+
+    bool operator==(const Factors&) const = default;
+  };
+
+  /// `values` are those of the `fixed` unknowns at the step's end, and zero elsewhere.
+  StepTerms(const TimeMatrices& matrices, const Motion& from, const Plan& plan,
+            const std::vector<char>& fixed, const Vector& values)
+      : matrices_(matrices), from_(from), plan_(plan), fixed_(fixed), values_(values) {
+    anchor_ = from.u;
+    if (settling()) add_scaled(anchor_, -plan.span, from.velocity);
+    if (plan.slope.size() > 0) add_scaled(anchor_, plan.step - plan.span, plan.slope);
+    if (matrices.damping) factors_.damping = 1 / plan.span;
+    if (matrices.mass) predict();
+    for (int j = 0; j < count(matrices.relaxing); ++j) weigh_relaxation(j);
+  }
+
+  const Factors& factors() const { return factors_; }
+  const std::vector<char>& fixed() const { return fixed_; }
+  const Vector& values() const { return values_; }
+  /// The u at which the rate is zero.
+  const Vector& anchor() const { return anchor_; }
+
+  /// The u that keeps the last rate.
+  Vector coasting() const { return with_values(combination(1, anchor_, plan_.span, from_.rate)); }
+  /// The last u, with the new prescribed values.
+  Vector resting() const { return with_values(from_.u); }
+
+  /// H(u).
+  Vector force(const Vector& u) const {
+    Vector sum = inertia(u);
+    if (matrices_.damping) add_scaled(sum, 1, matrices_.damping.times(rate(u)));
+    for (int j = 0; j < count(earlier_); ++j)
+      add_scaled(sum, -1, matrices_.relaxing[j].stiffness.times(creep(j, u)));
+    return sum;
+  }
+
+  /// The motion with which a solution ends the step. Its energy has the parts of H alone, and of
+  /// the dissipation only this step's.
+  Motion finish(const Sites& sites, const Result& result) const {
+    Motion next{.time = plan_.time, .u = with_values(result.u), .step = plan_.step};
+    const Vector change = combination(1, next.u, -1, from_.u);
+    next.mean_rate = combination(1 / plan_.step, next.u, -1 / plan_.step, from_.u);
+    next.rate = rate(next.u);
+    next.velocity = settling() ? from_.velocity : next.rate;
+    next.inertia = inertia(next.u);
+    next.viscous = matrices_.damping.times(next.rate);
+    next.energy.dissipated = (dot(from_.viscous, change) + dot(next.viscous, change)) / 2;
+    relax(next);
+    if (from_.step > 0) {
+      next.bends = {largest(combination(1, next.mean_rate, -1, from_.mean_rate)), from_.bends[0]};
+    } else {
+      constexpr double per_step = 9;  // after a probe, the rate at the end leads the mean by k/9
+      next.bends.fill(per_step * largest(combination(1, next.rate, -1, next.mean_rate)));
+    }
+    if (!matrices_.mass) return next;
+    if (!settling()) move_masses(next);
+    next.energy.kinetic = dot(next.velocity, matrices_.mass.times(next.velocity)) / 2;
+    if (trapezoidal() && blend_ > 0)  // what the blend takes, the viscosity would have taken
+      next.energy.dissipated += (dot(from_.inertia, change) + dot(next.inertia, change)) / 2 +
+                                from_.energy.kinetic - next.energy.kinetic;
+    watch_kinks(sites, result, next);
+    return next;
+  }
+
+ private:
+  bool settling() const { return plan_.kind == Plan::Kind::settle; }
+  bool trapezoidal() const { return plan_.kind == Plan::Kind::step && !plan_.euler; }
+
+  Vector with_values(Vector u) const {
+    for (int i = 0; i < u.size(); ++i) {
+      if (fixed_[i] != 0) u[i] = values_[i];
+    }
+    return u;
+  }
+
+  /// Both u and M u̇ follow y = y₀ + (1 − α) k (ẏ₀ + ẏ)/2 + α ((k − h) slope + h ẏ). That is the
+  /// trapezoidal rule for α = 0, and the rule of the rate for α = 1. The first would let a
+  /// vibration that is too fast for the step ring for ever, so a viscous body gets a little of the
+  /// second.
+  void predict() {
+    constexpr double most_blend = 0.25;
+    blend_ = plan_.euler ? 1 : std::min(most_blend, matrices_.least_retardation / plan_.step);
+    const double early = (1 - blend_) * plan_.step / 2;
+    reach_ = early + blend_ * plan_.span;
+    factors_.mass = 1 / (reach_ * reach_);
+    if (settling()) {
+      predicted_ = with_values(from_.u);
+      carried_ = zeros(predicted_.size());
+      return;
+    }
+    carried_ = combination(early / reach_, from_.inertia,
+                           blend_ * (plan_.step - plan_.span) / reach_, from_.mean_inertia);
+    predicted_ = from_.u;
+    add_scaled(predicted_, blend_, combination(1, anchor_, -1, from_.u));
+    add_scaled(predicted_, early + reach_, from_.velocity);
+    // A prescribed unknown has the velocity of its data, which the trapezoidal rule would make
+    // ring.
+    for (int i = 0; i < predicted_.size(); ++i) {
+      if (fixed_[i] == 0) continue;
+      const double velocity = (values_[i] - anchor_[i]) / plan_.span;
+      predicted_[i] = values_[i] - reach_ * (velocity - from_.velocity[i]);
+    }
+  }
+
+  /// To second order, q is exact for a u that is linear in the step.
+  void weigh_relaxation(int j) {
+    constexpr double series_below = 1e-5;
+    const double x = plan_.step / matrices_.relaxing[j].time;
+    const double grown = -std::expm1(-x);
+    const double exact = x < series_below ? x / 2 - x * x / 6 : 1 - grown / x;
+    const double theta = plan_.euler ? 1 / (1 + 1 / x) : exact;
+    factors_.relaxing.push_back(theta);
+    earlier_.push_back(trapezoidal()
+                           ? combination(1 - grown, from_.creep[j], grown - theta, from_.u)
+                           : combination(1 - theta, from_.creep[j], 0, from_.u));
+  }
+
+  Vector rate(const Vector& u) const {
+    Vector difference = combination(1, u, -1, anchor_);
+    for (double& entry : difference) entry /= plan_.span;
+    return difference;
+  }
+
+  Vector creep(int j, const Vector& u) const {
+    return combination(factors_.relaxing[j], u, 1, earlier_[j]);
+  }
+
+  Vector inertia(const Vector& u) const {
+    if (!matrices_.mass) return zeros(u.size());
+    return combination(factors_.mass, matrices_.mass.times(combination(1, u, -1, predicted_)), -1,
+                       carried_);
+  }
+
+  /// A relaxing part stores (q/2 − u)·Bq beyond what A does, and dissipates (u − q)·B dq.
+  void relax(Motion& next) const {
+    next.relaxed = zeros(next.u.size());
+    for (int j = 0; j < count(earlier_); ++j) {
+      const ScaledMatrix& stiffness = matrices_.relaxing[j].stiffness;
+      const Vector& before = from_.creep[j];
+      const Vector& now = next.creep.emplace_back(creep(j, next.u));
+      const Vector force = stiffness.times(now);
+      const Vector growth = stiffness.times(combination(1, now, -1, before));
+      add_scaled(next.relaxed, 1, force);
+      next.energy.strain += dot(now, force) / 2 - dot(next.u, force);
+      next.energy.dissipated += dot(growth, combination(0.5, next.u, -0.5, now)) +
+                                dot(growth, combination(0.5, from_.u, -0.5, before));
+    }
+  }
+
+  /// An unknown without mass keeps the rate as its velocity. A support feels the step's mean
+  /// inertia, which cannot ring.
+  void move_masses(Motion& next) const {
+    const Vector masses = diagonal_of(*matrices_.mass.matrix);
+    next.mean_inertia =
+        combination(reach_ / plan_.step, next.inertia, reach_ / plan_.step, carried_);
+    for (int i = 0; i < masses.size(); ++i) {
+      if (fixed_[i] != 0) {
+        next.inertia[i] = next.mean_inertia[i];
+      } else if (masses[i] > 0) {
+        next.velocity[i] = from_.velocity[i] + (next.u[i] - predicted_[i]) / reach_;
+      }
+    }
+  }
+
+  /// Where a kink stops a mass, the trapezoidal rule reverses its velocity in every step. That
+  /// shows as a difference between the two velocities.
+  void watch_kinks(const Sites& sites, const Result& result, Motion& next) const {
+    constexpr double noticeable = 1e-4;  // of the greatest velocity
+    constexpr double noise = 1e-8;       // of the displacement
+    const double limit =
+        std::max(noticeable * largest(from_.velocity), noise * largest(next.u) / plan_.step);
+    const Vector ringing = combination(1, next.velocity, -1, next.rate);
+    for (int i = 0; i < sites.size(); ++i) {
+      if (result.active[i]) next.kinked.push_back(sites.key[i]);
+      if (!result.active[i] && !std::ranges::binary_search(from_.kinked, sites.key[i])) continue;
+      for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
+        if (std::abs(sites.trace(r, ringing)) > limit * std::sqrt(sites.squared_norm(r)))
+          next.jolted = true;
+      }
+    }
+    std::ranges::sort(next.kinked);
+  }
+
+  const TimeMatrices& matrices_;
+  const Motion& from_;
+  const Plan& plan_;
+  const std::vector<char>& fixed_;
+  const Vector& values_;
+  Factors factors_;
+  Vector anchor_;
+  double blend_ = 0;  ///< α.
+  double reach_ = 0;  ///< r.
+  Vector predicted_;
+  Vector carried_;
+  std::vector<Vector> earlier_;
+};
+
+}  // namespace vhi::detail

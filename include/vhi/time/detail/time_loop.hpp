@@ -1,0 +1,206 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "vhi/time/detail/error_watch.hpp"
+#include "vhi/time/detail/start.hpp"
+
+namespace vhi::detail {
+
+/// The loop over the steps of a model or an `Evolution`: it chooses what to solve, and what to
+/// accept. A `Trial` is the outcome of one solve, with members `converged()` and `motion()`. All
+/// state lies in the trials, so one that is dropped leaves no trace.
+template <class Trial>
+class TimeLoop {
+ public:
+  /// What the steps depend on.
+  struct Terms {
+    TimeMatrices matrices{};
+    bool timed = false;        ///< If not, t is only a load parameter.
+    bool rate_laws = false;    ///< A law acts on the velocity.
+    ScaledMatrix stiffness{};  ///< Needed only with a tolerance.
+  };
+
+  TimeLoop(const Pace& pace, Terms terms) : pace_(pace), clock_(pace), terms_(std::move(terms)) {
+    if (pace.tolerance > 0) watch_.emplace(pace, terms_.matrices, terms_.stiffness);
+  }
+  TimeLoop(const TimeLoop&) = delete;
+  TimeLoop& operator=(const TimeLoop&) = delete;
+  virtual ~TimeLoop() = default;
+
+  /// Returns the last step, or the one that failed even when cut.
+  Trial run() {
+    Trial last = initial(clock_.step());
+    while (!clock_.finished()) {
+      if (terms_.timed && last.motion().time == 0) {
+        last = settle();
+        if (!last.converged() && !clock_.cut()) return last;
+        if (!last.converged()) continue;
+      }
+      if (clock_.target() <= last.motion().time) {  // a cut has led behind an inserted step
+        clock_.advance(false);
+        continue;
+      }
+      Trial trial = step(last, clock_.target());
+      if (std::optional<Trial> before = inserted(last, trial)) {
+        keep(last, std::move(*before));
+        trial = step(last, clock_.target());
+      }
+      if (!trial.converged()) {
+        if (!clock_.cut()) return trial;
+        continue;
+      }
+      const double excess = watch_ ? watch_->excess(trial.motion()) : 0;
+      if (excess > 1 && clock_.refine()) continue;
+      if (excess > 1) missed_ += excess;
+      keep(last, std::move(trial));
+      clock_.advance(watch_ && watch_->allows_more(excess));
+    }
+    return last;
+  }
+
+ protected:
+  /// The state before t = 0, for a first step of this length.
+  virtual Trial initial(double step) = 0;
+  virtual Trial attempt(const Trial& from, const Plan& plan) = 0;
+  /// The state just after t = 0, from the two trials that settled it and its motion.
+  virtual Trial begin(const Trial& start, Trial first, Trial second, Motion settled) = 0;
+  virtual void accept(Trial& trial, const std::vector<std::string>& warnings) = 0;
+  /// A step that must come before a trial, which is then taken again.
+  virtual std::optional<Trial> inserted(const Trial& /*from*/, const Trial& /*trial*/) {
+    return std::nullopt;
+  }
+
+  const Terms& terms() const { return terms_; }
+
+  Trial step(const Trial& from, double time) {
+    const Motion& last = from.motion();
+    const bool regular = std::abs(time - last.time - clock_.step()) <= same_length * clock_.step();
+    const double length = regular ? clock_.step() : time - last.time;
+    const Plan euler{Plan::Kind::step, time, length, length, true};
+    if (!terms_.timed || pace_.scheme == TimeScheme::backward_euler || calming_ > 0)
+      return attempt(from, euler);
+    if (!needs_rate()) return attempt(from, {Plan::Kind::step, time, length, length});
+    if (last.step == 0 || length > longest_growth * last.step)
+      return restart(from, time, length, euler);
+
+    const double ratio = length / last.step;
+    const double span = length * ((1 + ratio) / (1 + 2 * ratio));
+    Trial trial = attempt(from, {Plan::Kind::step, time, length, span, false, last.mean_rate});
+    if (!trial.converged()) return trial;
+    if (!terms_.matrices.mass && kinks(last, trial.motion()))
+      return restart(from, time, length, euler);
+    return calmed(from, std::move(trial), euler);
+  }
+
+ private:
+  static constexpr double same_length = 1e-6;
+  static constexpr double bdf_span = 2.0 / 3;  ///< Of a step as long as the last.
+  /// After a much shorter step, its rate says little.
+  static constexpr double longest_growth = 3;
+  /// After a jolt, the velocity and then the force take a step each to lose its impulse.
+  static constexpr int calming_steps = 2;
+
+  bool needs_rate() const {
+    return terms_.rate_laws || terms_.matrices.damping || terms_.matrices.mass;
+  }
+
+  Trial settle() {
+    const double length = clock_.step();
+    const bool euler = pace_.scheme == TimeScheme::backward_euler;
+    const Plan plan{Plan::Kind::settle, 0, length,
+                    euler || !needs_rate() ? length : length * bdf_span, euler};
+    const Trial start = initial(length);
+    Trial first = attempt(start, plan);
+    if (!first.converged()) return first;
+    Trial second = attempt(first, plan);
+    if (!second.converged()) return second;
+    Motion settled = settled_motion(terms_.matrices, first.motion(), second.motion());
+    Trial begun = begin(start, std::move(first), std::move(second), std::move(settled));
+    if (watch_) watch_->forget();
+    if (watch_) watch_->record(begun.motion());
+    return begun;
+  }
+
+  /// A step without a rate from the past. With inertia it is known, and otherwise a probe finds it.
+  Trial restart(const Trial& from, double time, double length, const Plan& euler) {
+    const Motion& last = from.motion();
+    Plan plan{Plan::Kind::step, time, length, length * bdf_span, false, last.rate};
+    if (!terms_.matrices.mass) {
+      Trial probe = attempt(from, {Plan::Kind::probe, last.time + plan.span, length, plan.span});
+      if (!probe.converged()) return probe;
+      plan.slope = probe.motion().rate;
+    }
+    return calmed(from, attempt(from, plan), euler);
+  }
+
+  /// Where a load changes its rate at once, BDF2 would overshoot the new one by half the change.
+  static bool kinks(const Motion& last, const Motion& next) {
+    constexpr double sudden = 4;        // times the changes before
+    constexpr double noticeable = 0.1;  // of the rate
+    constexpr double noise = 1e-8;      // of the displacement
+    return next.bends[0] > sudden * std::min(last.bends[0], last.bends[1]) &&
+           next.bends[0] > noticeable * largest(next.mean_rate) &&
+           next.bends[0] * next.step > noise * largest(next.u);
+  }
+
+  /// Backward Euler stops a mass without creating energy.
+  Trial calmed(const Trial& from, Trial trial, const Plan& euler) {
+    if (!trial.converged() || !trial.motion().jolted) return trial;
+    trial = attempt(from, euler);
+    trial.motion().jolted = true;
+    return trial;
+  }
+
+  void keep(Trial& last, Trial trial) {
+    const Motion& motion = trial.motion();
+    calming_ = motion.jolted ? calming_steps : std::max(0, calming_ - 1);
+    if (watch_) watch_->record(motion);
+    review(motion);
+    accept(trial, warnings_);
+    last = std::move(trial);
+  }
+
+  void review(const Motion& motion) {
+    constexpr double most_missed = 10;       // tolerances, in all steps together
+    constexpr double most_imbalance = 0.05;  // of the greatest energy
+    const Energy& energy = motion.energy;
+    greatest_energy_ = std::max({greatest_energy_, energy.initial, std::abs(energy.work),
+                                 energy.strain + energy.kinetic + energy.dissipated});
+    warnings_.clear();
+    if (missed_ > most_missed)
+      warnings_.push_back(text("some steps miss their tolerance even when divided by ",
+                               1 << StepClock::most_halvings, "; raise the count of steps"));
+    unresolved_ = std::max(unresolved_, std::abs(motion.impact_error));
+    if (unresolved_ > most_imbalance * greatest_energy_)
+      warnings_.emplace_back(
+          "the steps are too long to resolve an impact, so its forces and the rebound are inexact; "
+          "take shorter steps");
+    const double share = std::abs(energy.imbalance()) / greatest_energy_;
+    const bool at_end = pace_.end - motion.time < clock_.step() / 2;
+    if (at_end && terms_.matrices.mass && share > most_imbalance)
+      warnings_.push_back(text(
+          "the energy is out of balance by ", std::round(100 * share), "% of its greatest value. ",
+          pace_.scheme == TimeScheme::backward_euler
+              ? "Backward Euler damps the motion; "
+              : "Unless a law changes with t, the steps or the mesh do not resolve an impact; ",
+          "take shorter steps"));
+  }
+
+  Pace pace_;
+  StepClock clock_;
+  Terms terms_;
+  std::optional<ErrorWatch> watch_;
+  int calming_ = 0;    ///< The backward Euler steps that are still due.
+  double missed_ = 0;  ///< The errors of the steps that could not be refined, in tolerances.
+  double greatest_energy_ = 0;
+  double unresolved_ = 0;  ///< The greatest error of an impact so far.
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace vhi::detail
