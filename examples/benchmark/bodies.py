@@ -53,7 +53,8 @@ class Boxes:
         model = self.text
         for name, young in [("LOWER", 70000.), ("UPPER", 210000.)]:
             model += f"*MATERIAL,NAME={name}\n*ELASTIC\n{young},0.3\n*SOLID SECTION,ELSET={name},MATERIAL={name}\n"
-        model += "*SURFACE INTERACTION,NAME=RIGID\n*SURFACE BEHAVIOR,PRESSURE-OVERCLOSURE=HARD\n*CONTACT PAIR,INTERACTION=RIGID,TYPE=MORTAR\nFOOT,HEAD\n"
+        # HARD would be a spring that gives way by 1% of the displacement.
+        model += "*SURFACE INTERACTION,NAME=RIGID\n*SURFACE BEHAVIOR,PRESSURE-OVERCLOSURE=LINEAR\n1e11\n*CONTACT PAIR,INTERACTION=RIGID,TYPE=MORTAR\nFOOT,HEAD\n"
         lid = "".join(f"{i + 1},3,3,{1e-3 * (self.points[i, 0] - 0.65):.9e}\n" for i in np.flatnonzero(self.points[:, 2] == 1))
         return ccx.displacements("boxes_peer", model, f"*BOUNDARY\nFLOOR,1,3\nLID,1,1,2e-4\nLID,2,2\n{lid}", limit)
 
@@ -82,7 +83,7 @@ def bodies_agree() -> None:
         result, theirs = meshio.read(SCRATCH / "boxes/solution.vtu"), boxes.calculix()[0]
         apart = boxes.points[:, 2] != 0  # two nodes may lie at one point of the interface
         ours = result.point_data["displacement"][KDTree(result.points).query(boxes.points[apart])[1]]
-        errors.append(within(np.abs(ours - theirs[:len(apart)][apart]).max() / np.abs(theirs).max(), 0.1 / n, "the displacement"))
+        errors.append(within(np.abs(ours - theirs[:len(apart)][apart]).max() / np.abs(theirs).max(), 1e-5, "the displacement"))
     row("CalculiX, 3D mortar", "Displacements", *errors)
 
 

@@ -12,6 +12,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BIN, SCRATCH = ROOT / "build/bin", ROOT / "build/benchmark"
 CORES = 2
+RELEASE = "659843a"
 Figures = dict[str, float]
 
 
@@ -34,6 +35,19 @@ def figures(*command: object, threads: int = 1, ranks: int = 1, repeats: int = 3
 
 def measure(*words: object, threads: int = CORES, repeats: int = 3) -> Figures:
     return figures(BIN / "measure", *words, threads=threads, repeats=repeats)
+
+
+@functools.cache
+def released() -> Path:
+    """The `vhi` program of release 0.1.0, built from this clone's history."""
+    folder = SCRATCH / "release"
+    if not (folder / "build/bin/vhi").exists():
+        folder.mkdir(exist_ok=True)
+        execute("git", "-C", ROOT, "archive", "-o", folder / "source.tar", RELEASE)
+        execute("tar", "-xf", folder / "source.tar", "-C", folder)
+        execute("cmake", "-S", folder, "-B", folder / "build", "-DVHI_BUILD_TESTS=OFF", "-DVHI_WITH_PETSC=OFF")
+        execute("cmake", "--build", folder / "build", "--target", "vhi_program")
+    return folder / "build/bin/vhi"
 
 
 def solve(name: str, case: str, *flags: str) -> tuple[dict, float]:

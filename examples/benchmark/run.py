@@ -10,14 +10,12 @@ import functools
 import os
 import statistics
 from collections.abc import Callable
-from pathlib import Path
 
 import bodies
+import costs
 import elements
 import mesh_files
-from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, row, table
-
-RELEASE = "659843a"
+from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, released, row, table
 
 
 def petsc(*words: object, ranks: int = 1, repeats: int = 3) -> Figures:
@@ -31,19 +29,6 @@ def petsc_vi() -> Figures:
 
 def total(run: Figures) -> float:
     return run["mesh"] + run["assembly"] + run["solve"]
-
-
-@functools.cache
-def released() -> Path:
-    """The `vhi` program of release 0.1.0, built from this clone's history."""
-    folder = SCRATCH / "release"
-    if not (folder / "build/bin/vhi").exists():
-        folder.mkdir(exist_ok=True)
-        execute("git", "-C", ROOT, "archive", "-o", folder / "source.tar", RELEASE)
-        execute("tar", "-xf", folder / "source.tar", "-C", folder)
-        execute("cmake", "-S", folder, "-B", folder / "build", "-DVHI_BUILD_TESTS=OFF", "-DVHI_WITH_PETSC=OFF")
-        execute("cmake", "--build", folder / "build", "--target", "vhi_program")
-    return folder / "build/bin/vhi"
 
 
 def release() -> None:
@@ -192,7 +177,7 @@ def compiling() -> None:
 
 def main() -> None:
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
-        signorini, release, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
+        signorini, release, costs.costs, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
         elements.calculix, elements.sphere, elements.volumes, bodies.bodies, bodies.bodies_agree, bodies.bodies_race]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("section", nargs="*", help=", ".join(sections))

@@ -42,3 +42,16 @@ TEST_CASE("the limits of a container or a batch job are found", "[core][quick]")
   CHECK(quota.bytes == expected.bytes);
   CHECK(quota.cores == expected.cores);
 }
+
+TEST_CASE("threads that keep waiting for each other give way to one, for a while",
+          "[core][quick]") {
+  using std::chrono::milliseconds;
+  detail::Crowding crowding;
+  auto now = detail::Crowding::Clock::time_point() + milliseconds(1000);
+  crowding.report(now, milliseconds(50));
+  CHECK_FALSE(crowding.calls_for_one_thread(now));
+  now += milliseconds(500);
+  for (int loop = 0; loop < 3; ++loop) crowding.report(now += milliseconds(10), milliseconds(4));
+  CHECK(crowding.calls_for_one_thread(now + milliseconds(100)));
+  CHECK_FALSE(crowding.calls_for_one_thread(now + milliseconds(2000)));
+}

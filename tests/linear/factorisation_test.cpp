@@ -39,3 +39,23 @@ TEST_CASE("the factorisation solves systems whose fronts are wider than its pane
     }
   }
 }
+
+TEST_CASE("a factorisation that leaves some nodes out solves with their Schur complement",
+          "[linear][quick]") {
+  Random random(13);
+  for (const double sign : {1, -1}) {
+    for (const int block : {1, 2, 3}) {
+      Matrix a = Matrix::Zero(60, 60);
+      for (int k = 0; k < 70; ++k)
+        a(random.integer(0, 59), random.integer(0, 59)) = random.uniform(-1, 1);
+      const Matrix m = a + sign * a.transpose() + 6 * Matrix::Identity(60, 60);
+      detail::Factorisation inner;
+      detail::Factorisation last;
+      REQUIRE(inner.compute(detail::to_blocks(m.sparseView(), block), sign > 0, {0, 3, 4, 11, 19}));
+      REQUIRE(last.compute(inner.schur(), sign > 0));
+      const Vector x = random.vector(60);
+      CHECK(distance(inner.solve(m * x, [&](const Vector& rest) { return last.solve(rest); }), x) <
+            1e-12);
+    }
+  }
+}

@@ -85,3 +85,19 @@ TEST_CASE("an Eigen solver can take the library's place", "[linear][quick]") {
     CHECK(distance(result.u, solved(problem).u) < 1e-9);
   }
 }
+
+TEST_CASE("a higher order costs few more cycles, and a condensed factorisation agrees",
+          "[linear]") {
+  for (Elasticity body :
+       {Elasticity(Vem(square_mesh({24, 24}), 3), {.young = 1, .poisson = 0.3}),
+        Elasticity(Vem(voronoi_mesh(500), 2), {.young = 1, .poisson = 0.3}),
+        Elasticity(Lagrange(triangle_mesh({32, 32}), 2), {.young = 1, .poisson = 0.3})}) {
+    body.fix("top", {0.01, [](const Point& x) { return 0.02 * (x.x() - 0.7); }});
+    body.contact("bottom", {.gap = 0, .friction = coulomb(0.2)});
+    const Result result = solved(body, {.linear = LinearMethod::multigrid}).result;
+    CHECK(result.linear_iterations() < 120);
+    Solver solver;
+    CHECK(distance(body.solve({.linear = LinearMethod::direct}, solver).result.u, result.u) < 1e-8);
+    CHECK(solver.setups() == 1);
+  }
+}

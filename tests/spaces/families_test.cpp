@@ -77,7 +77,7 @@ TEST_CASE("finite elements have their optimal order with a non-monotone law", "[
 
 TEST_CASE("every family in 3D has its optimal order with a non-monotone law", "[.long]") {
   for (const Family& family : all_families()) {
-    if (family.dimension() == 3) check_order(family, {2, 3, 4});
+    if (family.dimension() == 3) check_order(family, {3, 4, 5});
   }
 }
 

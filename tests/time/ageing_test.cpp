@@ -188,3 +188,40 @@ TEST_CASE("bad cohesive laws and bad wear are refused by name", "[ageing][quick]
   refused({.wear = -1}, {"wear", "negative"});
   refused({.wear = 1}, {"wear", "static"});
 }
+
+TEST_CASE("a bond feels a sudden load before the body relaxes", "[ageing]") {
+  // In series with the bar, the opening 0.004 leaves the bond at the traction 1.6.
+  Elasticity bar = elastic(unit_mesh("squares", 1), {.young = 4000, .relaxation = {{0.9, 0.1}}});
+  bar.fix("top", {0, 0.004});
+  bar.contact("bottom", {.cohesive = mixed_glue()});
+  CHECK_THAT(bar.solve_steps({.count = 2}).contact[0].damage, close_to(0.2, 1e-6));
+}
+
+TEST_CASE("a slider wears Archard's volume off its track", "[ageing]") {
+  const Mesh track = square_mesh({40, 2}, {4, 0.5}).transformed([](const Point& x) -> Point {
+    return x - Point(0.5, 0.5, 0);
+  });
+  Elasticity body(Vem(join({{"slider", square_mesh({7, 2}, {1, 0.5})}, {"track", track}})),
+                  {.young = 1e3});
+  body.fix("track.bottom");
+  body.fix("slider.top", Axis::x, [](const Point&, double t) { return 2 * t; });
+  body.pressure("slider.top", 1);
+  body.contact("track.top", {.against = "slider.bottom", .wear = 1e-6});
+  for (const int count : {2, 8}) {
+    const Solution last = body.solve_steps({.count = count});
+    double volume = 0;
+    for (const ContactPoint& point : last.contact) volume += point.weight * point.wear;
+    CHECK(warns(last, "uneven") == (count == 2));
+    if (count > 2) CHECK_THAT(volume, close_to(2e-6, 0.03));
+  }
+}
+
+TEST_CASE("a circle that spins without friction does no work", "[ageing][quick]") {
+  Elasticity body = elastic(unit_mesh("squares", 4), {.young = 1000});
+  body.fix("top", {0, -0.01});
+  body.contact("bottom", {.obstacle = ball({0.5, -5, 0}, 5),
+                          .turn = {[](const Point&, double t) { return 3 * t; }, {0.5, -5, 0}},
+                          .wear = 0.0});
+  const Energy energy = body.solve_steps({}).energy;
+  CHECK_THAT(energy.work, close_to(energy.strain, 1e-3));
+}

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <numbers>
 
 #include "support/testing.hpp"
 
@@ -208,4 +209,24 @@ TEST_CASE("an evolution refuses bad data", "[time][quick]") {
   check_refused([&] { evolution.solve({.tolerance = -1}); }, {"tolerance"});
   evolution.set_initial(single(0), single(1));
   check_refused([&] { evolution.solve({}); }, {"velocity needs a mass"});
+}
+
+TEST_CASE("the force on a mass that follows a moving limit converges", "[time]") {
+  for (const ScalarLaw& limit : {bilateral(), unilateral()}) {
+    Problem problem(diagonal_matrix({0, 4 * std::numbers::pi * std::numbers::pi / 25}),
+                    Eigen::Vector2d(10, 0));
+    problem.add_site(limit, {.unknowns = {0}});
+    Evolution evolution(problem);
+    evolution.set_mass(diagonal_matrix({1, 1}));
+    evolution.set_offset(0, [](double t) { return SiteVector::Constant(1, t - std::sin(t)); });
+    evolution.set_initial(Eigen::Vector2d(0, 1));
+    double worst = 0;
+    const auto check = [&](const State& state) {
+      if (state.time > 0.2)
+        worst = std::max(worst, std::abs(state.result.multipliers[0] - 10 + std::sin(state.time)));
+    };
+    const State last = evolution.solve({.count = 800, .end = 10, .on_step = check});
+    CHECK(worst < 1e-3);
+    CHECK_THAT(last.result.u[1], near(1, 2e-3));  // a bystander, after two periods
+  }
 }

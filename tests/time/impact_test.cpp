@@ -1,4 +1,5 @@
 #include <cmath>
+#include <numbers>
 
 #include "support/testing.hpp"
 
@@ -115,4 +116,41 @@ TEST_CASE("a support that shakes a body feels its mass", "[time][quick]") {
   const Solution last = body.solve_steps({.count = 30, .dynamic = true});
   CHECK_THAT(last.reactions[0].force.y(), close_to(6, 0.01));
   CHECK_THAT(last.energy.kinetic, close_to(6, 0.01));
+}
+
+TEST_CASE("a stiff body on a shaker feels its acceleration without ringing", "[time]") {
+  for (const double retardation : {0.0, 1.0}) {
+    Elasticity body(P1(triangle_mesh({2, 2})),
+                    {.young = 1e5, .density = 1, .retardation = retardation});
+    body.fix("bottom", {0, [](const Point&, double t) { return t - std::sin(t); }});
+    const auto check = [](const Solution& step) {
+      CHECK_THAT(step.reactions[0].force.y(),
+                 near(std::sin(step.time), step.time < 2 ? 0.06 : 0.02));
+    };
+    const Solution last = body.solve_steps(
+        {.count = 100, .end = 4 * std::numbers::pi, .on_step = check, .dynamic = true});
+    CHECK_THAT(last.energy.work, near(0, 0.02));  // its peak is 2
+  }
+}
+
+TEST_CASE("friction weakens with the whole slip, whatever the step", "[time]") {
+  // The work 10 (0.1 s + 0.03 (1 − exp(−10 s))) takes the energy 2 at s = 1.7.
+  for (const int count : {100, 400}) {
+    Elasticity block(Vem(square_mesh({4, 2}, {4, 0.5})),
+                     {.young = 1e5, .density = 1, .retardation = 1e-2});
+    block.body_force({0, -10});
+    block.contact("bottom", {.obstacle = floor_at(0), .friction = coulomb(0.4, 0.1, 10)});
+    block.initial_velocity({2, 0});
+    CHECK_THAT(block.solve_steps({.count = count, .end = 2, .dynamic = true}).value(0).x(),
+               close_to(1.7, 0.01));
+  }
+}
+
+TEST_CASE("virtual elements start from the polynomials of their order", "[time]") {
+  for (const int order : {2, 3}) {
+    Elasticity body(Vem(voronoi_mesh(5), order), {.young = 6, .density = 1});
+    body.initial_displacement({[](const Point& x) { return 0.01 * x.x() * x.x(); }, 0});
+    CHECK_THAT(body.solve_steps({.count = 1, .end = 1e-6, .dynamic = true}).energy.initial,
+               close_to(4e-4, 1e-9));
+  }
 }

@@ -7,6 +7,7 @@
 #include <exception>
 #include <numeric>
 #include <vector>
+#include "vhi/detail/crowding.hpp"
 
 #include "vhi/detail/cgroups.hpp"
 #include "vhi/detail/function_ref.hpp"
@@ -59,20 +60,41 @@ inline Chunk chunk_of(int size, int chunks, int index) {
     body({0, size, 0});
     return;
   }
-  std::vector<std::exception_ptr> errors(chunks);
+  using Clock = Crowding::Clock;
+  thread_local Crowding crowding;
+  const Clock::time_point start = Clock::now();
+  if (crowding.calls_for_one_thread(start)) {
+    for (int k = 0; k < chunks; ++k) body(chunk_of(size, chunks, k));
+    return;
+  }
+  struct Outcome {
+    Clock::time_point begun;
+    Clock::time_point ended;
+    std::exception_ptr error;
+  };
+  std::vector<Outcome> outcomes(chunks);
+  const int threads = thread_count();
 #ifdef _OPENMP
-#pragma omp parallel for schedule(static, 1) num_threads(thread_count())
+#pragma omp parallel for schedule(static, 1) num_threads(threads)
 #endif
   for (int k = 0; k < chunks; ++k) {
+    outcomes[k].begun = Clock::now();
     try {
       body(chunk_of(size, chunks, k));
     } catch (...) {
-      errors[k] = std::current_exception();
+      outcomes[k].error = std::current_exception();
     }
+    outcomes[k].ended = Clock::now();
   }
-  for (const auto& error : errors) {
-    if (error) std::rethrow_exception(error);
+  Clock::time_point all_begun = start;
+  Clock::time_point all_ended = start;
+  for (int k = 0; k < chunks; ++k) {
+    if (outcomes[k].error) std::rethrow_exception(outcomes[k].error);
+    if (k < threads) all_begun = std::max(all_begun, outcomes[k].begun);
+    all_ended = std::max(all_ended, outcomes[k].ended);
   }
+  const Clock::time_point end = Clock::now();
+  crowding.report(end, (all_begun - start) + (end - all_ended));
 }
 
 template <class Body>

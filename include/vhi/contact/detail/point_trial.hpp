@@ -25,6 +25,7 @@ class PointTrial {
     double taken = 0;
     double slip = 0;
     double separation = 0;
+    double force = 0;
   };
 
   /// `modulus` is that of the body there, and `spacing` the size of a facet.
@@ -37,19 +38,21 @@ class PointTrial {
         duration_(stage.time - stage.previous_time),
         spacing_(spacing),
         stiffness_(modulus / spacing),
+        settling_(stage.settling),
 
         mixity_(from.mixity),
         slip_(from.speed * duration_) {
     if (from.secant > 0) bond_.emplace(zone, x);
     if (!zone.contact.compliance) gap_ = finite_value(zone.contact.gap, x, stage.time, "the gap");
     clearance_ = finite_value(zone.contact.clearance, x, stage.time, "the clearance");
-    if (!zone.contact.wear || stage.settling) return;
+    if (!zone.contact.wear) return;
     // At the step's middle, which is of second order.
     wear_ = finite_value(zone.contact.wear, x, stage.time - duration_ / 2, "the wear");
     require(wear_ >= 0, "the wear on \"", zone.name, "\" must not be negative; it is ", wear_);
   }
 
   const PointState& from() const { return from_; }
+  double spacing() const { return spacing_; }
   bool bonded() const { return bond_ && !torn_; }
 
   /// By how much further the point must go to touch.
@@ -75,6 +78,9 @@ class PointTrial {
     state.wear += worn;
     state.speed = duration_ > 0 ? out.slip / duration_ : 0;
     state.pressure = point.pressure;
+    if (duration_ > 0) state.slipped += out.slip;
+    state.wear_per_slip = wear_ * std::max(point.pressure, 0.0);
+    out.force = point.weight * point.pressure;
     state.friction = point.weight * point.friction;
     state.gap = gap_;
     state.clearance = clearance_;
@@ -104,12 +110,12 @@ class PointTrial {
 
   /// The error in the depth that the guess of the slip has caused.
   double wear_error() const {
-    if (!outcome) return 0;
+    if (!outcome || settling_) return 0;
     return wear_ * std::abs(outcome->slip - slip_) *
            std::max({0.0, from_.pressure, outcome->state.pressure});
   }
   void take_slip() {
-    if (outcome) slip_ = outcome->slip;
+    if (outcome && !settling_) slip_ = outcome->slip;
   }
 
   /// Moves the mixity towards the result's by a share. Returns whether that changes the result.
@@ -184,6 +190,7 @@ class PointTrial {
   double spacing_;
   double stiffness_;  ///< A bound for the pressure that a unit of wear relieves.
 
+  bool settling_;
   double mixity_;
   double slip_;
   std::optional<Bond> bond_;

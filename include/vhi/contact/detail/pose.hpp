@@ -49,6 +49,12 @@ struct Pose {
     return angle == 0 ? x - shift : about + rotated(x - shift - about, axis, -angle);
   }
 
+  /// Its mean velocity at x since an earlier pose, times the time.
+  Point sweep(const Point& x, const Pose& from) const {
+    return shift - from.shift +
+           (angle - from.angle) * cross(axis, x - (shift + from.shift) / 2 - about);
+  }
+
   /// How far the obstacle carries a point on its way from an earlier pose. Beyond an eighth of a
   /// turn the path goes on along its tangent, so that a spinning shaft drags by its whole arc.
   Point carry(const Point& x, const Pose& from) const {

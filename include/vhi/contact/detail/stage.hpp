@@ -18,7 +18,9 @@ struct PointState {
   double start_gap = 0;         ///< The error of the geometry, which a bond closes.
   Point slide = Point::Zero();  ///< The bond's shear separation.
   double wear = 0;
-  double speed = 0;  ///< Of the slip.
+  double speed = 0;    ///< Of the slip.
+  double slipped = 0;  ///< Its length in all steps.
+  double wear_per_slip = 0;
   double pressure = 0;
   Point friction = Point::Zero();  ///< The force, without the bond's.
   Point bond_force = Point::Zero();

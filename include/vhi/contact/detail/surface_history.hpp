@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 #include "vhi/contact/detail/face.hpp"
+#include "vhi/laws/detail/slipped_law.hpp"
 
 #include "vhi/contact/detail/point_trial.hpp"
 #include "vhi/contact/detail/traces.hpp"
@@ -73,7 +74,10 @@ class SurfaceHistory {
   /// A bonded point keeps its friction site, so that all steps have the same sites.
   Law friction_law(const Friction& friction, const PointTrial* point) {
     if (point != nullptr && point->bonded()) return no_law();
-    return friction.of_velocity ? stretched_(friction.law) : friction.law;
+    if (friction.of_velocity) return stretched_(friction.law);
+    // In time, the weakening must not begin anew with each step.
+    const bool weakened = stage_.timed() && point != nullptr && point->from().slipped > 0;
+    return weakened ? after_slip(friction.law, point->from().slipped) : friction.law;
   }
 
   Law bond_law(const PointTrial& point) {
@@ -113,6 +117,7 @@ class SurfaceHistory {
   /// The sums of the outcomes' energies.
   PointTrial::Outcome totals() const {
     PointTrial::Outcome sum;
+    const std::vector<double> slips = mean_slips();
     for (const auto& [name, trial] : trials_) {
       if (!trial.outcome) continue;
       sum.state.bond_energy += trial.outcome->state.bond_energy;
@@ -120,14 +125,37 @@ class SurfaceHistory {
       sum.dissipated += trial.outcome->dissipated;
       sum.work += trial.outcome->work;
     }
+    for (const auto& [name, state] : stage_.points ? *stage_.points : none_) {
+      if (!has_outcome(name)) sum.dissipated += state.friction.norm() * slips[name[0]] / 2;
+    }
     return sum;
   }
 
-  /// A point that meets nothing keeps its wear, and has no force.
+  /// Whether most of a wearing zone's force lies on points that had none before the step, and have
+  /// slid further than their spacing.
+  bool skips(int zone) const {
+    constexpr double most_new = 0.6;
+    double all = 0;
+    double fresh = 0;
+    bool was_loaded = false;
+    for (const auto& [name, state] : stage_.points ? *stage_.points : none_)
+      was_loaded = was_loaded || (name[0] == zone && state.pressure > 0);
+    for (const auto& [name, trial] : trials_) {
+      if (name[0] != zone || !trial.outcome) continue;
+      all += trial.outcome->force;
+      if (trial.from().pressure == 0 && trial.outcome->slip > trial.spacing())
+        fresh += trial.outcome->force;
+    }
+    return was_loaded && fresh > most_new * all;
+  }
+
+  /// A point that no longer meets anything has worn for half the step, and has no force.
   std::shared_ptr<const PointStates> states() const {
     auto next = std::make_shared<PointStates>(stage_.points ? *stage_.points : PointStates());
+    const std::vector<double> slips = mean_slips();
     for (auto& [name, state] : *next) {
-      state.pressure = 0;
+      state.wear += state.wear_per_slip * slips[name[0]] / 2;
+      state.pressure = state.wear_per_slip = 0;
       state.friction = state.bond_force = Point::Zero();
       state.penetration = not_a_number;
     }
@@ -148,6 +176,24 @@ class SurfaceHistory {
   }
 
  private:
+  /// For each zone, weighted with the force. It stands for the slip of a point that has left.
+  std::vector<double> mean_slips() const {
+    std::vector<double> slips(moduli_.size(), 0.0);
+    std::vector<double> forces = slips;
+    for (const auto& [name, trial] : trials_) {
+      if (!trial.outcome || !(trial.outcome->force > 0) || stage_.settling) continue;
+      forces[name[0]] += trial.outcome->force;
+      slips[name[0]] +=
+          trial.outcome->force / forces[name[0]] * (trial.outcome->slip - slips[name[0]]);
+    }
+    return slips;
+  }
+
+  bool has_outcome(const PointName& name) const {
+    const auto trial = trials_.find(name);
+    return trial != trials_.end() && trial->second.outcome;
+  }
+
   const Law& no_law() {
     if (!no_law_) no_law_ = radial(ScalarLaw());
     return *no_law_;
@@ -155,6 +201,7 @@ class SurfaceHistory {
 
   const Stage& stage_;
   std::vector<double> moduli_;
+  PointStates none_;
   bool bonding_;
   std::map<PointName, PointTrial> trials_;
   RateLaws stretched_;

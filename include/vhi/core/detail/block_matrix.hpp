@@ -20,8 +20,7 @@
 
 namespace vhi::detail {
 
-/// Compressed rows of dense column-major blocks. The columns of a row ascend, except in the
-/// smoother.
+/// Compressed rows of dense column-major blocks. The columns of a row ascend.
 template <class T>
 struct Blocks {
   int columns = 0;  ///< Block columns.
@@ -77,7 +76,8 @@ using BlockMatrix = Blocks<double>;
 /// How far ahead a product asks for the matrix. A processor's own prefetcher stops at each page.
 inline constexpr int prefetch_bytes = 2048;
 
-/// `sum` plus block row i of the product m x. `Direction` is -1 if the rows are visited backwards.
+/// `sum` plus block row i of the product m x. `Direction` is -1 if the rows are visited backwards;
+/// so are then their blocks, because a processor cannot foresee a zigzag.
 template <int Height, int Width, int Direction = 1, class T>
 [[gnu::always_inline]] inline std::array<T, Height> row_product(const Blocks<T>& m, int i,
                                                                 const T* x,
@@ -86,8 +86,10 @@ template <int Height, int Width, int Direction = 1, class T>
   constexpr int lead = prefetch_bytes / (area * static_cast<int>(sizeof(T)));
   const bool room = Direction > 0 ? m.start[i + 1] < count(m.column) - lead : m.start[i] >= lead;
   const int ahead = room ? Direction * lead * area : 0;
-  const T* block = m.value.data() + static_cast<std::size_t>(m.start[i]) * area;
-  for (int k = m.start[i]; k < m.start[i + 1]; ++k, block += area) {
+  const int first = Direction > 0 ? m.start[i] : m.start[i + 1] - 1;
+  const int end = Direction > 0 ? m.start[i + 1] : m.start[i] - 1;
+  for (int k = first; k != end; k += Direction) {
+    const T* const block = m.value.data() + static_cast<std::size_t>(k) * area;
     prefetch(block + ahead);
     multiply_add<Height, Width, 1>(block, x + m.column[k] * Width, sum.data());
   }

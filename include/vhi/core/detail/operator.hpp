@@ -5,17 +5,25 @@
 #include <functional>
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "vhi/core/detail/block_matrix.hpp"
 #include "vhi/core/detail/user_operator.hpp"
 
 namespace vhi::detail {
 
+/// How the nodes of a space of higher order follow its corners, which are the first nodes.
+struct LowerOrder {
+  Blocks<float> weights;    ///< A row for each node, and one number a block.
+  std::vector<char> fixed;  ///< The unknowns that take no part.
+};
+
 /// The Jacobian of A at one point, or a stand-in for it.
 struct Tangent {
   std::shared_ptr<const BlockMatrix> matrix;
   bool symmetric = true;
   std::shared_ptr<const Vector> diagonal;
+  std::shared_ptr<const LowerOrder> lower_order{};  ///< If known, multigrid coarsens to it first.
 };
 
 inline Tangent make_tangent(BlockMatrix matrix, bool symmetric) {

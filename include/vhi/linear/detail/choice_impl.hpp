@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 
@@ -21,6 +23,7 @@ class FallbackSolver final : public StepSolver {
                      Accuracy accuracy) override {
     LinearReport first;
     if (multigrid_ && !mostly_stiff(system)) {
+      multigrid_->set_limit(patience(system));
       first = multigrid_->solve(system, b, x, accuracy);
       if (first.outcome == Outcome::solved) return first;
       if (first.outcome == Outcome::indefinite && !accuracy.definite) return first;
@@ -31,6 +34,13 @@ class FallbackSolver final : public StepSolver {
   }
 
  private:
+  static int patience(const StepSystem& system) {
+    if (system.sites.height == 3 || !CondensedSolver::pays(system))
+      return tuning::cycles_before_fallback;
+    return std::max(tuning::least_condensing_cycles,
+                    static_cast<int>(tuning::condensing_cycles * std::sqrt(system.sites.size())));
+  }
+
   static bool mostly_stiff(const StepSystem& system) {
     return system.eased_sites != nullptr &&
            count(system.stiff_nodes) > tuning::most_stiff_share * system.sites.rows();

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
+#include "vhi/linear/detail/condensed.hpp"
 
 #include "vhi/linear/detail/factorisation.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
@@ -18,7 +20,7 @@ class FactoringSolver : public StepSolver {
       ready_ = false;  // also if the factorisation throws
       jacobian_ = system.tangent.matrix;
       sites_ = system.sites;
-      ready_ = factor(add(*jacobian_, 1, sites_), system.symmetric());
+      ready_ = factor(system);
     }
     const bool solved = ready_ && substitute(b, x) && all_finite(x);
     return {solved ? Outcome::solved : Outcome::indefinite, 1, true};
@@ -27,7 +29,7 @@ class FactoringSolver : public StepSolver {
  private:
   /// Whether someone else has replaced the factors.
   virtual bool displaced() { return false; }
-  virtual bool factor(const BlockMatrix& matrix, bool symmetric) = 0;
+  virtual bool factor(const StepSystem& system) = 0;
   virtual bool substitute(const Vector& b, Vector& x) = 0;
 
   std::shared_ptr<const BlockMatrix> jacobian_;
@@ -40,19 +42,30 @@ class DirectSolver final : public FactoringSolver {
   explicit DirectSolver(LinearContext& context) : context_(context) {}
 
  private:
-  bool factor(const BlockMatrix& matrix, bool symmetric) override {
-    const int before = factors_.analyses();
-    const bool regular = factors_.compute(matrix, symmetric);
-    context_.setups += factors_.analyses() - before;
+  bool factor(const StepSystem& system) override {
+    if (!CondensedSolver::pays(system)) {
+      condensed_.reset();
+      const int before = factors_.analyses();
+      const bool regular =
+          factors_.compute(add(*system.tangent.matrix, 1, system.sites), system.symmetric());
+      context_.setups += factors_.analyses() - before;
+      return regular;
+    }
+    factors_ = {};
+    CondensedSolver& condensed = condensed_ ? *condensed_ : condensed_.emplace();
+    const int before = condensed.analyses();
+    const bool regular = condensed.factor(system);
+    context_.setups += condensed.analyses() - before;
     return regular;
   }
   bool substitute(const Vector& b, Vector& x) override {
-    x = factors_.solve(b);
+    x = condensed_ ? condensed_->solve(b) : factors_.solve(b);
     return true;
   }
 
   LinearContext& context_;
   Factorisation factors_;
+  std::optional<CondensedSolver> condensed_;  ///< Instead, where it pays.
 };
 
 /// The user's solver.
@@ -65,10 +78,10 @@ class ExternalSolver final : public FactoringSolver {
     if (user_.borrower != this) return true;
     return std::exchange(user_.returned, false) && !user_.holds_matrix();
   }
-  bool factor(const BlockMatrix& matrix, bool symmetric) override {
-    symmetric_ = symmetric;
+  bool factor(const StepSystem& system) override {
+    symmetric_ = system.symmetric();
     ++context_.setups;
-    user_.matrix = to_sparse(matrix);
+    user_.matrix = to_sparse(add(*system.tangent.matrix, 1, system.sites));
     user_.borrower = this;
     user_.returned = false;
     return user_.compute();

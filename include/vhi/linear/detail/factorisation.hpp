@@ -26,8 +26,10 @@ namespace vhi::detail {
 class Factorisation {
  public:
   /// Returns false if the matrix is singular, or symmetric and indefinite.
-  bool compute(const BlockMatrix& a, bool symmetric) {
-    if (!pattern_.same_pattern(a)) analyse(a);
+  ///
+  /// The ascending nodes `last` are not eliminated, and `schur()` is what remains for them.
+  bool compute(const BlockMatrix& a, bool symmetric, const std::vector<int>& last = {}) {
+    if (!pattern_.same_pattern(a) || last != last_) analyse(a, last);
     sides_ = symmetric ? 1 : 2;
     require_memory(8.0 * sides_ * static_cast<double>(starts_.back()), "the factorisation");
     const BlockMatrix transpose = transposed(a);
@@ -37,6 +39,10 @@ class Factorisation {
     for (int side = 0; side < sides_; ++side) factors_[side].resize(starts_.back());
     for (int f = 0; f < count(tree_.fronts); ++f) {
       assemble(tree_.fronts[f], {&transpose, &a}, work);
+      if (f == eliminated_fronts()) {
+        keep_schur(work);
+        break;
+      }
       if (!eliminate(tree_.fronts[f], work)) return false;
       keep(f, work);
     }
@@ -44,16 +50,29 @@ class Factorisation {
   }
 
   Vector solve(const Vector& b) const {
+    return solve(b, [](const Vector& none) { return none; });
+  }
+
+  /// `solve_last` solves with the Schur complement, to which it may have added.
+  Vector solve(const Vector& b, FunctionRef<Vector(const Vector&)> solve_last) const {
     std::vector<double> y(b.size());
     const auto unknown = [&](int k) { return tree_.order[k / block_] * block_ + k % block_; };
     for (int k = 0; k < count(y); ++k) y[k] = b[unknown(k)];
     std::vector<double> part;
-    for (int f = 0; f < count(tree_.fronts); ++f) substitute_forward(f, y, part);
-    for (int f = count(tree_.fronts) - 1; f >= 0; --f) substitute_back(f, y, part);
+    for (int f = 0; f < eliminated_fronts(); ++f) substitute_forward(f, y, part);
+    if (!last_.empty()) {
+      Vector rest(count(last_) * block_);
+      std::copy(y.end() - rest.size(), y.end(), rest.data());
+      rest = solve_last(rest);
+      std::copy_n(rest.data(), rest.size(), y.end() - rest.size());
+    }
+    for (int f = eliminated_fronts() - 1; f >= 0; --f) substitute_back(f, y, part);
     Vector x(b.size());
     for (int k = 0; k < count(y); ++k) x[unknown(k)] = y[k];
     return x;
   }
+
+  const BlockMatrix& schur() const { return schur_; }
 
   /// How many patterns have been analysed.
   int analyses() const { return analyses_; }
@@ -83,9 +102,24 @@ class Factorisation {
 
   int size_of(const Front& front) const { return (front.width + count(front.rest)) * block_; }
 
-  void analyse(const BlockMatrix& a) {
+  int eliminated_fronts() const { return count(tree_.fronts) - (last_.empty() ? 0 : 1); }
+
+  void keep_schur(Work& work) {
+    const int nodes = count(last_);
+    schur_ = zero_matrix(nodes, block_, [nodes](int /*i*/, const auto& insert) {
+      for (int j = 0; j < nodes; ++j) insert(j);
+    });
+    for (int j = 0; j < work.size; ++j) {
+      for (int i = 0; i < work.size; ++i)
+        schur_.block(i / block_ * nodes + j / block_)[j % block_ * block_ + i % block_] =
+            i >= j ? work.column(0, j)[i] : work.column(sides_ - 1, i)[j];
+    }
+  }
+
+  void analyse(const BlockMatrix& a, const std::vector<int>& last) {
     pattern_ = {};  // also if the analysis throws
-    tree_ = Fronts(a);
+    tree_ = Fronts(a, last);
+    last_ = last;
     block_ = a.height;
     starts_.assign(1, 0);
     for (const Front& front : tree_.fronts)
@@ -241,6 +275,8 @@ class Factorisation {
 
   BlockMatrix pattern_;
   Fronts tree_;
+  std::vector<int> last_;
+  BlockMatrix schur_;
   int block_ = 1;
   int sides_ = 1;
   int analyses_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/OrderingMethods>
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -22,12 +23,14 @@ class Fronts {
 
   Fronts() = default;
 
-  /// The pattern counts as symmetric.
-  explicit Fronts(const BlockMatrix& a) {
+  /// The pattern counts as symmetric. The ascending nodes `last`, if any, make up the last front.
+  explicit Fronts(const BlockMatrix& a, const std::vector<int>& last = {}) {
     const BlockMatrix graph = symmetric_graph(a);
     order_by_degree(graph);
+    put_last(last);
     order_by_tree(graph);
-    gather_fronts(graph, a.height);
+    put_last(last);
+    gather_fronts(graph, a.height, count(last));
   }
 
   std::vector<int> order;
@@ -53,6 +56,14 @@ class Fronts {
     order = std::move(nodes);
     place.resize(order.size());
     for (int k = 0; k < count(order); ++k) place[order[k]] = k;
+  }
+
+  void put_last(const std::vector<int>& last) {
+    if (last.empty()) return;
+    std::vector<int> nodes = order;
+    std::erase_if(nodes, [&](int node) { return std::ranges::binary_search(last, node); });
+    nodes.insert(nodes.end(), last.begin(), last.end());
+    set_order(std::move(nodes));
   }
 
   void order_by_degree(const BlockMatrix& graph) {
@@ -86,11 +97,11 @@ class Fronts {
     set_order(std::move(nodes));
   }
 
-  void gather_fronts(const BlockMatrix& graph, int block_size) {
+  void gather_fronts(const BlockMatrix& graph, int block_size, int last_width) {
     std::vector<int> waiting;  // the fronts that have no parent yet
     std::vector<int> seen(graph.rows(), -1);
     double zeros = 0;  // of the last front
-    for (int k = 0; k < graph.rows(); ++k) {
+    for (int k = 0; k < graph.rows() - last_width; ++k) {
       Front next{k, 1, {}};
       seen[k] = k;
       const auto take = [&](int later) {
@@ -116,6 +127,8 @@ class Fronts {
       }
       if (!fronts.back().rest.empty()) waiting.push_back(count(fronts) - 1);
     }
+    if (last_width > 0)
+      fronts.push_back({graph.rows() - last_width, last_width, {}, count(waiting)});
   }
 };
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <memory>
 #include <utility>
+#include "vhi/linear/detail/corner_space.hpp"
 
 #include "vhi/linear/detail/factorisation.hpp"
 #include "vhi/linear/detail/smoother.hpp"
@@ -40,6 +41,13 @@ struct Kernels {
             transfer<B, C, true>, make_smoother<B>};
   }
 
+  /// Towards a level with as many unknowns a node, whose prolongator is given.
+  static Kernels to_corners(int b) {
+    if (b != 2) return of(b, b);
+    return {nullptr, galerkin_product<2, 2>, transfer<2, 2, false>, transfer<2, 2, true>,
+            make_smoother<2>};
+  }
+
   static Kernels of(int b, int c) {
     assert(c == 1 ? b == 1 : c == 3 ? b == 2 || b == 3 : c == 6 && (b == 3 || b == 6));
     if (c == 1) return of<1, 1>();
@@ -55,7 +63,8 @@ class Level {
     int modes = 1;
     double scale = 1;
     bool symmetric = true;
-    int depth = 0;
+    int depth = 0;  ///< Counts the aggregations above it.
+    bool finest = true;
   };
 
   /// `modes` holds a block for each node, with a column for each mode. `a` must outlive the level.
@@ -67,6 +76,20 @@ class Level {
     } else {
       factors_ = std::make_unique<Factorisation>();
     }
+  }
+
+  /// The same with the corners of a space of higher order as the next level.
+  Level(const BlockMatrix& a, CornerSpace corners, const Buffer<double>& modes, Setup setup)
+      : a_(a),
+        setup_(setup),
+        kernels_(Kernels::to_corners(a.height)),
+        p_(std::move(corners.prolongator)) {
+    const std::size_t each = static_cast<std::size_t>(a.height) * setup.modes;
+    Buffer<double> at_corners(corners.nodes.size() * each);
+    parallel_for(count(corners.nodes), [&](int k) {
+      std::copy_n(&modes[corners.nodes[k] * each], each, &at_corners[k * each]);
+    });
+    add_next_level(std::move(at_corners), 0);
   }
 
   /// From now on, preconditions A + change. Returns false if that is found to be indefinite.
@@ -86,7 +109,7 @@ class Level {
   bool update(const BlockMatrix& change, bool symmetric) {
     if (!next_) return factors_->compute(add(a_, 1, change), symmetric && setup_.symmetric);
     if (!smoother_->update(change)) return false;
-    if (setup_.depth > 0)
+    if (!setup_.finest)
       return next_->update(kernels_.galerkin(r_, change, p_, symmetric), symmetric);
     return next_->update(kernels_.galerkin(r_, softened(change), p_, symmetric), symmetric);
   }
@@ -133,11 +156,15 @@ class Level {
   }
 
   void coarsen(const Aggregates& aggregates, Buffer<double>& modes) {
-    smoother_ = kernels_.smoother(a_, setup_.scale);
-
     p_ = kernels_.prolongator(a_, aggregates,
                               orthonormal_modes(aggregates, a_.height, setup_.modes, modes),
                               setup_.depth == 0 ? tuning::fine_damping : tuning::coarse_damping);
+    add_next_level(std::move(modes), setup_.depth + 1);
+  }
+
+  /// For the prolongator.
+  void add_next_level(Buffer<double> modes, int depth) {
+    smoother_ = kernels_.smoother(a_, setup_.scale);
     r_ = transposed(p_);
     coarse_ = kernels_.galerkin(r_, a_, p_, setup_.symmetric);
     Vector diagonal = diagonal_of(coarse_);
@@ -149,8 +176,7 @@ class Level {
                      (setup_.depth < tuning::double_cycle_depth ? 1 : 3));
     coarse_b_.resize(coarse_.size());
     coarse_x_.resize(coarse_.size());
-    Setup below = setup_;
-    ++below.depth;
+    const Setup below{setup_.modes, setup_.scale, setup_.symmetric, depth, false};
     next_ = std::make_unique<Level>(coarse_, diagonal, std::move(modes), below);
   }
 

@@ -25,6 +25,8 @@ class MultigridSolver final : public StepSolver {
                   LinearContext& context)
       : structure_(std::move(structure)), max_iterations_(max_iterations), context_(context) {}
 
+  void set_limit(int max_iterations) { max_iterations_ = max_iterations; }
+
   LinearReport solve(const StepSystem& system, const Vector& b, Vector& x,
                      Accuracy accuracy) override {
     if (!top_ || jacobian_ != system.tangent.matrix) build(system.tangent);
@@ -78,8 +80,11 @@ class MultigridSolver final : public StepSolver {
     in_.resize(a_->size());
     out_.resize(a_->size());
     const int modes = a_->height * (a_->height + 1) / 2;
-    top_ = std::make_unique<Level>(*a_, diagonal, node_modes(a_->height, modes),
-                                   Level::Setup{modes, scale_, tangent.symmetric});
+    const Level::Setup setup{modes, scale_, tangent.symmetric};
+    top_ = tangent.lower_order
+               ? std::make_unique<Level>(*a_, CornerSpace(*tangent.lower_order, a_->height, order_),
+                                         node_modes(a_->height, modes), setup)
+               : std::make_unique<Level>(*a_, diagonal, node_modes(a_->height, modes), setup);
   }
 
   void update(const StepSystem& system) {

@@ -155,9 +155,8 @@ class BlockSmoother final : public Smoother {
   }
 
   bool load_row(int i, const BlockMatrix& change) override {
-    // A sweep waits for the neighbour that it has just solved, so that one comes last in each half.
     int next_before = before_.start[i];
-    int last_after = after_.start[i + 1];
+    int next_after = after_.start[i];
     int extra = change.start[i];
     bool definite = true;
     for (int k = a_.start[i]; k < a_.start[i + 1]; ++k) {
@@ -175,7 +174,7 @@ class BlockSmoother final : public Smoother {
       } else {
         const bool earlier = precedes(j, i);
         auto& half = earlier ? before_ : after_;
-        const int place = earlier ? next_before++ : --last_after;
+        const int place = earlier ? next_before++ : next_after++;
         half.column[place] = j;
         target = half.block(place);
       }

@@ -12,7 +12,15 @@ inline constexpr int affordable_size = 1'000'000;
 inline constexpr int affordable_size_3d = 50'000;
 /// Cycles for one step after which a factorisation would have been cheaper.
 inline constexpr int cycles_before_fallback = 150;
-/// The same where there is nothing to fall back on.
+/// The same if J can be condensed on the sites, so that it is factorised only once: this share of
+/// √unknowns, but no fewer than these.
+inline constexpr double condensing_cycles = 0.1;
+inline constexpr int least_condensing_cycles = 35;
+/// It can if the sites have no more than this times √unknowns. Their dense block then costs less
+/// than the rest. Nodes that have lost their sites stay in it, up to this factor on its size.
+inline constexpr double condensed_size = 3;
+inline constexpr double most_spare_nodes = 1.5;
+/// Cycles for one step where there is nothing to fall back on.
 inline constexpr int most_cycles = 1000;
 /// Multigrid factorises the nodes that stiff sites tie together. Beyond this share, all may as well
 /// be.

@@ -118,7 +118,8 @@ class ZoneReview {
 
   /// A function of t tells how the surface advances, but not how it slides.
   std::string undragged() const {
-    if (obstacle_ == nullptr || !zone_.contact.friction || loaded_.empty()) return "";
+    if (obstacle_ == nullptr || !(zone_.contact.friction || zone_.contact.wear) || loaded_.empty())
+      return "";
     double low = infinity;
     double high = -infinity;
     for (int k = std::max(0, loaded_.front() - 1);
@@ -131,8 +132,9 @@ class ZoneReview {
     }
     if (low > high || high - low <= idle * high + 1e-12 * obstacle_->size)
       return "";  // it only swells
-    return text("the obstacle of ", name_,
-                " changes with t, but friction does not know how it slides; give its shape without "
+    return text("the obstacle of ", name_, " changes with t, but ",
+                zone_.contact.friction ? "friction" : "the wear",
+                " does not know how it slides; give its shape without "
                 "t, and its motion by move and turn");
   }
 
@@ -165,6 +167,13 @@ class ZoneReview {
       return "";
     return text("nothing is bonded on ", name_, ", because no point touches at the start",
                 zone_.contact.against ? "; a clearance of 0 bridges the distance" : "");
+  }
+
+  std::string skipped_wear() const {
+    if (!zone_.contact.wear || !step_.surfaces.skips(index_)) return "";
+    return text("the contact on ", name_,
+                " moves on by most of its length in one step, so the wear is uneven or missed; "
+                "take shorter steps");
   }
 
   /// The mesh keeps its shape, and so its stiffness.

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 #include <vector>
+#include "vhi/spaces/detail/lower_order.hpp"
 
 #include "vhi/core/detail/operator.hpp"
 #include "vhi/models/detail/rigid_modes.hpp"
@@ -21,6 +22,7 @@ struct Discretisation {
     BlockMatrix matrix = medium->stiffness();
     lifting = eliminate(matrix, fixed);
     stiffness = make_tangent(std::move(matrix), medium->symmetric());
+    stiffness.lower_order = lower_order_of(*medium->space, fixed);
   }
 
   std::shared_ptr<const Medium> medium;
@@ -101,7 +103,9 @@ class NonlinearForces {
     for (int i = 0; i < u.size(); ++i) {
       if (fixed_[i] != 0) a.entry(i, i) = spring_[i];
     }
-    return make_tangent(std::move(a));
+    Tangent tangent = make_tangent(std::move(a));
+    tangent.lower_order = discretisation_->stiffness.lower_order;
+    return tangent;
   }
 
  private:

@@ -126,6 +126,14 @@ inline void add_step_energies(const Step& step, const std::vector<ContactPoint>&
     if (mean_force.norm() == 0) continue;
     Point carried = step.geometry.touches[site.touch].origin;
     if (!first) carried -= site.point.value(last.u, step.geometry.dimension);
+    if (const Pose& pose = step.geometry.obstacle(point.zone)->pose; !first && pose.angle != 0) {
+      // A surface that turns in itself does not advance, although its points' chords do.
+      const Point moved = point.displacement + carried - step.geometry.touches[site.touch].origin;
+      const Point swept =
+          pose.sweep(point.position + point.displacement - moved / 2,
+                     Pose::at(step.model.zones[point.zone], step.stage.previous_time));
+      carried += (swept - carried).dot(point.normal) * point.normal;
+    }
     const double advance = surface_advance(step, point, site.point.spacing);
     if (!std::isnan(advance)) carried -= advance * point.normal;
     next.energy.work += mean_force.dot(carried);

@@ -56,7 +56,7 @@ class ImpactEnergy {
     const double b = dot(momentum, next.velocity);
     if (!(a > 0 && b > 0)) return;
     const double root = 2 * next.owed / (b + std::sqrt(std::max(0.0, b * b + 2 * a * next.owed)));
-    const double scaling = std::clamp(root, -most_scaling, most_scaling);
+    const double scaling = std::clamp(root, -std::min(1.0, b / a), most_scaling);
     const double given = scaling * (b + a * scaling / 2);
     add_scaled(next.velocity, scaling, driven);
     next.energy.kinetic += given;
@@ -64,6 +64,7 @@ class ImpactEnergy {
   }
 
  private:
+  /// Of a velocity that is raised. A surplus is taken at once.
   static constexpr double most_scaling = 0.1;
 
   void find_zones_bodies(const ModelData& model) {

@@ -39,9 +39,9 @@ class LoadSteps final : public TimeLoop<Trial> {
  public:
   LoadSteps(const ModelData& model, const TimeModel& in_time, const Steps& steps, Options options,
             Solver& solver)
-      : TimeLoop(
-            {steps.count, steps.end, steps.max_cuts, steps.scheme, steps.tolerance},
-            {in_time.matrices, in_time.timed(), in_time.dependence.rate_laws, in_time.stiffness}),
+      : TimeLoop({steps.count, steps.end, steps.max_cuts, steps.scheme, steps.tolerance},
+                 {in_time.matrices, in_time.timed(), in_time.dependence.rate_laws,
+                  in_time.stiffness, has_cohesion(model)}),
         model_(model),
         in_time_(in_time),
         steps_(steps),

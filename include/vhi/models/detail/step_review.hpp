@@ -73,8 +73,8 @@ class StepReview {
     for (const std::string& warning : paired.lasting_warnings) add(warning, lasting_);
     add(review.missed(trial.solution.result.u), step_.stage.timed() ? lasting_ : present_);
     add(review.oscillating(trial.solution.result.u), present_);
-    for (const std::string& warning :
-         {review.pulls(), review.undragged(), review.unbonded(), review.worn_away()})
+    for (const std::string& warning : {review.pulls(), review.undragged(), review.unbonded(),
+                                       review.worn_away(), review.skipped_wear()})
       add(warning, lasting_);
     // With inertia, the steps must resolve the impact anyway.
     const bool was_open = last_.loaded.empty() || last_.loaded[zone] == 0;

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 #include <vector>
+#include "vhi/spaces/detail/vem_element.hpp"
 
 #include "vhi/models/detail/mass_shift.hpp"
 #include "vhi/models/detail/time_dependence.hpp"
@@ -62,6 +63,8 @@ class TimeModel {
               finite_value(field, model_.space().position(node), 0, "the initial value");
           std::copy_n(value.data(), m, &u[node * m]);
         }
+        if (model_.space().mapped() == nullptr && model_.space().order() > 1)
+          take_moments(cells[k], field, u);
       }
     }
     return u;
@@ -78,6 +81,27 @@ class TimeModel {
 
   static ScaledMatrix shared(BlockMatrix matrix) {
     return {std::make_shared<const BlockMatrix>(std::move(matrix))};
+  }
+
+  /// The inner unknowns of a virtual element are means, and not values.
+  void take_moments(int cell, const VectorField& field, Vector& u) const {
+    const AnySpace& space = model_.space();
+    if (space.mesh().dimension() != 2) return;
+    static const Rule rule = simplex_rule(2, 6);
+    const Shape shape = topology_of(space.mesh()).shape(cell);
+    const Polynomial basis = adapted_monomials(shape, 1);
+    const auto inner = space.cell_nodes(cell).last(space.order() == 2 ? 1 : 3);
+    for (int j = 0; j < count(inner); ++j) {
+      if ((space.position(inner[j]) - inner_point(basis, j)).norm() > 1e-9 * shape.diameter())
+        return;  // a user's space
+      Point mean = Point::Zero();
+      integrate(shape, rule, [&](const Point& x, double weight) {
+        mean += weight * (j == 0 ? 1 : 1 + basis.monomial(j, x)) *
+                finite_value(field, x, 0, "the initial value");
+      });
+      mean /= shape.signed_measure();
+      std::copy_n(mean.data(), medium_.components, &u[inner[j] * medium_.components]);
+    }
   }
 
   void check() const {

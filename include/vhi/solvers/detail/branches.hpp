@@ -212,6 +212,9 @@ class BranchFollower {
     const Line line = line_to(from, to);
     int moves = 0;
     while (moves < tuning::most_repeats && slope_at(line, moves + 2) < 0) ++moves;
+    // Towards no minimum at all, u must not run off before the problem itself has told that.
+    if (moves == tuning::most_repeats && slope_at(line, moves + 1) <= slope_at(line, 2))
+      return to.u;
     Vector further = to.u;
     add_scaled(further, moves, to.u - from);
     return further;

@@ -64,7 +64,7 @@ class FrictionRounds {
     double force = 0;
     for (int i = 0; i < sites_.size(); ++i) force += sites_.weight[i] * bounds_[i];
     problem_.firmest = frozen_.firmest =
-        std::max(1.0, tuning::firmness_per_change * change / force);
+        std::max(tuning::least_round_firmness, tuning::firmness_per_change * change / force);
     if (change > tuning::slow_rounds * before && change > tuning::close_rounds * force)
       damping_ = std::max(tuning::least_damping, tuning::slow_rounds * damping_);
   }

@@ -42,7 +42,7 @@ inline std::string explain(const Result& result, bool finite) {
       break;
   }
   return finite ? "the linear solver failed: A is not strongly monotone, or is singular and its "
-                  "kernel was not given"
+                  "kernel was not given, or is too ill-conditioned for the tolerance"
                 : "the operator or a law returned NaN or infinity";
 }
 

@@ -94,7 +94,7 @@ inline constexpr int searches_before_freezing = 10;
 
 // Rounds of Tresca's problem, where Newton's method has failed on Coulomb's.
 inline constexpr int steps_before_rounds = 80;
-inline constexpr int most_friction_rounds = 40;
+inline constexpr int most_friction_rounds = 60;
 /// A round that leaves more than this share of the change makes the next ones shorter by it, down
 /// to this.
 inline constexpr double slow_rounds = 0.8;
@@ -102,8 +102,10 @@ inline constexpr double least_damping = 0.2;
 
 /// Not below this relative change, where rounding is the likelier cause.
 inline constexpr double close_rounds = 1e-5;
-/// Times the relative change, the limit of the firmness.
+/// Times the relative change, the limit of the firmness. Below the least, a round would gain hardly
+/// a digit in two steps.
 inline constexpr double firmness_per_change = 1e8;
+inline constexpr double least_round_firmness = 100;
 /// Times the load over the area, a pressure under which hardly anything slips.
 inline constexpr double sticking_bound = 100;
 

@@ -36,7 +36,8 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
              true,
              !data.on_velocity.empty(),
              {schedule.tolerance > 0 ? Access::data(data.problem).op.tangent(data.u).matrix
-                                     : nullptr}}),
+                                     : nullptr},
+             !data.laws.empty()}),
         data_(data),
         base_(Access::data(data.problem)),
         schedule_(schedule),

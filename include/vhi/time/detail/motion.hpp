@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -41,6 +42,9 @@ struct TimeMatrices {
   double least_retardation = 0;  ///< C is at least about this time times A.
 };
 
+/// What a site on a kink has done to a mass in a step.
+enum class Jolt : std::uint8_t { none, guided, struck };
+
 /// What the next step needs of the last. A step makes a new one, which counts only if the step is
 /// accepted. Where nothing depends on a rate, it has just the first three members.
 struct Motion {
@@ -60,7 +64,8 @@ struct Motion {
   /// By how much the mean rate changed in that step, and in the one before.
   std::array<double, 2> bends{};
   std::vector<SiteKey> kinked{};  ///< With inertia: the sites on a kink of their law, sorted.
-  bool jolted = false;            ///< One of those has stopped a mass.
+  Jolt jolt = Jolt::none;
+  bool shaken = false;  ///< With inertia: a prescribed value has changed its rate by now.
   double impact_error =
       0;  ///< The energy that contacts have taken in that step by opening and closing.
 
@@ -80,10 +85,27 @@ struct Plan {
   Kind kind = Kind::step;
   double time = 1;  ///< At which the data are taken.
   double step = 0;
-  double span = 0;     ///< The rate is (u − anchor)/span.
-  bool euler = false;  ///< For inertia and relaxation.
-  Vector slope{};      ///< The anchor lies step − span ahead at this rate. Empty for none.
+  double span = 0;         ///< The rate is (u − anchor)/span.
+  bool euler = false;      ///< For inertia and relaxation.
+  Vector slope{};          ///< The anchor lies step − span ahead at this rate. Empty for none.
+  bool damped = false;     ///< The inertia follows the rule of the rate.
+  bool unrelaxed = false;  ///< Nothing relaxes, although that takes another matrix.
 };
+
+/// Whether some prescribed values, after a step, are off the line that they were on.
+inline bool changes_rate(const Motion& from, double step, const std::vector<char>& fixed,
+                         const Vector& values) {
+  constexpr double of_the_move = 1e-6;
+  constexpr double of_the_value = 1e-11;
+  const Vector& rate = from.step > 0 ? from.mean_rate : from.velocity;
+  for (int i = 0; i < values.size(); ++i) {
+    const double move = values[i] - from.u[i];
+    if (fixed[i] != 0 && std::abs(move - step * rate[i]) >
+                             of_the_move * std::abs(move) + of_the_value * std::abs(values[i]))
+      return true;
+  }
+  return false;
+}
 
 /// a x + b y.
 inline Vector combination(double a, const Vector& x, double b, const Vector& y) {

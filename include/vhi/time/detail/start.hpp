@@ -10,17 +10,38 @@
 
 namespace vhi::detail {
 
+/// A stiff body feels the least mismatch between its own velocity and its supports'. So theirs
+/// comes from very short differences, and is left as given if those cannot tell it from that.
+inline void take_prescribed_velocity(const std::vector<char>& fixed,
+                                     FunctionRef<Vector(double)> values, double step,
+                                     Vector& velocity) {
+  constexpr double short_share = 1.0 / 1024;
+  constexpr double jump = 100;        // times the rate over a step
+  constexpr double uncertain = 1e-3;  // of the difference between the two estimates
+  const Vector first = values(0);
+  const auto rate_over = [&](double span) {
+    return combination(4 / span, combination(1, values(span / 2), -1, first), -1 / span,
+                       combination(1, values(span), -1, first));
+  };
+  const Vector coarse = rate_over(step);
+  const Vector fine = rate_over(short_share * step);
+  for (int i = 0; i < velocity.size(); ++i) {
+    if (fixed[i] == 0 ||
+        std::abs(fine[i] - velocity[i]) <= uncertain * std::abs(coarse[i] - fine[i]))
+      continue;
+    velocity[i] = std::abs(fine[i]) > jump * std::abs(coarse[i]) ? coarse[i] : fine[i];
+  }
+}
+
 /// The state before t = 0. With inertia, the `fixed` unknowns get the velocity of their values.
 inline Motion initial_motion(const TimeMatrices& matrices, Vector u, Vector velocity,
                              const std::vector<char>& fixed, FunctionRef<Vector(double)> values,
                              double step) {
   const Vector zero = zeros(u.size());
+  bool shaken = false;
   if (matrices.mass) {
-    const Vector rate =
-        combination(1, combination(4, values(step / 2), -3, values(0)), -1, values(step));
-    for (int i = 0; i < u.size(); ++i) {
-      if (fixed[i] != 0) velocity[i] = rate[i] / step;
-    }
+    take_prescribed_velocity(fixed, values, step, velocity);
+    shaken = changes_rate({.u = values(0), .velocity = velocity}, step, fixed, values(step));
   }
   Motion motion{.u = std::move(u),
                 .rate = velocity,
@@ -30,6 +51,7 @@ inline Motion initial_motion(const TimeMatrices& matrices, Vector u, Vector velo
                 .viscous = zero,
                 .relaxed = zero,
                 .creep = std::vector(matrices.relaxing.size(), zero)};
+  motion.shaken = shaken;
   motion.energy.kinetic = dot(velocity, matrices.mass.times(velocity)) / 2;
   return motion;
 }

@@ -21,7 +21,7 @@ struct Pace {
 class StepClock {
  public:
   explicit StepClock(const Pace& pace)
-      : pace_(pace), halvings_(pace.tolerance > 0 ? first_halvings : 0) {
+      : pace_(pace), halvings_(pace.tolerance > 0 ? most_halvings : 0) {
     require(pace.count > 0 && pace.end > 0 && std::isfinite(pace.end),
             "the number of steps and their end must be positive");
     require(pace.max_cuts >= 0 && pace.max_cuts <= 30, "max_cuts must lie in 0..30");
@@ -54,12 +54,10 @@ class StepClock {
     }
   }
 
+  /// The first steps have no estimate of their error, and so are that short.
   static constexpr int most_halvings = 10;
 
  private:
-  /// The first steps have no estimate of their error, and so are short.
-  static constexpr int first_halvings = 6;
-
   double share() const { return std::ldexp(1.0, -cuts_ - halvings_); }
 
   Pace pace_;

@@ -46,6 +46,7 @@ class StepOperator {
     matrix_ = problem.op.linear ? make_tangent(add(*stiffness.matrix, 1, own),
                                                stiffness.symmetric && matrices_.symmetric)
                                 : make_tangent(std::move(own), matrices_.symmetric);
+    matrix_.lower_order = stiffness.lower_order;
   }
 
   /// H', without the rows and columns of prescribed unknowns.
@@ -104,7 +105,9 @@ class StepOperator {
     };
     sum.tangent = [tangent = a.tangent, own = matrix_](const Vector& u) {
       const Tangent at = tangent(u);
-      return make_tangent(add(*at.matrix, 1, *own.matrix), at.symmetric && own.symmetric);
+      Tangent both = make_tangent(add(*at.matrix, 1, *own.matrix), at.symmetric && own.symmetric);
+      both.lower_order = at.lower_order;
+      return both;
     };
     return sum;
   }

@@ -78,7 +78,9 @@ class StepTerms {
     if (!matrices_.mass) return next;
     if (!settling()) move_masses(next);
     next.energy.kinetic = dot(next.velocity, matrices_.mass.times(next.velocity)) / 2;
-    if (trapezoidal() && blend_ > 0)  // what the blend takes, the viscosity would have taken
+    next.shaken = shaken_;
+    if (trapezoidal() && blend_ > 0 &&
+        blend_ == viscous_blend())  // what the blend takes, the viscosity would have taken
       next.energy.dissipated += (dot(from_.inertia, change) + dot(next.inertia, change)) / 2 +
                                 from_.energy.kinetic - next.energy.kinetic;
     watch_kinks(sites, result, next);
@@ -86,6 +88,11 @@ class StepTerms {
   }
 
  private:
+  static constexpr double most_blend = 0.25;
+
+  double viscous_blend() const {
+    return std::min(most_blend, matrices_.least_retardation / plan_.step);
+  }
   bool settling() const { return plan_.kind == Plan::Kind::settle; }
   bool trapezoidal() const { return plan_.kind == Plan::Kind::step && !plan_.euler; }
 
@@ -99,10 +106,11 @@ class StepTerms {
   /// Both u and M u̇ follow y = y₀ + (1 − α) k (ẏ₀ + ẏ)/2 + α ((k − h) slope + h ẏ). That is the
   /// trapezoidal rule for α = 0, and the rule of the rate for α = 1. The first would let a
   /// vibration that is too fast for the step ring for ever, so a viscous body gets a little of the
-  /// second.
+  /// second. So does one whose supports accelerate, where the ringing would even grow.
   void predict() {
-    constexpr double most_blend = 0.25;
-    blend_ = plan_.euler ? 1 : std::min(most_blend, matrices_.least_retardation / plan_.step);
+    shaken_ = from_.shaken || (!settling() && changes_rate(from_, plan_.step, fixed_, values_));
+    blend_ = shaken_ ? most_blend : viscous_blend();
+    if (plan_.euler || plan_.damped) blend_ = 1;
     const double early = (1 - blend_) * plan_.step / 2;
     reach_ = early + blend_ * plan_.span;
     factors_.mass = 1 / (reach_ * reach_);
@@ -131,7 +139,7 @@ class StepTerms {
     const double x = plan_.step / matrices_.relaxing[j].time;
     const double grown = -std::expm1(-x);
     const double exact = x < series_below ? x / 2 - x * x / 6 : 1 - grown / x;
-    const double theta = plan_.euler ? 1 / (1 + 1 / x) : exact;
+    const double theta = plan_.unrelaxed ? 0 : plan_.euler ? 1 / (1 + 1 / x) : exact;
     factors_.relaxing.push_back(theta);
     earlier_.push_back(trapezoidal()
                            ? combination(1 - grown, from_.creep[j], grown - theta, from_.u)
@@ -170,38 +178,39 @@ class StepTerms {
     }
   }
 
-  /// An unknown without mass keeps the rate as its velocity. A support feels the step's mean
-  /// inertia, which cannot ring.
+  /// An unknown that has no mass, or is prescribed, keeps the rate as its velocity.
   void move_masses(Motion& next) const {
     const Vector masses = diagonal_of(*matrices_.mass.matrix);
     next.mean_inertia =
         combination(reach_ / plan_.step, next.inertia, reach_ / plan_.step, carried_);
     for (int i = 0; i < masses.size(); ++i) {
-      if (fixed_[i] != 0) {
-        next.inertia[i] = next.mean_inertia[i];
-      } else if (masses[i] > 0) {
+      if (fixed_[i] == 0 && masses[i] > 0)
         next.velocity[i] = from_.velocity[i] + (next.u[i] - predicted_[i]) / reach_;
-      }
     }
   }
 
-  /// Where a kink stops a mass, the trapezoidal rule reverses its velocity in every step. That
-  /// shows as a difference between the two velocities.
+  /// Where a kink changes the velocity of a mass, the trapezoidal rule would make both ring.
   void watch_kinks(const Sites& sites, const Result& result, Motion& next) const {
-    constexpr double noticeable = 1e-4;  // of the greatest velocity
-    constexpr double noise = 1e-8;       // of the displacement
-    const double limit =
-        std::max(noticeable * largest(from_.velocity), noise * largest(next.u) / plan_.step);
-    const Vector ringing = combination(1, next.velocity, -1, next.rate);
+    constexpr double noise = 1e-9;  // of the displacement
+    constexpr double abrupt = 2;    // times the greatest change in the step before
+    const double least = noise * largest(next.u) / plan_.step;
+    const Vector masses = diagonal_of(*matrices_.mass.matrix);
+    Vector change =
+        combination(1, next.mean_rate, -1, from_.step > 0 ? from_.mean_rate : from_.velocity);
+    for (int i = 0; i < change.size(); ++i) change[i] = masses[i] > 0 ? change[i] : 0;
+    double greatest = 0;
     for (int i = 0; i < sites.size(); ++i) {
       if (result.active[i]) next.kinked.push_back(sites.key[i]);
       if (!result.active[i] && !std::ranges::binary_search(from_.kinked, sites.key[i])) continue;
       for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
-        if (std::abs(sites.trace(r, ringing)) > limit * std::sqrt(sites.squared_norm(r)))
-          next.jolted = true;
+        if (sites.squared_norm(r) > 0)
+          greatest = std::max(greatest,
+                              std::abs(sites.trace(r, change)) / std::sqrt(sites.squared_norm(r)));
       }
     }
     std::ranges::sort(next.kinked);
+    if (greatest <= least || settling()) return;
+    next.jolt = greatest > abrupt * from_.bends[0] ? Jolt::struck : Jolt::guided;
   }
 
   const TimeMatrices& matrices_;
@@ -212,6 +221,7 @@ class StepTerms {
   Factors factors_;
   Vector anchor_;
   double blend_ = 0;  ///< α.
+  bool shaken_ = false;
   double reach_ = 0;  ///< r.
   Vector predicted_;
   Vector carried_;

@@ -21,9 +21,10 @@ class TimeLoop {
   /// What the steps depend on.
   struct Terms {
     TimeMatrices matrices{};
-    bool timed = false;        ///< If not, t is only a load parameter.
-    bool rate_laws = false;    ///< A law acts on the velocity.
-    ScaledMatrix stiffness{};  ///< Needed only with a tolerance.
+    bool timed = false;         ///< If not, t is only a load parameter.
+    bool rate_laws = false;     ///< A law acts on the velocity.
+    ScaledMatrix stiffness{};   ///< Needed only with a tolerance.
+    bool irreversible = false;  ///< A law keeps what it has seen, so it must see the true start.
   };
 
   TimeLoop(const Pace& pace, Terms terms) : pace_(pace), clock_(pace), terms_(std::move(terms)) {
@@ -83,7 +84,7 @@ class TimeLoop {
     const bool regular = std::abs(time - last.time - clock_.step()) <= same_length * clock_.step();
     const double length = regular ? clock_.step() : time - last.time;
     const Plan euler{Plan::Kind::step, time, length, length, true};
-    if (!terms_.timed || pace_.scheme == TimeScheme::backward_euler || calming_ > 0)
+    if (!terms_.timed || pace_.scheme == TimeScheme::backward_euler || euler_steps_ > 0)
       return attempt(from, euler);
     if (!needs_rate()) return attempt(from, {Plan::Kind::step, time, length, length});
     if (last.step == 0 || length > longest_growth * last.step)
@@ -91,11 +92,11 @@ class TimeLoop {
 
     const double ratio = length / last.step;
     const double span = length * ((1 + ratio) / (1 + 2 * ratio));
-    Trial trial = attempt(from, {Plan::Kind::step, time, length, span, false, last.mean_rate});
-    if (!trial.converged()) return trial;
-    if (!terms_.matrices.mass && kinks(last, trial.motion()))
-      return restart(from, time, length, euler);
-    return calmed(from, std::move(trial), euler);
+    const Plan plan{Plan::Kind::step, time, length, span, false, last.mean_rate};
+    if (terms_.matrices.mass) return with_inertia(from, plan, euler);
+    Trial trial = attempt(from, plan);
+    if (trial.converged() && kinks(last, trial.motion())) return restart(from, time, length, euler);
+    return trial;
   }
 
  private:
@@ -104,7 +105,9 @@ class TimeLoop {
   /// After a much shorter step, its rate says little.
   static constexpr double longest_growth = 3;
   /// After a jolt, the velocity and then the force take a step each to lose its impulse.
-  static constexpr int calming_steps = 2;
+  static constexpr int euler_steps = 2;
+  /// BDF2 remembers one step more.
+  static constexpr int damped_steps = 3;
 
   bool needs_rate() const {
     return terms_.rate_laws || terms_.matrices.damping || terms_.matrices.mass;
@@ -113,8 +116,12 @@ class TimeLoop {
   Trial settle() {
     const double length = clock_.step();
     const bool euler = pace_.scheme == TimeScheme::backward_euler;
-    const Plan plan{Plan::Kind::settle, 0, length,
-                    euler || !needs_rate() ? length : length * bdf_span, euler};
+    const Plan plan{.kind = Plan::Kind::settle,
+                    .time = 0,
+                    .step = length,
+                    .span = euler || !needs_rate() ? length : length * bdf_span,
+                    .euler = euler,
+                    .unrelaxed = terms_.irreversible};
     const Trial start = initial(length);
     Trial first = attempt(start, plan);
     if (!first.converged()) return first;
@@ -131,12 +138,11 @@ class TimeLoop {
   Trial restart(const Trial& from, double time, double length, const Plan& euler) {
     const Motion& last = from.motion();
     Plan plan{Plan::Kind::step, time, length, length * bdf_span, false, last.rate};
-    if (!terms_.matrices.mass) {
-      Trial probe = attempt(from, {Plan::Kind::probe, last.time + plan.span, length, plan.span});
-      if (!probe.converged()) return probe;
-      plan.slope = probe.motion().rate;
-    }
-    return calmed(from, attempt(from, plan), euler);
+    if (terms_.matrices.mass) return with_inertia(from, plan, euler);
+    Trial probe = attempt(from, {Plan::Kind::probe, last.time + plan.span, length, plan.span});
+    if (!probe.converged()) return probe;
+    plan.slope = probe.motion().rate;
+    return attempt(from, plan);
   }
 
   /// Where a load changes its rate at once, BDF2 would overshoot the new one by half the change.
@@ -149,17 +155,22 @@ class TimeLoop {
            next.bends[0] * next.step > noise * largest(next.u);
   }
 
-  /// Backward Euler stops a mass without creating energy.
-  Trial calmed(const Trial& from, Trial trial, const Plan& euler) {
-    if (!trial.converged() || !trial.motion().jolted) return trial;
-    trial = attempt(from, euler);
-    trial.motion().jolted = true;
+  /// Backward Euler stops a mass without creating energy, and BDF2 guides one without ringing.
+  Trial with_inertia(const Trial& from, Plan plan, const Plan& euler) {
+    plan.damped = damped_steps_ > 0;
+    Trial trial = attempt(from, plan);
+    const Jolt jolt = trial.motion().jolt;
+    if (jolt == Jolt::none || (jolt == Jolt::guided && plan.damped)) return trial;
+    plan.damped = true;
+    trial = attempt(from, jolt == Jolt::struck ? euler : plan);
+    trial.motion().jolt = jolt;
     return trial;
   }
 
   void keep(Trial& last, Trial trial) {
     const Motion& motion = trial.motion();
-    calming_ = motion.jolted ? calming_steps : std::max(0, calming_ - 1);
+    euler_steps_ = motion.jolt == Jolt::struck ? euler_steps : std::max(0, euler_steps_ - 1);
+    damped_steps_ = motion.jolt != Jolt::none ? damped_steps : std::max(0, damped_steps_ - 1);
     if (watch_) watch_->record(motion);
     review(motion);
     accept(trial, warnings_);
@@ -196,8 +207,9 @@ class TimeLoop {
   StepClock clock_;
   Terms terms_;
   std::optional<ErrorWatch> watch_;
-  int calming_ = 0;    ///< The backward Euler steps that are still due.
-  double missed_ = 0;  ///< The errors of the steps that could not be refined, in tolerances.
+  int euler_steps_ = 0;   ///< That are still due after a jolt.
+  int damped_steps_ = 0;  ///< Likewise.
+  double missed_ = 0;     ///< The errors of the steps that could not be refined, in tolerances.
   double greatest_energy_ = 0;
   double unresolved_ = 0;  ///< The greatest error of an impact so far.
   std::vector<std::string> warnings_;
