@@ -1,4 +1,6 @@
+#include <chrono>
 #include <vhi/detail/cgroups.hpp>
+#include <vhi/detail/crowding.hpp>
 
 #include "support/testing.hpp"
 
