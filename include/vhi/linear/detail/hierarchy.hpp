@@ -114,6 +114,13 @@ class Level {
     return next_->update(kernels_.galerkin(r_, softened(change), p_, symmetric), symmetric);
   }
 
+  /// A second cycle takes its defect in single precision, which can exceed all that holds a body.
+  /// One cycle is definite whatever the rounding. Returns false if that changes nothing.
+  bool use_single_cycles() {
+    if (!next_ || std::exchange(single_cycles_, true)) return false;
+    return next_->use_single_cycles() || setup_.depth >= tuning::double_cycle_depth;
+  }
+
   /// x ≈ (scale A)⁻¹ b.
   void cycle(const float* b, float* x) {
     const int size = a_.size();
@@ -125,7 +132,7 @@ class Level {
       return;
     }
     descend(b, x);
-    if (setup_.depth < tuning::double_cycle_depth) {
+    if (setup_.depth < tuning::double_cycle_depth || single_cycles_) {
       smoother_->last_sweep(b, x);
       return;
     }
@@ -213,6 +220,7 @@ class Level {
   BlockMatrix widened_;  ///< A with zeros where a change needs them. Mostly empty.
   Setup setup_;
   Kernels kernels_;
+  bool single_cycles_ = false;
   std::unique_ptr<Factorisation> factors_;  ///< On the coarsest level, instead of all that follows.
   std::unique_ptr<Smoother> smoother_;
   Blocks<float> p_;

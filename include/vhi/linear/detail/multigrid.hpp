@@ -238,7 +238,11 @@ class MultigridSolver final : public StepSolver {
       if (k == max_iterations_) return {Outcome::too_slow, k};
       top_->cycle(in_.data(), out_.data());
       const double rho = parallel_sum(a_->size(), [&](int e) { return r_[e] * out_[e]; });
-      const double beta = k == 0 ? 0 : rho / last_rho;
+      if (!(rho > 0) && top_->use_single_cycles()) {
+        last_rho = 0;
+        continue;
+      }
+      const double beta = last_rho == 0 ? 0 : rho / last_rho;
       parallel_for(a_->size(), [p = p_.data(), z = out_.data(), beta](int e) {
         p[e] = beta == 0 ? z[e] : z[e] + beta * p[e];
       });

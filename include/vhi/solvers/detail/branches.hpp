@@ -88,7 +88,8 @@ class BranchFollower {
       const bool idle = tally_.size() == before && stayed(anchor, last);
       if (!next.converged() || idle || stayed(anchor, next) || majorants.touches(next.u))
         return next;
-      if (round == tuning::most_rounds + 2 * problem_.sites.size()) return give_up(std::move(next));
+      if (round == tuning::most_rounds + 2 * problem_.sites.size())
+        return give_up(last.u, std::move(next));
       const bool snapped = snaps(majorants.falls(last.u, next.u));
       const double move = largest(next.u - anchor);
       const bool creeps = round > 1 && !snapped && move > tuning::creeping * last_move;
@@ -163,7 +164,26 @@ class BranchFollower {
     return result;
   }
 
-  static Result give_up(Result result) {
+  /// Whether the energy falls ever faster beyond a move.
+  bool runs_off(const Vector& from, const Result& to) {
+    if (!problem_.op.linear || !problem_.globals.empty()) return false;
+    const Line line = line_to(from, to);
+    double slope = 0;
+    for (int k = 1; k <= tuning::runaway_doublings; ++k) {
+      const double before = std::exchange(slope, slope_at(line, std::ldexp(1.0, k)));
+      if (!(slope < before)) return false;
+    }
+    return true;
+  }
+
+  Result give_up(const Vector& from, Result result) {
+    if (runs_off(from, result)) {
+      result.status = Status::no_equilibrium;
+      result.motion = result.u - from;
+      result.u = start_.u;
+      result.message = explain(result, true);
+      return result;
+    }
     result.status = Status::iteration_limit;
     result.message =
         text("the non-convex laws keep changing their branch after ", result.iterations(),

@@ -213,6 +213,8 @@ inline constexpr int rounds_before_leaping = 15;
 /// at most so often.
 inline constexpr double creeping = 0.6;
 inline constexpr int most_repeats = 64;
+/// When the rounds are used up, the last move is doubled so often to see whether it has an end.
+inline constexpr int runaway_doublings = 8;
 /// The samples of a way: evenly spaced, and doubling from this share of it. Both are powers of 2.
 inline constexpr int survey_samples = 16;
 inline constexpr double nearest_sample = 1.0 / (1 << 20);
