@@ -7,9 +7,9 @@
 #include <vector>
 #include <vhi/io/read_mesh.hpp>
 #include <vhi/vhi.hpp>
-#include "cli/case_material.hpp"
 
 #include "cli/case_laws.hpp"
+#include "cli/case_material.hpp"
 #include "cli/case_mesh.hpp"
 #include "cli/probes.hpp"
 

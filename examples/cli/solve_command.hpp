@@ -6,12 +6,12 @@
 #include <optional>
 #include <string>
 #include <vector>
-#include "cli/interruption.hpp"
-#include "cli/step_log.hpp"
 
 #include "cli/case_file.hpp"
+#include "cli/interruption.hpp"
 #include "cli/output_folder.hpp"
 #include "cli/reports.hpp"
+#include "cli/step_log.hpp"
 
 namespace cli {
 

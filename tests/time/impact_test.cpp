@@ -146,6 +146,16 @@ TEST_CASE("friction weakens with the whole slip, whatever the step", "[time]") {
   }
 }
 
+TEST_CASE("flying over a floor does not weaken its friction", "[time]") {
+  // The block is set down at t = 0.5 and then hardly slips, so it has the static coefficient.
+  Elasticity block(Vem(square_mesh({2, 2})), {.young = 1e6, .relaxation = {{0.1, 1}}});
+  block.fix("top", {[](const Point&, double t) { return t < 0.45 ? t : 0.45 + 1e-3 * t; },
+                    [](const Point&, double t) { return t < 0.55 ? 1e-3 : -1e-6; }});
+  block.contact("bottom", {.obstacle = floor_at(0), .friction = coulomb(0.4, 0.1, 10)});
+  const Point force = block.solve_steps({}).contact_force();
+  CHECK_THAT(-force.x() / force.y(), close_to(0.4, 0.01));
+}
+
 TEST_CASE("virtual elements start from the polynomials of their order", "[time]") {
   for (const int order : {2, 3}) {
     Elasticity body(Vem(voronoi_mesh(5), order), {.young = 6, .density = 1});

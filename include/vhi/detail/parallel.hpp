@@ -7,9 +7,9 @@
 #include <exception>
 #include <numeric>
 #include <vector>
-#include "vhi/detail/crowding.hpp"
 
 #include "vhi/detail/cgroups.hpp"
+#include "vhi/detail/crowding.hpp"
 #include "vhi/detail/function_ref.hpp"
 
 #ifdef _OPENMP

@@ -4,12 +4,12 @@
 #include <string>
 #include <utility>
 #include <vector>
-#include "vhi/time/energy.hpp"
 
 #include "vhi/mesh/mesh_data.hpp"
 #include "vhi/models/contact.hpp"
 #include "vhi/models/material.hpp"
 #include "vhi/spaces/p1.hpp"
+#include "vhi/time/energy.hpp"
 
 namespace vhi {
 namespace detail {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <functional>
-#include "vhi/time/scheme.hpp"
 
 #include "vhi/models/solution.hpp"
+#include "vhi/time/scheme.hpp"
 
 namespace vhi {
 

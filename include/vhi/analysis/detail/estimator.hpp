@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <numeric>
 #include <vector>
-#include "vhi/models/detail/time_dependence.hpp"
 
 #include "vhi/analysis/detail/interface_data.hpp"
+#include "vhi/models/detail/time_dependence.hpp"
 
 namespace vhi::detail {
 

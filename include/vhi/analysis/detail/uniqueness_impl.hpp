@@ -7,11 +7,11 @@
 #include <string>
 #include <utility>
 #include <vector>
-#include "vhi/models/detail/time_dependence.hpp"
 
 #include "vhi/analysis/detail/trace_eigenvalue.hpp"
 #include "vhi/analysis/uniqueness.hpp"
 #include "vhi/models/detail/step.hpp"
+#include "vhi/models/detail/time_dependence.hpp"
 #include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
 

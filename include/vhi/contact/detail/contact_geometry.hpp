@@ -6,9 +6,9 @@
 #include <optional>
 #include <utility>
 #include <vector>
-#include "vhi/contact/detail/fitting.hpp"
 
 #include "vhi/contact/detail/face_search.hpp"
+#include "vhi/contact/detail/fitting.hpp"
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/core/detail/vectors.hpp"
 

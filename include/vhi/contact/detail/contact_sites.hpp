@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <optional>
 #include <vector>
-#include "vhi/contact/detail/surface_history.hpp"
 
 #include "vhi/contact/detail/contact_geometry.hpp"
+#include "vhi/contact/detail/surface_history.hpp"
 #include "vhi/core/result.hpp"
 
 namespace vhi::detail {

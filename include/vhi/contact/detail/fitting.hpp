@@ -6,6 +6,7 @@
 #include <span>
 #include <utility>
 #include <vector>
+
 #include "vhi/contact/detail/level_set.hpp"
 #include "vhi/contact/detail/surface.hpp"
 

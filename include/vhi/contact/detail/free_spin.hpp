@@ -6,6 +6,7 @@
 #include <map>
 #include <utility>
 #include <vector>
+
 #include "vhi/contact/detail/pairing.hpp"
 
 namespace vhi::detail {

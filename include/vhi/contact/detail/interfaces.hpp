@@ -7,9 +7,9 @@
 #include <string>
 #include <utility>
 #include <vector>
-#include "vhi/contact/detail/surface_history.hpp"
 
 #include "vhi/contact/detail/stage.hpp"
+#include "vhi/contact/detail/surface_history.hpp"
 #include "vhi/contact/detail/zone.hpp"
 #include "vhi/core/detail/site_table.hpp"
 #include "vhi/core/result.hpp"

@@ -6,9 +6,9 @@
 #include <memory>
 #include <utility>
 #include <vector>
-#include "vhi/contact/detail/free_spin.hpp"
 
 #include "vhi/contact/detail/couplings.hpp"
+#include "vhi/contact/detail/free_spin.hpp"
 #include "vhi/contact/detail/interfaces.hpp"
 
 namespace vhi::detail {

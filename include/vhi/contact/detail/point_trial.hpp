@@ -17,7 +17,6 @@ class PointTrial {
   /// What a result makes of the point. The energies are this step's.
   struct Outcome {
     PointState state{};
-
     double dissipated = 0;
     double work = 0;
     /// What the mean of the normal and the bond's force has taken beyond all that. It is the error
@@ -39,12 +38,15 @@ class PointTrial {
         spacing_(spacing),
         stiffness_(modulus / spacing),
         settling_(stage.settling),
-
         mixity_(from.mixity),
         slip_(from.speed * duration_) {
     if (from.secant > 0) bond_.emplace(zone, x);
     if (!zone.contact.compliance) gap_ = finite_value(zone.contact.gap, x, stage.time, "the gap");
     clearance_ = finite_value(zone.contact.clearance, x, stage.time, "the clearance");
+    if (stage.points && std::isnan(from.penetration)) {  // it met nothing before the step
+      from_.gap = gap_;
+      from_.clearance = clearance_;
+    }
     if (!zone.contact.wear) return;
     // At the step's middle, which is of second order.
     wear_ = finite_value(zone.contact.wear, x, stage.time - duration_ / 2, "the wear");
@@ -78,7 +80,7 @@ class PointTrial {
     state.wear += worn;
     state.speed = duration_ > 0 ? out.slip / duration_ : 0;
     state.pressure = point.pressure;
-    if (duration_ > 0) state.slipped += out.slip;
+    if (duration_ > 0 && point.friction.norm() > 0) state.slipped += out.slip;
     state.wear_per_slip = wear_ * std::max(point.pressure, 0.0);
     out.force = point.weight * point.pressure;
     state.friction = point.weight * point.friction;
@@ -189,7 +191,6 @@ class PointTrial {
   double duration_;
   double spacing_;
   double stiffness_;  ///< A bound for the pressure that a unit of wear relieves.
-
   bool settling_;
   double mixity_;
   double slip_;

@@ -19,7 +19,7 @@ struct PointState {
   Point slide = Point::Zero();  ///< The bond's shear separation.
   double wear = 0;
   double speed = 0;    ///< Of the slip.
-  double slipped = 0;  ///< Its length in all steps.
+  double slipped = 0;  ///< Its length in all steps with friction.
   double wear_per_slip = 0;
   double pressure = 0;
   Point friction = Point::Zero();  ///< The force, without the bond's.

@@ -7,12 +7,12 @@
 #include <optional>
 #include <utility>
 #include <vector>
-#include "vhi/contact/detail/face.hpp"
-#include "vhi/laws/detail/slipped_law.hpp"
 
+#include "vhi/contact/detail/face.hpp"
 #include "vhi/contact/detail/point_trial.hpp"
 #include "vhi/contact/detail/traces.hpp"
 #include "vhi/laws/detail/rate_law.hpp"
+#include "vhi/laws/detail/slipped_law.hpp"
 
 namespace vhi::detail {
 

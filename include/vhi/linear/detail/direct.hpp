@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 #include <utility>
-#include "vhi/linear/detail/condensed.hpp"
 
+#include "vhi/linear/detail/condensed.hpp"
 #include "vhi/linear/detail/factorisation.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
 

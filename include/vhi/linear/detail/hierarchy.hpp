@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <memory>
 #include <utility>
-#include "vhi/linear/detail/corner_space.hpp"
 
+#include "vhi/linear/detail/corner_space.hpp"
 #include "vhi/linear/detail/factorisation.hpp"
 #include "vhi/linear/detail/smoother.hpp"
 

@@ -5,11 +5,11 @@
 #include <span>
 #include <utility>
 #include <vector>
-#include "vhi/spaces/detail/lower_order.hpp"
 
 #include "vhi/core/detail/operator.hpp"
 #include "vhi/models/detail/rigid_modes.hpp"
 #include "vhi/spaces/detail/elimination.hpp"
+#include "vhi/spaces/detail/lower_order.hpp"
 
 namespace vhi::detail {
 

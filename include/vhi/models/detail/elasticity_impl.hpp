@@ -6,8 +6,8 @@
 #include <tuple>
 #include <utility>
 #include <vector>
-#include "vhi/contact/detail/bond.hpp"
 
+#include "vhi/contact/detail/bond.hpp"
 #include "vhi/contact/detail/surface.hpp"
 #include "vhi/models/detail/model_data.hpp"
 #include "vhi/models/detail/solid.hpp"

@@ -5,8 +5,8 @@
 #include <string>
 #include <utility>
 #include <vector>
-#include "vhi/models/detail/impact_energy.hpp"
 
+#include "vhi/models/detail/impact_energy.hpp"
 #include "vhi/models/detail/solve_step.hpp"
 #include "vhi/models/detail/time_model.hpp"
 #include "vhi/time/detail/step_operator.hpp"

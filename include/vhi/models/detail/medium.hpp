@@ -7,11 +7,11 @@
 #include <span>
 #include <utility>
 #include <vector>
-#include "vhi/models/detail/rheology.hpp"
 
 #include "vhi/models/detail/cell_field.hpp"
 #include "vhi/models/detail/cell_response.hpp"
 #include "vhi/models/detail/constitutive.hpp"
+#include "vhi/models/detail/rheology.hpp"
 #include "vhi/spaces/detail/assembly.hpp"
 
 namespace vhi::detail {

@@ -5,15 +5,15 @@
 #include <memory>
 #include <utility>
 #include <vector>
-#include "vhi/core/result.hpp"
-#include "vhi/time/detail/motion.hpp"
 
 #include "vhi/contact/detail/contact_sites.hpp"
 #include "vhi/contact/detail/interfaces.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/problem.hpp"
+#include "vhi/core/result.hpp"
 #include "vhi/models/detail/free_assemblies.hpp"
 #include "vhi/models/detail/model_data.hpp"
+#include "vhi/time/detail/motion.hpp"
 
 namespace vhi::detail {
 

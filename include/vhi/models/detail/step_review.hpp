@@ -4,10 +4,10 @@
 #include <cmath>
 #include <string>
 #include <vector>
-#include "vhi/models/detail/time_dependence.hpp"
 
 #include "vhi/models/detail/body_warnings.hpp"
 #include "vhi/models/detail/contact_warnings.hpp"
+#include "vhi/models/detail/time_dependence.hpp"
 
 namespace vhi::detail {
 

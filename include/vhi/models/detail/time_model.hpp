@@ -7,12 +7,12 @@
 #include <span>
 #include <utility>
 #include <vector>
-#include "vhi/spaces/detail/vem_element.hpp"
 
 #include "vhi/models/detail/mass_shift.hpp"
 #include "vhi/models/detail/time_dependence.hpp"
 #include "vhi/models/steps.hpp"
 #include "vhi/spaces/detail/mass.hpp"
+#include "vhi/spaces/detail/vem_element.hpp"
 #include "vhi/time/detail/motion.hpp"
 
 namespace vhi::detail {

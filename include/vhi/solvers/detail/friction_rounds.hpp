@@ -4,10 +4,10 @@
 #include <cmath>
 #include <optional>
 #include <utility>
-#include "vhi/solvers/detail/iterate.hpp"
 
 #include "vhi/laws/friction.hpp"
 #include "vhi/laws/scalar_law.hpp"
+#include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/newton.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
 #include "vhi/solvers/detail/tuning.hpp"

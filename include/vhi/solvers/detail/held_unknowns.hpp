@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <vector>
+
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/laws/scalar_law.hpp"
 

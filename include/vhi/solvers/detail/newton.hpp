@@ -7,11 +7,11 @@
 #include <memory>
 #include <utility>
 #include <vector>
-#include "vhi/solvers/detail/tuning.hpp"
 
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/linear/detail/choice.hpp"
 #include "vhi/solvers/detail/backend.hpp"
+#include "vhi/solvers/detail/tuning.hpp"
 #include "vhi/solvers/options.hpp"
 
 namespace vhi::detail {

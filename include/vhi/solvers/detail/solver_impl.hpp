@@ -4,10 +4,10 @@
 #include <memory>
 #include <optional>
 #include <utility>
-#include "vhi/solvers/detail/held_unknowns.hpp"
 
 #include "vhi/solvers/detail/branches.hpp"
 #include "vhi/solvers/detail/friction_rounds.hpp"
+#include "vhi/solvers/detail/held_unknowns.hpp"
 #include "vhi/solvers/detail/joint_problem.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
 #include "vhi/solvers/detail/proximal.hpp"
