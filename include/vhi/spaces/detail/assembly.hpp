@@ -45,9 +45,19 @@ inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix ce
   BlockMatrix a = zero_stiffness(space, components);
   const Topology& topology = topology_of(space.mesh());
   const int cells = topology.cells.size();
+  // A higher order numbers its further nodes apart from the corners. Their rows go with a corner,
+  // or every thread would need every cell.
+  std::vector<int> corner_of(space.order() > 1 ? a.rows() : 0);
+  for (int cell = 0; cell < cells && !corner_of.empty(); ++cell) {
+    for (const int node : space.cell_nodes(cell)) corner_of[node] = topology.cells[cell][0];
+  }
+  const int shared = corner_of.empty() ? a.rows() : space.mesh().node_count();
   with_block_size(components, [&](auto size) {
     constexpr int m = decltype(size)::value;
-    for_chunks(a.rows(), thread_safe ? chunk_count(a.rows()) : 1, [&](Chunk chunk) {
+    for_chunks(shared, thread_safe ? chunk_count(a.rows()) : 1, [&](Chunk chunk) {
+      const auto owns = [&](int node) {
+        return chunk.holds(corner_of.empty() ? node : corner_of[node]);
+      };
       std::vector<double> local;
       for (int cell = 0; cell < cells; ++cell) {
         for (const int node : topology.cells[std::min(cell + 2 * lookahead, cells - 1)]) {
@@ -60,12 +70,12 @@ inline BlockMatrix assemble(const AnySpace& space, int components, CellMatrix ce
           for (int k = a.start[node]; k < a.start[node + 1]; k += 2) prefetch(a.block(k));
         }
         const auto nodes = space.cell_nodes(cell);
-        if (!touches(chunk, nodes)) continue;
+        if (std::ranges::none_of(nodes, owns)) continue;
         const int n = count(nodes) * m;
         local.resize(static_cast<std::size_t>(n) * n);
         cell_matrix(cell, local);
         for (int i = 0; i < count(nodes); ++i) {
-          for (int j = 0; chunk.holds(nodes[i]) && j < count(nodes); ++j) {
+          for (int j = 0; owns(nodes[i]) && j < count(nodes); ++j) {
             int k = a.start[nodes[i]];
             while (a.column[k] != nodes[j]) ++k;
             double* block = a.value.data() + static_cast<std::size_t>(k) * m * m;
