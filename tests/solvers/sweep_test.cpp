@@ -12,26 +12,14 @@ void sweep(int count, Method method) {
   }
 }
 
-/// In a body that is both slender and all but incompressible, rounding may keep Coulomb's bounds
-/// from settling to the default tolerance even with a factorisation. That must be rare, and be
-/// said.
 void sweep_large(int count) {
-  int rounded = 0;
   for (int seed = 0; seed < count; ++seed) {
     RandomLarge maker(seed);
     const Problem problem = maker.problem();
     CAPTURE(seed, maker.description);
     REQUIRE(problem.size() > 4000);
-    Options options;
-    Result direct = solve(problem, {.linear = LinearMethod::direct});
-    if (!direct.converged()) {
-      ++rounded;
-      options.tolerance = 1e-8;
-      direct = solved(problem, {.tolerance = options.tolerance, .linear = LinearMethod::direct});
-    }
-    CHECK(distance(solved(problem, options).u, direct.u) < 1e-6);
+    CHECK(distance(solved(problem).u, solved(problem, {.linear = LinearMethod::direct}).u) < 1e-6);
   }
-  CHECK(rounded <= count / 100);
 }
 
 }  // namespace
