@@ -26,6 +26,10 @@ struct ContactZone {
            contact.bilateral || contact.cohesive;
   }
 
+  Point any_point(const Mesh& mesh) const {
+    return facets.empty() ? mesh.point(lone_nodes[0]) : mesh.facet_centre(facets[0]);
+  }
+
   bool ages() const { return contact.cohesive || contact.wear; }
 
   bool has_uniform_normal_law() const {

@@ -26,4 +26,8 @@ struct ProblemData {
   std::shared_ptr<const std::vector<char>> prescribed{};
 };
 
+inline void check_site(const ProblemData& problem, int site) {
+  require(site >= 0 && site < problem.sites.size(), "there is no site ", site);
+}
+
 }  // namespace vhi::detail

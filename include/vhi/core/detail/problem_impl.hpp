@@ -62,10 +62,6 @@ inline void check_size(const ProblemData& problem, const Vector& u) {
           problem.op.size, " unknowns");
 }
 
-inline void check_site(const ProblemData& problem, int site) {
-  require(site >= 0 && site < problem.sites.size(), "there is no site ", site);
-}
-
 }  // namespace detail
 
 VHI_INLINE Problem::Problem(detail::ProblemData&& data) : data_(std::move(data)) {

@@ -29,8 +29,7 @@ inline std::vector<int> outer_facets(const Mesh& mesh, std::vector<int> facets,
 }
 
 inline void check_ageing(const Mesh& mesh, const ContactZone& zone) {
-  const Point x =
-      zone.facets.empty() ? mesh.point(zone.lone_nodes[0]) : mesh.facet_centre(zone.facets[0]);
+  const Point x = zone.any_point(mesh);
   if (zone.contact.cohesive) std::ignore = Bond(zone, x);
   if (!zone.contact.wear) return;
   const double wear = finite_value(zone.contact.wear, x, 0, "the wear");

@@ -85,8 +85,9 @@ class LoadSteps final : public TimeLoop<Trial> {
     const ModelStepTerms time_terms(in_time_, operator_, own, plan.time);
     Step step(model_, std::move(stage), &time_terms);
     Trial trial = solve_step(step, last, options, solver_);
-    if (plan.kind != Plan::Kind::step || plan.euler) trial.history.impact_error = 0;
-    if (impacts_ && trial.converged() && plan.kind == Plan::Kind::step && !plan.euler) {
+    if (plan.kind != Plan::Kind::step || plan.euler) {
+      trial.history.impact_error = 0;
+    } else if (impacts_ && trial.converged()) {
       impacts_->restore(last, trial.history);
       trial.solution.velocity = trial.history.velocity;
       trial.solution.energy = trial.history.energy;

@@ -19,9 +19,7 @@ struct TimeDependence {
     for (const ContactZone& zone : model.zones) {
       wear = wear || zone.contact.wear;
       if (!zone.contact.friction) continue;
-      const Point x =
-          zone.facets.empty() ? mesh.point(zone.lone_nodes[0]) : mesh.facet_centre(zone.facets[0]);
-      rate_laws = rate_laws || zone.contact.friction(x, 1).of_velocity;
+      rate_laws = rate_laws || zone.contact.friction(zone.any_point(mesh), 1).of_velocity;
     }
   }
 

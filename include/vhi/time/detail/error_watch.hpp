@@ -49,7 +49,6 @@ class ErrorWatch {
   bool allows_more(double excess) const { return std::ldexp(excess, order_ + 2) < 1; }
 
   void record(const Motion& accepted) {
-    if (accepted.u.size() == 0) return;
     greatest_ = std::max(greatest_, energy(accepted));
     past_.push_back({accepted.time, accepted.u});
     if (count(past_) > order_ + 1) past_.pop_front();

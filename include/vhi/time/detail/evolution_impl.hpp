@@ -34,10 +34,6 @@ inline Tangent time_tangent(const Problem& problem, const SparseMatrix& matrix, 
   return tangent;
 }
 
-inline void check_site_number(const Problem& problem, int site) {
-  require(site >= 0 && site < problem.site_count(), "there is no site ", site);
-}
-
 }  // namespace detail
 
 VHI_INLINE Evolution::Evolution(Problem problem)
@@ -94,18 +90,18 @@ VHI_INLINE void Evolution::set_load(std::function<Vector(double)> load) {
 }
 
 VHI_INLINE void Evolution::set_offset(int site, std::function<SiteVector(double)> offset) {
-  detail::check_site_number(data_->problem, site);
+  detail::check_site(detail::Access::data(data_->problem), site);
   detail::require(static_cast<bool>(offset), "the offset is empty");
   data_->offsets.insert_or_assign(site, std::move(offset));
 }
 
 VHI_INLINE void Evolution::act_on_velocity(int site) {
-  detail::check_site_number(data_->problem, site);
+  detail::check_site(detail::Access::data(data_->problem), site);
   data_->on_velocity.insert(site);
 }
 
 VHI_INLINE void Evolution::set(int site, detail::StatefulMaker law) {
-  detail::check_site_number(data_->problem, site);
+  detail::check_site(detail::Access::data(data_->problem), site);
   data_->laws.insert_or_assign(site, std::move(law));
 }
 

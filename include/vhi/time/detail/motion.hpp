@@ -109,7 +109,8 @@ inline bool changes_rate(const Motion& from, double step, const std::vector<char
 
 /// a x + b y.
 inline Vector combination(double a, const Vector& x, double b, const Vector& y) {
-  Vector sum = zeros(x.size());
+  Vector sum;
+  allocate(sum, x.size());
   parallel_for(count(sum), [&](int i) { sum[i] = a * x[i] + b * y[i]; });
   return sum;
 }
