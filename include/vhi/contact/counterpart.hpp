@@ -8,7 +8,7 @@
 
 namespace vhi {
 namespace detail {
-class Interfaces;
+struct Interfaces;
 struct InterfaceInput;
 }  // namespace detail
 

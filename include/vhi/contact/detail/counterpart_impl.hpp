@@ -18,17 +18,28 @@ namespace vhi {
 namespace detail {
 
 /// Contact between bodies by the dual mortar method. See docs/two-bodies.md.
-class MortarInterfaces final : public Interfaces {
+class MortarInterfaces {
  public:
   explicit MortarInterfaces(InterfaceInput input)
       : input_(std::move(input)),
         pairing_(input_.stage.pairing ? input_.stage.pairing : Pairer(input_).first()) {}
 
   static std::unique_ptr<Interfaces> make(const InterfaceInput& input) {
-    return std::make_unique<MortarInterfaces>(input);
+    const auto own = std::make_shared<MortarInterfaces>(input);
+    return std::make_unique<Interfaces>(
+        Interfaces{.add_sites = [own](Sites& sites) { return own->add_sites(sites); },
+                   .slides = [own] { return own->slides(); },
+                   .curved = [own] { return own->curved(); },
+                   .outdated_by = [own](const Result& result,
+                                        int pass) { return own->outdated_by(result, pass); },
+                   .ahead = [own](const Vector& motion) { return own->ahead(motion); },
+                   .adopt = [own](auto pairing) { own->adopt(std::move(pairing)); },
+                   .read = [own](const Result& result) { return own->read(result); },
+                   .sample = [own](const InterfaceState& state, const Vector& u,
+                                   auto visit) { own->sample(state, u, visit); }});
   }
 
-  std::vector<int> add_sites(Sites& sites) override {
+  std::vector<int> add_sites(Sites& sites) {
     made_.clear();
     std::vector<int> normal_sites;
     for (const ZonePairing& zone : pairing_->zones) {
@@ -39,33 +50,33 @@ class MortarInterfaces final : public Interfaces {
     return normal_sites;
   }
 
-  bool slides() const override {
+  bool slides() const {
     return std::ranges::any_of(pairing_->zones, [&](const ZonePairing& zone) {
       return !input_.zones[zone.zone].contact.tied;
     });
   }
 
-  bool curved() const override {
+  bool curved() const {
     return std::ranges::any_of(pairing_->zones, [&](const ZonePairing& zone) {
       return !input_.zones[zone.zone].contact.tied &&
              std::ranges::any_of(zone.couplings, &Coupling::curved);
     });
   }
 
-  std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const override {
+  std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const {
     return SlidingWatch(input_, *pairing_).review(made_, result, pass);
   }
 
-  std::shared_ptr<const Pairing> ahead(const Vector& motion) const override {
+  std::shared_ptr<const Pairing> ahead(const Vector& motion) const {
     return SlidingWatch(input_, *pairing_).ahead(motion);
   }
 
-  void adopt(std::shared_ptr<const Pairing> pairing) override {
+  void adopt(std::shared_ptr<const Pairing> pairing) {
     made_.clear();
     pairing_ = std::move(pairing);
   }
 
-  InterfaceResult read(const Result& result) const override {
+  InterfaceResult read(const Result& result) const {
     InterfaceResult out;
     out.zones.resize(input_.zones.size());
     InterfaceState state{pairing_, {}, std::vector(input_.zones.size(), 0.0)};
@@ -100,7 +111,7 @@ class MortarInterfaces final : public Interfaces {
   }
 
   void sample(const InterfaceState& state, const Vector& u,
-              FunctionRef<void(const InterfaceSample&)> visit) const override {
+              FunctionRef<void(const InterfaceSample&)> visit) const {
     std::span<const ContactPoint> rest = state.couplings;
     for (const ZonePairing& zone : state.pairing->zones) {
       sample_interface(input_, zone, rest.first(zone.couplings.size()), u, visit);

@@ -73,32 +73,28 @@ struct InterfaceSample {
 };
 
 /// The contact between bodies in one load step. Only a program that names a `Counterpart` compiles
-/// it.
-class Interfaces {
- public:
-  virtual ~Interfaces() = default;
-
+/// it. With virtual functions, an optimiser would guess their bodies and compile them anyway.
+struct Interfaces {
   /// Those of the present pairing. Returns the ones of the normal laws.
-  virtual std::vector<int> add_sites(Sites& sites) = 0;
+  std::function<std::vector<int>(Sites&)> add_sites;
 
   /// Whether some surfaces are not tied.
-  virtual bool slides() const = 0;
+  std::function<bool()> slides;
 
   /// Whether some of those are no parallel planes.
-  virtual bool curved() const = 0;
+  std::function<bool()> curved;
 
   /// A new pairing if the surfaces have slid too far for a result to stand, and else null.
-  virtual std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const = 0;
+  std::function<std::shared_ptr<const Pairing>(const Result&, int pass)> outdated_by;
 
   /// The first pairing along a rigid motion in which further surfaces meet, or null.
-  virtual std::shared_ptr<const Pairing> ahead(const Vector& motion) const = 0;
+  std::function<std::shared_ptr<const Pairing>(const Vector& motion)> ahead;
 
-  virtual void adopt(std::shared_ptr<const Pairing> pairing) = 0;
-
-  virtual InterfaceResult read(const Result& result) const = 0;
-
-  virtual void sample(const InterfaceState& state, const Vector& u,
-                      FunctionRef<void(const InterfaceSample&)> visit) const = 0;
+  std::function<void(std::shared_ptr<const Pairing>)> adopt;
+  std::function<InterfaceResult(const Result&)> read;
+  std::function<void(const InterfaceState&, const Vector& u,
+                     FunctionRef<void(const InterfaceSample&)>)>
+      sample;
 };
 
 }  // namespace vhi::detail

@@ -14,26 +14,6 @@
 
 namespace vhi::detail {
 
-/// The time terms of one step of a model.
-class ModelStepTerms final : public StepInTime {
- public:
-  ModelStepTerms(const TimeModel& model, StepOperator& step_operator, const StepTerms& terms,
-                 double time)
-      : model_(model), operator_(step_operator), terms_(terms), time_(time) {}
-
-  Vector applied() const override { return model_.applied(time_); }
-  void add_terms(ProblemData& problem) const override { operator_.add_to(problem, terms_); }
-  Motion finish(const Sites& sites, const Result& result) const override {
-    return terms_.finish(sites, result);
-  }
-
- private:
-  const TimeModel& model_;
-  StepOperator& operator_;
-  const StepTerms& terms_;
-  double time_;
-};
-
 /// One call of `Model::solve_steps`.
 class LoadSteps final : public TimeLoop<Trial> {
  public:
@@ -82,7 +62,11 @@ class LoadSteps final : public TimeLoop<Trial> {
       options.initial_u = own.coasting();
       options.initial_multipliers = last.multipliers;
     }
-    const ModelStepTerms time_terms(in_time_, operator_, own, plan.time);
+    const StepInTime time_terms{
+        .applied = [&] { return in_time_.applied(plan.time); },
+        .add_terms = [&](ProblemData& problem) { operator_.add_to(problem, own); },
+        .finish = [&](const Sites& sites,
+                      const Result& result) { return own.finish(sites, result); }};
     Step step(model_, std::move(stage), &time_terms);
     Trial trial = solve_step(step, last, options, solver_);
     if (plan.kind != Plan::Kind::step || plan.euler) {

@@ -17,16 +17,12 @@
 
 namespace vhi::detail {
 
-/// What time adds to a step. Behind this interface, a program that solves no steps compiles none of
+/// What time adds to a step. As with `Interfaces`, a program that solves no steps compiles none of
 /// it.
-class StepInTime {
- public:
-  virtual ~StepInTime() = default;
-
-  virtual Vector applied() const = 0;
-  virtual void add_terms(ProblemData& problem) const = 0;
-  /// As `StepTerms::finish`.
-  virtual Motion finish(const Sites& sites, const Result& result) const = 0;
+struct StepInTime {
+  std::function<Vector()> applied;
+  std::function<void(ProblemData&)> add_terms;
+  std::function<Motion(const Sites&, const Result&)> finish;  ///< As `StepTerms::finish`.
 };
 
 /// One load step of a model: its data, and the sites of its present linearisation.
