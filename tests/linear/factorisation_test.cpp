@@ -59,3 +59,22 @@ TEST_CASE("a factorisation that leaves some nodes out solves with their Schur co
     }
   }
 }
+
+TEST_CASE("the factorisation without symmetry is stable where its pivots cancel",
+          "[linear][quick]") {
+  // A beam of uneven stiffness, whose pivots are small differences of large entries.
+  Random random(14);
+  constexpr int size = 120;
+  Matrix m = Matrix::Zero(size, size);
+  const Matrix bending{{1, -2, 1}, {-2, 4, -2}, {1, -2, 1}};
+  for (int k = 0; k + 2 < size; ++k) m.block(k, k, 3, 3) += random.log_uniform(1, 1e4) * bending;
+  m += 1e-3 * Matrix::Identity(size, size);
+  for (int k = 0; k + 1 < size; ++k) m(k, k + 1) += 1e-4 * random.uniform(-1, 1);
+  const Vector b = random.vector(size);
+  for (const int block : {1, 2, 3}) {
+    detail::Factorisation factors;
+    REQUIRE(factors.compute(detail::to_blocks(m.sparseView(), block), false));
+    const Vector x = factors.solve(b);
+    CHECK((m * x - b).norm() < 1e-15 * m.norm() * x.norm());
+  }
+}

@@ -178,6 +178,8 @@ class Factorisation {
         for (int k = begin; k < next; ++k) {
           const double pivot = work.column(0, k)[k];
           if (!std::isfinite(pivot) || (sides_ == 1 ? pivot <= 0 : pivot == 0)) return false;
+          // The sides round their diagonals apart, and a difference would grow from pivot to pivot.
+          work.column(sides_ - 1, k)[k] = pivot;
           update_by_column(k, next, work);
         }
         update_by_panel(begin, next, end, work);
