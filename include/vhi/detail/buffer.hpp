@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -46,10 +47,13 @@ struct LazyAllocator {
 template <class T>
 using Buffer = std::vector<T, LazyAllocator<T>>;
 
-/// Asks for memory that will soon be read.
-inline void prefetch([[maybe_unused]] const void* address) {
+/// Asks for the memory some bytes away, which will soon be read. It need not exist.
+[[gnu::always_inline]] inline void prefetch([[maybe_unused]] const void* address,
+                                            [[maybe_unused]] int bytes = 0) {
 #ifdef __GNUC__
-  __builtin_prefetch(address);
+  // As a number, because a pointer must not leave its array.
+  const auto target = __builtin_bit_cast(std::intptr_t, address) + bytes;
+  __builtin_prefetch(__builtin_bit_cast(const void*, target));
 #endif
 }
 

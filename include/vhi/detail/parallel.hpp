@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
@@ -120,6 +121,23 @@ double parallel_sum(int size, const Term& term) {
     double sum = 0;
     for (int i = begin; i < begin + length; ++i) sum += local(i);
     return sum;
+  });
+}
+
+/// The same for a term so cheap that each addition would await the last.
+template <class Term>
+double interleaved_sum(int size, const Term& term) {
+  return sum_segments(size, [&](int begin, int length) {
+    constexpr int ways = 4;
+    const Term local = term;
+    std::array<double, ways> sums{};
+    int i = begin;
+    for (; i + ways <= begin + length; i += ways) {
+#pragma GCC unroll 4
+      for (int k = 0; k < ways; ++k) sums[k] += local(i + k);
+    }
+    for (; i < begin + length; ++i) sums[0] += local(i);
+    return sums[0] + sums[1] + sums[2] + sums[3];
   });
 }
 

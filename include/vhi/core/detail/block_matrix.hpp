@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/core/detail/block_sum.hpp"
 #include "vhi/core/detail/message.hpp"
 #include "vhi/core/detail/small_blocks.hpp"
 #include "vhi/core/detail/vectors.hpp"
@@ -75,26 +76,42 @@ using BlockMatrix = Blocks<double>;
 
 /// How far ahead a product asks for the matrix. A processor's own prefetcher stops at each page.
 inline constexpr int prefetch_bytes = 2048;
+inline constexpr int cache_line_bytes = 64;
 
-/// `sum` plus block row i of the product m x. `Direction` is -1 if the rows are visited backwards;
-/// so are then their blocks, because a processor cannot foresee a zigzag.
-template <int Height, int Width, int Direction = 1, class T>
-[[gnu::always_inline]] inline std::array<T, Height> row_product(const Blocks<T>& m, int i,
-                                                                const T* x,
-                                                                std::array<T, Height> sum = {}) {
-  constexpr int area = Height * Width;
-  constexpr int lead = prefetch_bytes / (area * static_cast<int>(sizeof(T)));
-  const bool room = Direction > 0 ? m.start[i + 1] < count(m.column) - lead : m.start[i] >= lead;
-  const int ahead = room ? Direction * lead * area : 0;
-  const int first = Direction > 0 ? m.start[i] : m.start[i + 1] - 1;
-  const int end = Direction > 0 ? m.start[i + 1] : m.start[i] - 1;
-  for (int k = first; k != end; k += Direction) {
-    const T* const block = m.value.data() + static_cast<std::size_t>(k) * area;
-    prefetch(block + ahead);
-    multiply_add<Height, Width, 1>(block, x + m.column[k] * Width, sum.data());
+/// The rows of a matrix, for products. A loop that holds this need not reload where the arrays are.
+template <int Height, int Width, class T>
+class BlockRows {
+ public:
+  using Sum = BlockSum<Height, Width, T>;
+
+  explicit BlockRows(const Blocks<T>& m)
+      : start_(m.start.data()), column_(m.column.data()), value_(m.value.data()) {}
+
+  /// Adds block row i of the product with x. `Direction` is -1 if the rows are visited backwards;
+  /// so are then their blocks, because a processor cannot foresee a zigzag.
+  template <int Direction = 1>
+  [[gnu::always_inline]] void add(int i, const T* x, Sum& sum) const {
+    const std::ptrdiff_t first = Direction > 0 ? start_[i] : start_[i + 1] - 1;
+    const std::ptrdiff_t end = Direction > 0 ? start_[i + 1] : start_[i] - 1;
+    for (std::ptrdiff_t k = first; k != end; k += Direction) {
+      const T* const block = value_ + k * Height * Width;
+      for (int line = 0; line < Height * Width * int{sizeof(T)}; line += cache_line_bytes)
+        prefetch(block, Direction * prefetch_bytes + line);
+      sum.add(block, x + std::ptrdiff_t{column_[k]} * Width);
+    }
   }
-  return sum;
-}
+
+  [[gnu::always_inline]] std::array<T, Height> product(int i, const T* x) const {
+    Sum sum;
+    add(i, x, sum);
+    return sum.total();
+  }
+
+ private:
+  const int* start_;
+  const int* column_;
+  const T* value_;
+};
 
 /// Calls `body` with a block size of 1, 2 or 3 as a compile-time constant.
 template <class Body>
@@ -110,15 +127,16 @@ inline double multiply(const BlockMatrix& m, const Vector& x, Vector& y) {
   allocate(y, m.size());
   return with_block_size(m.height, [&](auto size) {
     constexpr int b = decltype(size)::value;
-    return parallel_sum(m.rows(), [&m, in = x.data(), out = y.data()](int i) {
-      const auto row = row_product<b, b>(m, i, in);
-      double dot = 0;
-      for (int a = 0; a < b; ++a) {
-        out[i * b + a] = row[a];
-        dot += row[a] * in[i * b + a];
-      }
-      return dot;
-    });
+    return parallel_sum(m.rows(),
+                        [rows = BlockRows<b, b, double>(m), in = x.data(), out = y.data()](int i) {
+                          const auto row = rows.product(i, in);
+                          double dot = 0;
+                          for (int a = 0; a < b; ++a) {
+                            out[i * b + a] = row[a];
+                            dot += row[a] * in[i * b + a];
+                          }
+                          return dot;
+                        });
   });
 }
 

@@ -35,7 +35,7 @@ inline void assign(Vector& to, const Vector& from) {
 
 inline double dot(const Vector& a, const Vector& b) {
   assert(a.size() == b.size());
-  return parallel_sum(count(a), [x = a.data(), y = b.data()](int i) { return x[i] * y[i]; });
+  return interleaved_sum(count(a), [x = a.data(), y = b.data()](int i) { return x[i] * y[i]; });
 }
 
 /// y += factor x.

@@ -17,6 +17,7 @@ namespace vhi::detail {
 struct Aggregates {
   Buffer<int> of;  ///< -1 for a node with no neighbour, which the smoother solves alone.
   int size = 0;
+  Buffer<float> strength{};  ///< See `coupling_strengths`.
 };
 
 /// For each block, its norm after diagonal scaling, relative to the largest in its row. Blocks far

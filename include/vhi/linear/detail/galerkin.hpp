@@ -61,25 +61,58 @@ class RowAccumulator {
   Buffer<double> blocks_;
 };
 
-/// P = (I − ω D⁻¹A) Q: one Jacobi step lowers the energy of the piecewise rigid basis Q.
+/// R_from R_to⁻¹: the coefficients by which one aggregate's basis continues another's modes.
+/// Returns false if that aggregate lacks a mode.
+template <int C>
+bool continuation(const double* r_from, const double* r_to, std::array<double, C * C>& map) {
+  map = copy_block<C>(r_from);
+  for (int c = 0; c < C; ++c) {
+    if (r_to[c * C + c] == 0) return false;
+    for (int row = 0; row < C; ++row) {
+      for (int k = 0; k < c; ++k) map[c * C + row] -= map[k * C + row] * r_to[c * C + k];
+      map[c * C + row] /= r_to[c * C + c];
+    }
+  }
+  return true;
+}
+
+/// P = (I − ω D⁻¹A) Q: one Jacobi step lowers the energy of the piecewise rigid basis Q, for which
+/// the modes are Q R.
+///
+/// Across a weak coupling the step would only widen the coarse levels. There the neighbour counts
+/// as a member of the node's own aggregate, so P R still gives the modes.
 template <int B, int C>
 Blocks<float> smoothed_prolongator(const BlockMatrix& a, const Aggregates& aggregates,
-                                   const Buffer<double>& q, double omega) {
+                                   const Buffer<double>& q, const Buffer<double>& r, double omega) {
   return build_rows<float>(a.rows(), aggregates.size, B, C, [&](Chunk chunk, Blocks<float>& part) {
     part.value.reserve(static_cast<std::size_t>(chunk.end - chunk.begin) * B * C * (B + 2));
     RowAccumulator row(aggregates.size, B * C);
+    const auto r_of = [&](int aggregate) {
+      return &r[static_cast<std::size_t>(aggregate) * C * C];
+    };
     for (int i = chunk.begin; i < chunk.end; ++i) {
+      const int own = aggregates.of[i];
       auto inverse = copy_block<B>(a.at(i, i));
       if (!invert_block(B, inverse.data())) inverse.fill(0);
       for (double& entry : inverse) entry *= -omega;
       for (int k = a.start[i]; k < a.start[i + 1]; ++k) {
         const int j = a.column[k];
-        if (aggregates.of[j] < 0 || aggregates.of[i] < 0) continue;
+        int target = aggregates.of[j];
+        if (target < 0 || own < 0) continue;
         std::array<double, B * B> jacobi{};
         for (int e = 0; j == i && e < B; ++e) jacobi[e * B + e] = 1;
         multiply_add<B, B, B>(inverse.data(), a.block(k), jacobi.data());
-        multiply_add<B, B, C>(jacobi.data(), q.data() + static_cast<std::size_t>(j) * B * C,
-                              row.at<B * C>(aggregates.of[j]));
+        const double* basis = q.data() + static_cast<std::size_t>(j) * B * C;
+        std::array<double, C * C> map;
+        std::array<double, B * C> continued;
+        if (target != own && aggregates.strength[k] < tuning::strong_coupling &&
+            continuation<C>(r_of(target), r_of(own), map)) {
+          continued.fill(0);
+          multiply_add<B, C, C>(basis, map.data(), continued.data());
+          basis = continued.data();
+          target = own;
+        }
+        multiply_add<B, B, C>(jacobi.data(), basis, row.at<B * C>(target));
       }
       row.append_to(part);
     }

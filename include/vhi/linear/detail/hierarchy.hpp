@@ -19,8 +19,9 @@ void transfer(const Blocks<float>& m, const float* x, float* y) {
   for_chunks(m.rows(),
              chunk_count(m.rows(), Add ? default_grain : tuning::restriction_rows_per_thread),
              [&m, x, y](Chunk chunk) {
+               const BlockRows<Height, Width, float> rows(m);
                for (int i = chunk.begin; i < chunk.end; ++i) {
-                 const auto sum = row_product<Height, Width>(m, i, x);
+                 const auto sum = rows.product(i, x);
                  for (int e = 0; e < Height; ++e)
                    y[i * Height + e] = sum[e] + (Add ? y[i * Height + e] : 0);
                }
@@ -70,9 +71,9 @@ class Level {
   /// `modes` holds a block for each node, with a column for each mode. `a` must outlive the level.
   Level(const BlockMatrix& a, const Vector& diagonal, Buffer<double> modes, Setup setup)
       : a_(a), setup_(setup), kernels_(Kernels::of(a.height, setup.modes)) {
-    const Aggregates aggregates = coarse_nodes(diagonal);
+    Aggregates aggregates = coarse_nodes(diagonal);
     if (aggregates.size > 0) {
-      coarsen(aggregates, modes);
+      coarsen(std::move(aggregates), modes);
     } else {
       factors_ = std::make_unique<Factorisation>();
     }
@@ -152,20 +153,24 @@ class Level {
   /// None if this is to be the coarsest level.
   Aggregates coarse_nodes(const Vector& diagonal) const {
     if (a_.size() <= tuning::coarsest_size) return {};
-    const Buffer<float> strength = coupling_strengths(a_, diagonal);
+    Buffer<float> strength = coupling_strengths(a_, diagonal);
     for (const float threshold : {tuning::strong_coupling, tuning::any_coupling}) {
       Aggregates aggregates = aggregate(a_, strength, threshold);
-      if (aggregates.size > 0 &&
-          aggregates.size * setup_.modes < tuning::least_shrinking * a_.size())
-        return aggregates;
+      if (aggregates.size == 0 ||
+          aggregates.size * setup_.modes >= tuning::least_shrinking * a_.size())
+        continue;
+      aggregates.strength = std::move(strength);
+      return aggregates;
     }
     return {};
   }
 
-  void coarsen(const Aggregates& aggregates, Buffer<double>& modes) {
-    p_ = kernels_.prolongator(a_, aggregates,
-                              orthonormal_modes(aggregates, a_.height, setup_.modes, modes),
+  void coarsen(Aggregates aggregates, Buffer<double>& modes) {
+    Buffer<double> basis = orthonormal_modes(aggregates, a_.height, setup_.modes, modes);
+    p_ = kernels_.prolongator(a_, aggregates, basis, modes,
                               setup_.depth == 0 ? tuning::fine_damping : tuning::coarse_damping);
+    basis = Buffer<double>();  // before the next level takes its memory
+    aggregates = {};
     add_next_level(std::move(modes), setup_.depth + 1);
   }
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <memory>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -56,6 +57,13 @@ class MultigridSolver final : public StepSolver {
   }
 
  private:
+  /// Of the conjugate residuals.
+  struct Direction {
+    Vector move;
+    Vector image;
+    double squared = 0;  ///< The image's norm.
+  };
+
   void build(const Tangent& tangent) {
     ++context_.setups;
     top_.reset();
@@ -196,16 +204,20 @@ class MultigridSolver final : public StepSolver {
     with_block_size(a_->height, [&](auto size) {
       constexpr int b = decltype(size)::value;
       parallel_for(count(halo), [&](int k) {
-        const auto row =
-            row_product<b, b>(sites_, halo[k], p.data(), row_product<b, b>(*a_, halo[k], p.data()));
-        std::ranges::copy(row, &q[halo[k] * b]);
+        BlockSum<b, b, double> row;
+        for (const BlockMatrix* m : {a_.get(), &sites_})
+          BlockRows<b, b, double>(*m).add(halo[k], p.data(), row);
+        std::ranges::copy(row.total(), &q[halo[k] * b]);
       });
     });
     return dot(p, q);
   }
 
   double weighted_dot(const Vector& a, const Vector& b) const {
-    return scale_ * parallel_sum(a_->size(), [&](int e) { return a[e] * weight_[e] * b[e]; });
+    return scale_ * interleaved_sum(a_->size(),
+                                    [x = a.data(), y = b.data(), weight = weight_.data()](int e) {
+                                      return x[e] * weight[e] * y[e];
+                                    });
   }
 
   /// x += α p and r −= α q. Also hands r to the preconditioner, and returns its norm.
@@ -217,7 +229,7 @@ class MultigridSolver final : public StepSolver {
       in[e] = static_cast<float>(unit * r[e]);
       return r[e] * r[e] * weight[e];
     };
-    return std::sqrt(scale_ * parallel_sum(a_->size(), update));
+    return std::sqrt(scale_ * interleaved_sum(a_->size(), update));
   }
 
   /// Starts an iteration. Returns the residual's norm, and sets the factor that keeps it near 1.
@@ -237,7 +249,8 @@ class MultigridSolver final : public StepSolver {
     while (norm > accuracy.absolute) {
       if (k == max_iterations_) return {Outcome::too_slow, k};
       top_->cycle(in_.data(), out_.data());
-      const double rho = parallel_sum(a_->size(), [&](int e) { return r_[e] * out_[e]; });
+      const double rho = interleaved_sum(
+          a_->size(), [r = r_.data(), z = out_.data()](int e) { return r[e] * z[e]; });
       if (!(rho > 0) && top_->use_single_cycles()) {
         last_rho = 0;
         continue;
@@ -270,21 +283,19 @@ class MultigridSolver final : public StepSolver {
       if (k == max_iterations_) return {Outcome::too_slow, k};
       const int slot = k % tuning::restart_length;
       if (slot == count(basis_)) basis_.emplace_back();
-      auto& [p, q] = basis_[slot];
+      auto& [p, q, squared] = basis_[slot];
       top_->cycle(in_.data(), out_.data());
       allocate(p, a_->size());
-      std::copy(out_.begin(), out_.end(), p.data());
+      parallel_for(a_->size(), [to = p.data(), z = out_.data()](int e) { to[e] = z[e]; });
       apply_relaxed(p, q);
-      for (int j = 0; j < slot; ++j) {
-        const double overlap = weighted_dot(q, basis_[j].second);
-        add_scaled(p, -overlap, basis_[j].first);
-        add_scaled(q, -overlap, basis_[j].second);
+      for (const Direction& old : std::span(basis_).first(slot)) {
+        const double overlap = weighted_dot(q, old.image) / old.squared;
+        add_scaled(p, -overlap, old.move);
+        add_scaled(q, -overlap, old.image);
       }
-      const double length = std::sqrt(weighted_dot(q, q));
-      if (!(length > 0 && std::isfinite(length))) return {Outcome::too_slow, k + 1};
-      p /= length;
-      q /= length;
-      norm = advance(weighted_dot(q, r_), p, q, unit);
+      squared = weighted_dot(q, q);
+      if (!(squared > 0 && std::isfinite(squared))) return {Outcome::too_slow, k + 1};
+      norm = advance(weighted_dot(q, r_) / squared, p, q, unit);
     }
     return {Outcome::solved, k};
   }
@@ -305,7 +316,7 @@ class MultigridSolver final : public StepSolver {
   double scale_ = 1;
   Vector x_, r_, p_, q_;
   Buffer<float> weight_, in_, out_;
-  std::vector<std::pair<Vector, Vector>> basis_;
+  std::vector<Direction> basis_;
 };
 
 }  // namespace vhi::detail

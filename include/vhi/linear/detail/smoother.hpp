@@ -16,8 +16,9 @@ namespace vhi::detail {
 
 /// Block Gauss-Seidel in single precision.
 ///
-/// Each thread sweeps its own rows. The rows that touch an earlier thread's wait until all threads
-/// are done. That is exact Gauss-Seidel in another order, so it converges whatever the partition.
+/// Each thread sweeps two ranges of rows in turns, because within one each row must await the last.
+/// The rows that touch an earlier range wait until all threads are done. That is exact Gauss-Seidel
+/// in another order, so it converges whatever the partition.
 /// The blocks before and after the diagonal in this order are stored apart: a sweep from zero reads
 /// only the first, and the residual after it only the second.
 class Smoother {
@@ -39,16 +40,16 @@ class Smoother {
 
   /// A forward sweep from x = 0, and the residual after it.
   void first_sweep(const float* b, float* x, float* residual) const {
-    for_chunks(a_.rows(), chunks_, [&](Chunk chunk) { forward(chunk.begin, chunk.end, 0, b, x); });
-    for (const auto& [begin, end] : waiting_) forward(begin, end, 1, b, x);
+    for_chunks(a_.rows(), chunks_, [&](Chunk chunk) { forward(ranges_of(chunk), 0, b, x); });
+    for (const auto& [begin, end] : waiting_) forward({begin, end, end}, 1, b, x);
     for_chunks(a_.rows(), chunks_, [&](Chunk chunk) { product(after_, chunk, -1, x, residual); });
   }
 
   /// The backward sweep, which makes the cycle symmetric.
   void last_sweep(const float* b, float* x) const {
     for (int k = count(waiting_) - 1; k >= 0; --k)
-      backward(waiting_[k].first, waiting_[k].second, 1, b, x);
-    for_chunks(a_.rows(), chunks_, [&](Chunk chunk) { backward(chunk.begin, chunk.end, 0, b, x); });
+      backward({waiting_[k].first, waiting_[k].second, waiting_[k].second}, 1, b, x);
+    for_chunks(a_.rows(), chunks_, [&](Chunk chunk) { backward(ranges_of(chunk), 0, b, x); });
   }
 
   /// The residual after `last_sweep`, from x before it minus x after it.
@@ -58,6 +59,19 @@ class Smoother {
   }
 
  protected:
+  /// Two ranges of rows. The second is no longer than the first.
+  struct Ranges {
+    int begin;
+    int middle;
+    int end;
+  };
+
+  static Ranges ranges_of(Chunk chunk) {
+    const int rows = chunk.end - chunk.begin;
+    return {chunk.begin, chunk.end - (rows < tuning::least_rows_in_turns ? 0 : rows / 2),
+            chunk.end};
+  }
+
   Smoother(const BlockMatrix& a, double scale)
       : a_(a),
         scale_(scale),
@@ -66,8 +80,9 @@ class Smoother {
         chunks_(chunk_count(a.rows(), tuning::diagonal_entries_per_thread / (a.height * a.height))),
         stale_(a.rows(), 1) {
     for_chunks(a.rows(), chunks_, [&](Chunk chunk) {
+      const int middle = ranges_of(chunk).middle;
       for (int i = chunk.begin; i < chunk.end; ++i)
-        waits_[i] = a.row(i).front() < chunk.begin ? 1 : 0;
+        waits_[i] = a.row(i).front() < (i < middle ? chunk.begin : middle) ? 1 : 0;
     });
     for (int i = 0; i < a.rows(); ++i) {
       if (waits_[i] == 0) continue;
@@ -93,9 +108,9 @@ class Smoother {
 
   bool precedes(int j, int i) const { return waits_[j] == waits_[i] ? j < i : waits_[j] == 0; }
 
-  /// The sweeps visit the rows of a range whose flag is `waits`.
-  virtual void forward(int begin, int end, char waits, const float* b, float* x) const = 0;
-  virtual void backward(int begin, int end, char waits, const float* b, float* x) const = 0;
+  /// The sweeps visit the rows whose flag is `waits`.
+  virtual void forward(Ranges ranges, char waits, const float* b, float* x) const = 0;
+  virtual void backward(Ranges ranges, char waits, const float* b, float* x) const = 0;
   virtual void product(const Blocks<float>& half, Chunk rows, float sign, const float* x,
                        float* y) const = 0;
   virtual bool load_row(int i, const BlockMatrix& change) = 0;
@@ -119,38 +134,51 @@ class BlockSmoother final : public Smoother {
   BlockSmoother(const BlockMatrix& a, double scale) : Smoother(a, scale) {}
 
  private:
-  void forward(int begin, int end, char waits, const float* b, float* x) const override {
-    for (int i = begin; i < end; ++i) {
-      if (waits_[i] == waits) solve_row(i, row_product<B, B>(before_, i, x, negated(b, i)), x);
+  using Rows = BlockRows<B, B, float>;
+
+  void forward(Ranges ranges, char waits, const float* b, float* x) const override {
+    const Rows before(before_);
+    for (int k = 0; k < ranges.middle - ranges.begin; ++k) {
+#pragma GCC unroll 2
+      for (const int first : {ranges.begin, ranges.middle}) {
+        const int i = first + k;
+        if (i < ranges.end && waits_[i] == waits) solve_row(i, before.product(i, x), b, x);
+      }
     }
   }
 
-  void backward(int begin, int end, char waits, const float* b, float* x) const override {
-    for (int i = end - 1; i >= begin; --i) {
-      if (waits_[i] != waits) continue;
-      const auto earlier = row_product<B, B, -1>(before_, i, x, negated(b, i));
-      solve_row(i, row_product<B, B, -1>(after_, i, x, earlier), x);
+  void backward(Ranges ranges, char waits, const float* b, float* x) const override {
+    const Rows before(before_);
+    const Rows after(after_);
+    for (int k = ranges.middle - ranges.begin - 1; k >= 0; --k) {
+#pragma GCC unroll 2
+      for (const int first : {ranges.begin, ranges.middle}) {
+        const int i = first + k;
+        if (i >= ranges.end || waits_[i] != waits) continue;
+        typename Rows::Sum sum;
+        before.template add<-1>(i, x, sum);
+        after.template add<-1>(i, x, sum);
+        solve_row(i, sum.total(), b, x);
+      }
     }
   }
 
-  void product(const Blocks<float>& half, Chunk rows, float sign, const float* x,
+  void product(const Blocks<float>& half, Chunk chunk, float sign, const float* x,
                float* y) const override {
-    for (int i = rows.begin; i < rows.end; ++i) {
-      const auto sum = row_product<B, B>(half, i, x);
+    const Rows rows(half);
+    for (int i = chunk.begin; i < chunk.end; ++i) {
+      const auto sum = rows.product(i, x);
       for (int e = 0; e < B; ++e) y[i * B + e] = sign * sum[e];
     }
   }
 
-  static std::array<float, B> negated(const float* b, int i) {
-    std::array<float, B> result;
-    for (int e = 0; e < B; ++e) result[e] = -b[i * B + e];
-    return result;
-  }
-
-  [[gnu::always_inline]] void solve_row(int i, const std::array<float, B>& sum, float* x) const {
-    std::array<float, B> result{};
-    multiply_add<B, B, 1>(inverse_.data() + static_cast<std::size_t>(i) * B * B, sum.data(),
-                          result.data());
+  /// `others` is the row's product without its diagonal block.
+  [[gnu::always_inline]] void solve_row(int i, std::array<float, B> others, const float* b,
+                                        float* x) const {
+    for (int e = 0; e < B; ++e) others[e] -= b[i * B + e];
+    typename Rows::Sum sum;
+    sum.add(inverse_.data() + static_cast<std::size_t>(i) * B * B, others.data());
+    const std::array<float, B> result = sum.total();
     for (int e = 0; e < B; ++e) x[i * B + e] = result[e];
   }
 

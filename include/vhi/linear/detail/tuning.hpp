@@ -52,6 +52,8 @@ inline constexpr double dependent_below = 1e-22;
 /// From this depth on, a level is cheap enough for two cycles, which keep the rate independent of
 /// the number of levels.
 inline constexpr int double_cycle_depth = 2;
+/// Fewer rows are swept as one range: too many of them would touch the other.
+inline constexpr int least_rows_in_turns = 4096;
 /// Cutting a coarse function off at a node costs about this many times the node's own stiffness.
 inline constexpr double cut_off_stiffness = 3;
 /// Directions that conjugate residuals keep. Each takes two vectors.

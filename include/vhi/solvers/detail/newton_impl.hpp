@@ -133,7 +133,9 @@ class Newton {
       drowned = coulomb_ && at_.drowned && stepper_.has_run_off() ? drowned + 1 : 0;
       if (drowned > tuning::most_drowned) return Status::no_equilibrium;
       Iteration report;
-      if (++steps_ % tuning::steps_before_care == 0)
+      ++steps_;
+      const bool searching = course_.full_steps && !course_.settled && !path_;
+      if (!searching && ++plain_steps_ % tuning::steps_before_care == 0)
         care_ = std::max(tuning::care * care_, tuning::greatest_care);
       if (!backend_.linear && result.iterations() > 0) {
         at_.linearise();
@@ -331,7 +333,8 @@ class Newton {
   int softenings_ = 0;
   int releases_ = 0;
   int steps_ = 0;
-  double care_ = 1;  ///< A factor on the accuracy of the linear solves.
+  int plain_steps_ = 0;  ///< Without the full ones that search for the active set.
+  double care_ = 1;      ///< A factor on the accuracy of the linear solves.
   Course course_;
 };
 

@@ -18,6 +18,11 @@ namespace vhi {
 
 namespace detail {
 
+inline bool is_convex(const ProblemData& problem) {
+  return std::ranges::none_of(
+      problem.sites.law, [&](int k) { return model_of(problem.sites.laws[k]).softening.falls(); });
+}
+
 struct SolverData {
   LinearContext context;
   RepeatedNewton newton{context};
@@ -31,11 +36,8 @@ struct SolverData {
     }
     const auto solve_anywhere = [&](const ProblemData& part, const Options& from,
                                     const Vector& eta) { return by_method(part, from, eta); };
-    const bool convex = std::ranges::none_of(problem.sites.law, [&](int k) {
-      return model_of(problem.sites.laws[k]).softening.falls();
-    });
-    Result result = convex ? by_method(problem, options, {})
-                           : BranchFollower(problem, options, solve_anywhere).run();
+    Result result = is_convex(problem) ? by_method(problem, options, {})
+                                       : BranchFollower(problem, options, solve_anywhere).run();
     if (result.converged()) {
       audit(problem, result);
     } else if (context.user && context.user->missed_asymmetry) {
@@ -91,9 +93,9 @@ VHI_INLINE Result Solver::solve(const Problem& problem, const Options& options) 
   Options started = options;
   if (held && options.initial_multipliers.size() > 0)
     started.initial_multipliers = detail::with_rows(options.initial_multipliers, data.sites.rows());
-  data_->last.offer(data, entries, started);
+  data_->last.offer(data, entries, detail::is_convex(data), started);
   Result result = data_->solve(data, started);
-  if (result.converged()) data_->last.keep(result, std::move(entries));
+  if (result.converged()) data_->last.keep(data, result, std::move(entries));
   if (held) {
     result.multipliers = detail::with_rows(result.multipliers, given.sites.rows());
     result.active.resize(given.sites.size());

@@ -51,6 +51,9 @@ inline constexpr double greatest_care = 1e-5;
 /// A warm start with a smaller residual has its active set. Its kinks begin as firm as that
 /// residual needs.
 inline constexpr double close_start = 1e-2;
+/// A start is extrapolated if two changes of the load have this cosine, and by at most this factor.
+inline constexpr double alike_loads = 0.95;
+inline constexpr double longest_extrapolation = 4;
 /// A start that is trusted loses that if its first step changes more kinks than this.
 inline constexpr int trusted_changes = 2;
 /// A step makes progress if it brings the error below this share of the best so far.

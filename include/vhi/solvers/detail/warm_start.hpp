@@ -6,11 +6,12 @@
 #include <vector>
 
 #include "vhi/core/detail/problem_data.hpp"
+#include "vhi/solvers/detail/tuning.hpp"
 #include "vhi/solvers/options.hpp"
 
 namespace vhi::detail {
 
-/// The last solution, kept so that it can start a problem with other sites.
+/// The last solutions, kept so that they can start a problem with other sites.
 class WarmStart {
  public:
   /// Where a site's multiplier lies.
@@ -34,32 +35,67 @@ class WarmStart {
     return entries;
   }
 
-  void keep(const Result& result, std::vector<Entry> entries) {
-    assign(u_, result.u);
-    multipliers_ = result.multipliers;
-    entries_ = std::move(entries);
+  void keep(const ProblemData& problem, const Result& result, std::vector<Entry> entries) {
+    if (!same_load(problem.load)) std::swap(last_, earlier_);
+    assign(last_.load, problem.load);
+    assign(last_.u, result.u);
+    last_.multipliers = result.multipliers;
+    last_.entries = std::move(entries);
   }
 
-  /// Sets the start, unless the options have one or the problem has another size.
-  void offer(const ProblemData& problem, const std::vector<Entry>& entries,
+  /// Sets the start, unless the options have one or the problem has another size. If the load goes
+  /// on as it last did, so does the start; but not for a law that falls, where it picks the branch.
+  void offer(const ProblemData& problem, const std::vector<Entry>& entries, bool convex,
              Options& options) const {
     if (options.initial_u.size() > 0 || options.initial_multipliers.size() > 0) return;
-    if (u_.size() != problem.op.size) return;
-    assign(options.initial_u, u_);
+    if (last_.u.size() != problem.op.size) return;
+    assign(options.initial_u, last_.u);
     options.initial_multipliers.setZero(problem.sites.rows());
-    auto old = entries_.begin();
-    for (const Entry& entry : entries) {
-      while (old != entries_.end() && old->key < entry.key) ++old;
-      if (old == entries_.end() || old->key != entry.key || old->rows != entry.rows) continue;
-      std::copy_n(&multipliers_[old->first_row], entry.rows,
-                  &options.initial_multipliers[entry.first_row]);
-    }
+    last_.copy_multipliers(entries, options.initial_multipliers);
+    const double onward = convex ? continuation(problem.load) : 0;
+    if (onward == 0) return;
+    Vector earlier = options.initial_multipliers;
+    earlier_.copy_multipliers(entries, earlier);
+    add_scaled(options.initial_multipliers, onward, options.initial_multipliers - earlier);
+    add_scaled(options.initial_u, onward, last_.u);
+    add_scaled(options.initial_u, -onward, earlier_.u);
   }
 
  private:
-  Vector u_;
-  Vector multipliers_;
-  std::vector<Entry> entries_;
+  struct Solved {
+    Vector load;
+    Vector u;
+    Vector multipliers;
+    std::vector<Entry> entries;
+
+    /// Of the sites that it shares with another problem.
+    void copy_multipliers(const std::vector<Entry>& others, Vector& target) const {
+      auto old = entries.begin();
+      for (const Entry& entry : others) {
+        while (old != entries.end() && old->key < entry.key) ++old;
+        if (old == entries.end() || old->key != entry.key || old->rows != entry.rows) continue;
+        std::copy_n(&multipliers[old->first_row], entry.rows, &target[entry.first_row]);
+      }
+    }
+  };
+
+  bool same_load(const Vector& load) const {
+    return load.size() == last_.load.size() &&
+           std::equal(load.data(), load.data() + load.size(), last_.load.data());
+  }
+
+  /// The load's change as a multiple of its last one, or zero if it is unlike that.
+  double continuation(const Vector& load) const {
+    if (earlier_.load.size() != load.size()) return 0;
+    const Vector change = load - last_.load;
+    const Vector before = last_.load - earlier_.load;
+    const double multiple = dot(change, before) / dot(before, before);
+    const bool alike = multiple * norm(before) > tuning::alike_loads * norm(change);
+    return alike && multiple < tuning::longest_extrapolation ? multiple : 0;
+  }
+
+  Solved last_;
+  Solved earlier_;  ///< The last one with another load.
 };
 
 }  // namespace vhi::detail
