@@ -2,7 +2,8 @@
 //
 //     measure PROBLEM MESH N [SOLVER]
 //
-// PROBLEM  linear, tresca, coulomb, incompressible, contrast, hemisphere, adaptive, read, or a name
+// PROBLEM  linear, tresca, coulomb, incompressible, contrast, hemisphere, adaptive, read, triad, or
+// a name
 //          from paper/problems.hpp
 //          generic, with signal, image, pipe, box_sites or box_set as the MESH
 // MESH     triangles, squares, stretched, voronoi, tetrahedra, or a mesh file
@@ -12,6 +13,7 @@
 #include <cstdio>
 #include <string>
 #include <vector>
+#include <vhi/core/detail/vectors.hpp>
 #include <vhi/io/read_mesh.hpp>
 
 #include "benchmark/bodies.hpp"
@@ -105,7 +107,8 @@ Figures solve(const std::string& name, const std::string& kind, int n, const std
     const vhi::Vector exact = vhi::solve(problem, {.tolerance = 1e-13}).u;
     figures.insert(figures.end(), {{"error", (result.u - exact).lpNorm<Eigen::Infinity>() /
                                                  exact.lpNorm<Eigen::Infinity>()},
-                                   {"product", product_seconds(problem)}});
+                                   {"product", product_seconds(problem)},
+                                   {"entries", problem.jacobian(result.u).nonZeros()}});
   }
   return figures;
 }
@@ -167,7 +170,21 @@ Figures bodies(const std::string& law, int dimension, int n) {
   return {{"solve", seconds},
           {"iterations", solution.result.iterations()},
           {"cycles", solution.result.linear_iterations()},
-          {"unknowns", solution.unknowns}};
+          {"unknowns", solution.unknowns},
+          {"bytes", peak_bytes()}};
+}
+
+/// The speed of the memory: the best of some passes of a += 3 b, which reads twice and writes once.
+Figures triad(int n) {
+  vhi::Vector a = vhi::Vector::Zero(n);
+  const vhi::Vector b = vhi::Vector::Ones(n);
+  double best = vhi::infinity;
+  for (int k = 0; k < 10; ++k) {
+    const double start = now();
+    vhi::detail::add_scaled(a, 3, b);
+    best = std::min(best, now() - start);
+  }
+  return {{"bytes_per_second", 3.0 * sizeof(double) * n / best}, {"sum", a.sum()}};
 }
 
 Figures read(const std::string& file) {
@@ -186,6 +203,7 @@ int main(int argc, char** argv) {
     const auto figures =
         words[0] == "read"      ? measure::read(words[1])
         : words[0] == "bodies"  ? measure::bodies(words.at(3), std::stoi(words[1]), n)
+        : words[0] == "triad"   ? measure::triad(n)
         : words[0] == "generic" ? measure::generic(words[1], n)
         : words[0] == "adaptive"
             ? measure::adapt(words[1], n)

@@ -10,11 +10,13 @@ import functools
 import os
 import statistics
 from collections.abc import Callable
+from pathlib import Path
 
 import bodies
 import costs
 import elements
 import mesh_files
+import scaling
 from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, released, row, table
 
 
@@ -54,26 +56,29 @@ def program(threads: int) -> Figures:
     return {"solve": statistics.median(times), "min_u_normal": min(float(r["penetration"]) for r in csv.DictReader(outputs.pop().splitlines()))}
 
 
-def against_signorini(name: str, peer: Figures) -> None:
-    row(name, peer["solve"], int(peer["iterations"]), peer["bytes"] / 1e9, peer["solve"] / program(CORES)["solve"])
+def against_signorini(name: str, peer: Figures, cores: int) -> None:
+    row(name, cores, peer["solve"], int(peer["iterations"]), peer["bytes"] / 1e9, peer["solve"] / program(cores)["solve"])
+
+
+def signorini_table() -> None:
+    table("Signorini, n = 512", "Cores", "Seconds", "Steps", "GB", "Times vhi's")
 
 
 def signorini() -> None:
-    table("Signorini, n = 512", "Seconds", "Steps", "GB", "Times vhi's")
-    for threads in [CORES, 1]:
-        against_signorini(f"vhi solve, whole process, threads: {threads}", {**measure("signorini", "triangles", 512), **program(threads)})
-    for ranks in [1, CORES]:
-        agree(petsc(2, 512, "linear", ranks=ranks), measure("linear", "triangles", 512))
-        against_signorini(f"PETSc CG + GAMG, no contact, ranks: {ranks}", petsc(2, 512, "linear", ranks=ranks))
+    signorini_table()
+    for cores in [1, CORES]:
+        against_signorini("vhi solve, whole process", {**measure("signorini", "triangles", 512), **program(cores)}, cores)
+        agree(petsc(2, 512, "linear", ranks=cores), measure("linear", "triangles", 512))
+        against_signorini("PETSc CG + GAMG, no contact", petsc(2, 512, "linear", ranks=cores), cores)
     agree(petsc_vi(), program(CORES))
-    against_signorini("PETSc VI + CHOLMOD, ranks: 1", petsc_vi())
+    against_signorini("PETSc VI + CHOLMOD", petsc_vi(), 1)
 
 
 def getfem() -> None:
-    table("Signorini, n = 512", "Seconds", "Steps", "GB", "Times vhi's")
+    signorini_table()
     peer = figures(HERE / "signorini_getfem.py", 512, repeats=1)
     agree(peer, program(CORES), tolerance=1e-3)
-    against_signorini("GetFEM + MUMPS, threads: 1", peer)
+    against_signorini("GetFEM + MUMPS", peer, 1)
 
 
 def laws() -> None:
@@ -99,17 +104,16 @@ def meshes() -> None:
 
 
 def others() -> None:
-    table("Problem", "vhi, total s", "Peer", "Peer s", "Times vhi's")
-    ours = measure("tresca", "tetrahedra", 64)
-    for ranks in [1, CORES]:
-        peer = petsc(3, 64, "linear", ranks=ranks, repeats=1)
+    table("Problem", "Cores", "vhi, total s", "Peer", "Peer s", "Times vhi's")
+    for cores in [1, CORES]:
+        ours, peer = measure("tresca", "tetrahedra", 64, threads=cores), petsc(3, 64, "linear", ranks=cores, repeats=1)
         agree(peer, measure("linear", "tetrahedra", 64, repeats=1))
-        row("3D, 64³, Tresca", total(ours), f"CG + GAMG, no contact, ranks: {ranks}", peer["solve"], peer["solve"] / total(ours))
+        row("3D, 64³, Tresca", cores, total(ours), "CG + GAMG, no contact", peer["solve"], peer["solve"] / total(ours))
     ours = measure("hemisphere", "triangles", 1024)
     options = "-snes_grid_sequence 7 -pc_type mg -ksp_type cg -snes_rtol 1e-8 -snes_linesearch_type basic -mg_levels_ksp_max_it 1"
     peer = figures(BIN / "hemisphere_petsc", *options.split(), ranks=CORES)
     agree(peer, ours, "max_error", 1e-3)
-    row("Hemisphere, 1025²", total(ours), f"VI + multigrid + grid sequencing, ranks: {CORES}", peer["solve"], peer["solve"] / total(ours))
+    row("Hemisphere, 1025²", CORES, total(ours), "VI + multigrid + grid sequencing", peer["solve"], peer["solve"] / total(ours))
 
 
 def iterations() -> None:
@@ -142,12 +146,12 @@ def adaptivity() -> None:
 
 
 def distributed() -> None:
-    table("distributed_contact -n 512", "Seconds", "Steps", "KSP iterations", "Reductions per step", "MB per rank", "PETSc VI's time over this")
+    table("distributed_contact -n 512", "Seconds", "Steps", "KSP iterations", "Reductions per step", "MB per rank", "Times one linear solve")
     for ranks in [1, CORES]:
         run = figures(BIN / "distributed_contact", "-n", 512, ranks=ranks)
-        agree(run, petsc_vi())
+        agree(run, program(CORES))
         row(f"ranks: {ranks}", run["seconds"], int(run["iterations"]), int(run["linear_iterations"]), round(run["reductions"] / run["iterations"]),
-            int(run["megabytes_per_rank"]), petsc_vi()["solve"] / run["seconds"])
+            int(run["megabytes_per_rank"]), run["seconds"] / petsc(2, 512, "linear", ranks=ranks)["solve"])
 
 
 def reading() -> None:
@@ -165,19 +169,20 @@ def compiling() -> None:
                         "  return Eigen::SimplicialLDLT<M>(a).solve(b) + Eigen::ConjugateGradient<M>(a).solve(b);\n}\n")
     eigen = execute("pkg-config", "--cflags", "eigen3")[0].split()
 
-    def seconds(*words: object) -> float:
-        return execute("g++", "-std=c++20", "-O2", "-fopenmp", f"-I{ROOT}/include", *eigen, "-c", *words, "-o", os.devnull)[1]
+    def seconds(*words: object, root: Path = ROOT) -> float:
+        return execute("g++", "-std=c++20", "-O2", "-fopenmp", f"-I{root}/include", *eigen, "-c", *words, "-o", os.devnull)[1]
 
-    first = ROOT / "examples/tutorials/quick_start.cpp"
+    first, old = ROOT / "examples/tutorials/quick_start.cpp", released().parents[2]
     unit = statistics.median(seconds(baseline) for _ in range(3))
     for title, taken in {"Eigen alone": unit, "With `vhi::compiled`": seconds(first, "-DVHI_COMPILED"), "Header-only": seconds(first),
-                         "Header-only, nothing used": seconds("-x", "c++", ROOT / "include/vhi/vhi.hpp", "-w")}.items():
+                         "Header-only, nothing used": seconds("-x", "c++", ROOT / "include/vhi/vhi.hpp", "-w"),
+                         "Release 0.1.0, header-only": seconds(first, root=old)}.items():
         row(title, taken, taken / unit)
 
 
 def main() -> None:
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
-        signorini, release, costs.costs, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
+        signorini, release, costs.costs, scaling.scaling, scaling.bandwidth, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
         elements.calculix, elements.sphere, elements.volumes, bodies.bodies, bodies.bodies_agree, bodies.bodies_race]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("section", nargs="*", help=", ".join(sections))

@@ -106,6 +106,22 @@ TEST_CASE("new loads, offsets and laws need no new set-up", "[solvers]") {
   }
 }
 
+TEST_CASE("a load that goes on as before is met by extrapolation", "[solvers][quick]") {
+  // Without a gap the solution is proportional to the load, as long as that is positive.
+  Elasticity body = paper::body(triangle_mesh({8, 8}), 0.3);
+  body.contact("bottom", {.gap = 0});
+  Problem problem = body.problem();
+  const Vector load = problem.load();
+  Solver solver;
+  for (const double factor : {1.0, 2.0, 3.5, 3.5, 4.0, 1.0, -2.0, -3.0}) {
+    CAPTURE(factor);
+    problem.set_load(factor * load);
+    const Result result = converged(solver, problem);
+    CHECK(distance(result.u, solved(problem).u) < 1e-8);
+    if (factor > 2) CHECK(result.iterations() == 0);
+  }
+}
+
 TEST_CASE("one solver serves problems with different matrices", "[solvers][quick]") {
   Solver solver;
   for (const double poisson : {0.1, 0.4}) {
@@ -153,7 +169,7 @@ TEST_CASE("a user's linear solver is factorised only when it must be", "[solvers
   CHECK(lu.calls == 1);
   for (const int size : {3, problem.size()}) {  // its owner uses it in between
     lu.compute(Matrix::Identity(size, size).sparseView());
-    check_factor(size);
+    check_factor(-size);  // not a load that extrapolation meets
   }
   CHECK(lu.calls == 5);
 

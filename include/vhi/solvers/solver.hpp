@@ -39,8 +39,9 @@ class Solver {
   }
 
   /// Starts from the last converged result, if that has as many unknowns and `options` give no
-  /// start. Each site gets the multiplier of the earlier one with its `Site::key`. Bad input throws
-  /// an `Error`; non-convergence is the result's status.
+  /// start; a convex problem whose load goes on as before extrapolates from the last two. Each site
+  /// gets the multiplier of the earlier one with its `Site::key`. Bad input throws an `Error`;
+  /// non-convergence is the result's status.
   Result solve(const Problem& problem, const Options& options = {});
 
   /// Forgets the last result, so that the next solve starts from zero. The set-up stays.

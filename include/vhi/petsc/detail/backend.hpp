@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "vhi/linear/detail/step_solver.hpp"
-#include "vhi/linear/detail/tuning.hpp"
+#include "vhi/petsc/detail/coarse_levels.hpp"
 #include "vhi/petsc/detail/ghosts.hpp"
 #include "vhi/solvers/detail/backend.hpp"
 
@@ -16,7 +16,7 @@ namespace vhi::detail {
 /// Newton's linear algebra on a distributed matrix, by KSP.
 ///
 /// A stiff site would make every coarse function that reaches it useless. So KSP gets W (A + S) W,
-/// with a diagonal W that scales the site's stiffness down to a few times the node's own. To GAMG
+/// with a diagonal W that scales the site's stiffness down to about the node's own. To GAMG
 /// that cuts the coarse functions off at the site, and its interpolation can be kept for all steps.
 /// Coulomb friction repeats that stiffness in the tangential rows, so it gets (A + S) W².
 /// No diagonal can do that for sites that tie nodes, so their stiffness has a limit instead.
@@ -114,11 +114,15 @@ class PetscBackend final : public Backend, public StepSolver {
 
  private:
   // KSP measures the preconditioned residual, which understates the error.
-  static constexpr double relative_margin = 0.2;
-  static constexpr double absolute_margin = 0.1;
+  static constexpr double relative_margin = 0.5;
+  static constexpr double absolute_margin = 0.3;
   // A tolerance that rounding lets it reach, and one that still makes it take a step.
   static constexpr double tightest = 1e-14;
   static constexpr double loosest = 0.5;
+  /// What W leaves of a site's stiffness, in units of its node's.
+  static constexpr double cut_off_stiffness = 1;
+  /// Entries of S per unknown, below which a change of the coarse levels is cheaper than new ones.
+  static constexpr double few_sites = 0.25;
 
   /// PETSc takes the dimension from the vector's block size, and gives a constant mode only if that
   /// is 1. The matrix may know the dimension instead.
@@ -151,6 +155,16 @@ class PetscBackend final : public Backend, public StepSolver {
     require(MPI_Allreduce(MPI_IN_PLACE, values.data(), count(values), MPI_DOUBLE, op, comm_) ==
                 MPI_SUCCESS,
             "an MPI reduction failed");
+  }
+
+  /// Whether S is diagonal and not negative.
+  static bool only_stiffens(const BlockMatrix& sites) {
+    for (int i = 0; i < sites.rows(); ++i) {
+      for (int k = sites.start[i]; k < sites.start[i + 1]; ++k) {
+        if (sites.column[k] == i ? *sites.block(k) < 0 : *sites.block(k) != 0) return false;
+      }
+    }
+    return true;
   }
 
   /// Their blocks are single entries.
@@ -218,14 +232,19 @@ class PetscBackend final : public Backend, public StepSolver {
 
     scaling_.setOnes(extra.size());
     for (int i = 0; i < extra.size(); ++i) {
-      if (extra[i] > tuning::cut_off_stiffness * diagonal_[i])
-        scaling_[i] =
-            std::pow((1 + tuning::cut_off_stiffness) * diagonal_[i] / (diagonal_[i] + extra[i]),
-                     coupled ? 1 : 0.5);
+      if (extra[i] > cut_off_stiffness * diagonal_[i])
+        scaling_[i] = std::pow((1 + cut_off_stiffness) * diagonal_[i] / (diagonal_[i] + extra[i]),
+                               coupled ? 1 : 0.5);
     }
     petsc::set_owned_values(x_, scaling_);
     check(MatDiagonalScale(system_, coupled ? nullptr : static_cast<Vec>(x_), x_));
     if (ksp_ == nullptr) create_solver();
+    const bool local = total(count(sites.column)) < few_sites * total(count(extra));
+    if (own_levels_ && local && !widened_) {
+      coarse_levels_.follow(ksp_, a_, system_, total(only_stiffens(sites) ? 0 : 1) == 0);
+    } else {
+      coarse_levels_.stop(ksp_);
+    }
     check(KSPSetOperators(ksp_, system_, system_));
   }
 
@@ -253,6 +272,10 @@ class PetscBackend final : public Backend, public StepSolver {
     check(KSPSetInitialGuessNonzero(ksp_, flag == PETSC_TRUE ? PETSC_FALSE : PETSC_TRUE));
     check(PetscOptionsHasName(nullptr, nullptr, "-ksp_rtol", &flag));
     own_tolerance_ = flag == PETSC_TRUE;
+    check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCGAMG, &flag));
+    own_levels_ = flag == PETSC_TRUE;
+    check(PetscOptionsHasName(nullptr, nullptr, "-pc_gamg_reuse_interpolation", &flag));
+    own_levels_ = own_levels_ && flag == PETSC_FALSE;
   }
 
   Mat a_;
@@ -266,6 +289,8 @@ class PetscBackend final : public Backend, public StepSolver {
   Vector diagonal_;
   Vector scaling_;  ///< W.
   BlockMatrix last_sites_;
+  CoarseLevels coarse_levels_;
+  bool own_levels_ = false;     ///< The preconditioner is GAMG, and keeps its interpolation.
   bool widened_ = false;        ///< The sites added entries to A's pattern.
   bool own_tolerance_ = false;  ///< The user has set one.
 };

@@ -43,8 +43,8 @@ inline constexpr double firmest = 1e6;
 inline constexpr double rough_forcing = 0.3;
 inline constexpr double settled_forcing = 0.01;
 /// A Krylov method misjudges its error if the preconditioner misses some modes. So after each so
-/// many steps, which most problems never need, all accuracies tighten by this factor, down to this
-/// one.
+/// many steps that no longer search for the active set, which most problems never need, all
+/// accuracies tighten by this factor, down to this one.
 inline constexpr int steps_before_care = 15;
 inline constexpr double care = 0.03;
 inline constexpr double greatest_care = 1e-5;
