@@ -18,6 +18,7 @@ concept Operator = requires(const A& a, const Vector& u) {
   { a.apply(u) } -> std::convertible_to<Vector>;
 };
 
+/// An `Operator` with the derivative `jacobian(u)`, so that Newton's method can run.
 template <class A>
 concept DifferentiableOperator = Operator<A> && requires(const A& a, const Vector& u) {
   { a.jacobian(u) } -> std::convertible_to<SparseMatrix>;
@@ -28,6 +29,9 @@ concept DifferentiableOperator = Operator<A> && requires(const A& a, const Vecto
 ///
 /// Optional members: `second_derivative(z)`; `nonconvexity()`, the paper's α_ψ; and
 /// `prox(y, t)`, a closed form of argmin ψ(p) + (p − y)²/(2t).
+///
+/// The kinks must be finite and α_ψ not negative, or making the law throws. A solve throws if it
+/// finds that the derivative is not that of the value, or falls faster than α_ψ.
 template <class Psi>
 concept ClarkeRegular = requires(const Psi& psi, double z) {
   { psi.value(z) } -> std::convertible_to<double>;
@@ -48,6 +52,8 @@ concept VectorPotential = requires(const Psi& psi, const SiteVector& z) {
 ///
 /// Optional members: `value(u)`, for the energy; and `prox_derivative(y, t, v)`, the derivative of
 /// the map at y along v, which otherwise comes from differences.
+///
+/// A solve throws if a map returns a vector of another size than y.
 template <class Phi>
 concept ConvexFunction = requires(const Phi& phi, const Vector& y, double t) {
   { phi.prox(y, t) } -> std::convertible_to<Vector>;
@@ -57,6 +63,8 @@ concept ConvexFunction = requires(const Phi& phi, const Vector& y, double t) {
 ///
 /// Optional member: `project_derivative(y, v)`, the derivative of the projection at y along v,
 /// which otherwise comes from differences.
+///
+/// A solve throws if a map returns a vector of another size than y.
 template <class K>
 concept ConstraintSet = requires(const K& set, const Vector& y) {
   { set.project(y) } -> std::convertible_to<Vector>;

@@ -13,7 +13,8 @@ namespace vhi {
 /// Copies are cheap. The makers of laws are in `vhi/laws`.
 class Law {
  public:
-  /// argmin j(p) + |p − y|²/(2t).
+  /// argmin j(p) + |p − y|²/(2t). Throws unless t > 0 and the law takes an argument of the size of
+  /// y.
   SiteVector prox(const SiteVector& y, double t) const;
 
   /// The paper's α_ψ: the least α that makes j + α|·|²/2 convex. It is infinite if ∂j jumps
@@ -21,6 +22,7 @@ class Law {
   double nonconvexity() const;
 
  protected:
+  /// For the library's own kinds of law.
   explicit Law(std::shared_ptr<const detail::LawModel> model) : data_(std::move(model)) {}
 
  private:

@@ -10,22 +10,26 @@
 
 namespace vhi {
 
+/// How a solve ended.
 enum class Status : std::uint8_t {
-  converged,
-  iteration_limit,
-  no_equilibrium,  ///< The load drives a motion that nothing resists.
-  breakdown,       ///< A linear system had no solution, or a number was not finite.
+  converged,        ///< Each part of the `Residual` is within the tolerance.
+  iteration_limit,  ///< It is not. Constraints that contradict each other end here too.
+  no_equilibrium,   ///< The load drives a motion that nothing resists.
+  breakdown,        ///< A linear system had no solution, or a number was not finite.
 };
 
+/// The iteration that solves a problem. See docs/solvers.md.
 enum class Method : std::uint8_t {
   newton,    ///< The safeguarded semismooth Newton method.
   proximal,  ///< The proximal iteration in the energy metric. It needs no Jacobian.
 };
 
+/// "newton" or "proximal".
 inline std::string_view to_string(Method method) {
   return method == Method::newton ? "newton" : "proximal";
 }
 
+/// "converged", "iteration limit", "no equilibrium" or "breakdown".
 inline std::string_view to_string(Status status) {
   switch (status) {
     case Status::converged:
@@ -46,13 +50,14 @@ struct Residual {
   double complementarity = 0;  ///< The force that would move each γᵢu to pᵢ, over the same.
   double penetration = 0;      ///< The largest |γᵢu − pᵢ|, over the largest displacement.
 
+  /// The greatest of the three.
   double max() const { return std::max({equilibrium, complementarity, penetration}); }
 };
 
 /// The state after one iteration.
 struct Iteration {
-  int number = 0;  ///< From 1.
-  Residual residual{};
+  int number = 0;             ///< From 1.
+  Residual residual{};        ///< Of the new iterate.
   double step = 1;            ///< The step length that was taken.
   int linear_iterations = 0;  ///< Multigrid cycles or direct solves.
   int active_sites = 0;       ///< Sites on a kink or a bound of their law.
@@ -60,17 +65,17 @@ struct Iteration {
 
 /// What a solver found. Only a converged result is a solution.
 struct Result {
-  Vector u{};
+  Vector u{};  ///< The unknowns: the solution, or else where the solver stopped.
   /// λᵢ ∈ ∂jᵢ(γᵢu), stacked in the order of the sites; see `Problem::at_site`.
   Vector multipliers{};
   /// The element of ∂Φ(u), if the problem has a Φ or K on all of u; with both, of their sum.
   Vector global_multiplier{};
   /// For each site, whether it rests on a kink or a bound of its law.
   std::vector<bool> active{};
-  Status status = Status::iteration_limit;
-  std::string message{};  ///< Why the solver did not converge.
-  Residual residual{};
-  std::vector<Iteration> history{};
+  Status status = Status::iteration_limit;  ///< Check it before you use u.
+  std::string message{};                    ///< Why the solver did not converge.
+  Residual residual{};                      ///< Of u and the multipliers.
+  std::vector<Iteration> history{};         ///< An entry for each iteration.
   /// The method that produced u. It differs from `Options::method` if Newton's handed over.
   Method method = Method::newton;
   /// With `Status::no_equilibrium`: a direction in which u runs off.
@@ -78,8 +83,11 @@ struct Result {
   /// The start's branch of solutions has ended, as when an adhesive breaks, and u lies on another.
   bool jumped = false;
 
+  /// Whether the status is `Status::converged`.
   bool converged() const { return status == Status::converged; }
+  /// The length of the history.
   int iterations() const { return detail::count(history); }
+  /// The sum of `Iteration::linear_iterations` over the history.
   int linear_iterations() const {
     int sum = 0;
     for (const auto& iteration : history) sum += iteration.linear_iterations;

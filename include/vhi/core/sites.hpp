@@ -8,17 +8,20 @@
 
 namespace vhi {
 
-/// A quadrature point of Δ. It adds w γᵀ ∂j(γu − offset) to the inclusion.
+/// A quadrature point of Δ. It adds w γᵀ ∂j(γu − offset) to the inclusion. All its numbers must be
+/// finite.
 struct Site {
-  std::vector<int> unknowns{};  ///< The entries of u that γ reads.
-  Matrix map{};                 ///< γ: one to three rows, a column per unknown. Default: identity.
-  double weight = 1;            ///< w > 0.
-  SiteVector offset{};          ///< Default: zero.
+  /// The entries of u that γ reads, each from 0 to `Problem::size` − 1.
+  std::vector<int> unknowns{};
+  Matrix map{};         ///< γ: one to three rows, a column per unknown. Default: identity.
+  double weight = 1;    ///< w > 0.
+  SiteVector offset{};  ///< An entry for each row of γ. Default: zero.
   /// An earlier scalar site. The positive part of its multiplier scales j, as the pressure scales
-  /// Coulomb friction.
+  /// Coulomb friction. That site must not be scaled itself.
   std::optional<int> scaled_by{};
   /// Names the site from one problem to the next, so that a `Solver` carries its multiplier over.
-  /// Sites without a key are matched in their order. The models' own keys are negative.
+  /// Sites without a key are matched in their order. The models' own keys are negative. A solve
+  /// throws if two sites have the same.
   std::optional<std::int64_t> key{};
 };
 

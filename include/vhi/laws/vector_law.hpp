@@ -9,7 +9,7 @@
 
 namespace vhi {
 
-/// The law of a potential ψ of up to three variables.
+/// The law of a potential ψ of up to three variables. Throws if it states a negative nonconvexity.
 template <VectorPotential Psi>
 Law vector_law(Psi potential) {
   const auto psi = std::make_shared<const Psi>(std::move(potential));

@@ -13,9 +13,11 @@
 static_assert(std::is_same_v<PetscScalar, double>,
               "vhi needs PETSc with real numbers in double precision");
 
+/// The solver for distributed matrices. It needs PETSc and MPI: include `<vhi/petsc/problem.hpp>`
+/// and link the CMake target `vhi::petsc`.
 namespace vhi::petsc {
 
-/// Turns a PETSc error code into an `Error`.
+/// Turns a PETSc error code into an `Error`. The code 0 passes.
 inline void check(PetscErrorCode code) {
   if (code == 0) return;
   const char* general = nullptr;
@@ -34,13 +36,19 @@ template <class Object, PetscErrorCode (*Destroy)(Object*)>
   requires std::is_pointer_v<Object>
 class Owned {
  public:
+  /// Holds null until `out` is used.
   Owned() = default;
+  /// An object has one owner.
   Owned(const Owned&) = delete;
+  /// Nor can it be assigned.
   Owned& operator=(const Owned&) = delete;
+  /// Destroys the object, so it must run before `PetscFinalize`.
   ~Owned() { static_cast<void>(Destroy(&object_)); }
 
+  /// Lends the object to a PETSc function.
   operator Object() const { return object_; }
-  /// For the PETSc function that creates the object.
+  /// For the PETSc function that creates the object. An earlier one is destroyed; throws if that
+  /// fails.
   Object* out() {
     check(Destroy(&object_));
     return &object_;
@@ -50,11 +58,14 @@ class Owned {
   Object object_ = nullptr;
 };
 
+/// A `Vec` that is destroyed with its owner.
 using OwnedVec = Owned<Vec, VecDestroy>;
+/// A `Mat` that is destroyed with its owner.
 using OwnedMat = Owned<Mat, MatDestroy>;
 
 /// Runs code that makes no collective call. If it throws on any rank, every rank throws the same
-/// `Error`, so that none is left waiting for the others.
+/// `Error`, so that none is left waiting for the others. It is itself collective. The message is
+/// that of the lowest rank that failed.
 inline void agree(MPI_Comm comm, const std::function<void()>& local_work) {
   int rank = 0;
   int size = 0;
@@ -80,7 +91,7 @@ inline void agree(MPI_Comm comm, const std::function<void()>& local_work) {
   detail::fail("rank ", first, ": ", message);
 }
 
-/// A copy of this rank's entries.
+/// A copy of this rank's entries. Throws if PETSc fails.
 inline Vector owned_values(Vec v) {
   PetscInt size = 0;
   const PetscScalar* values = nullptr;
@@ -91,6 +102,7 @@ inline Vector owned_values(Vec v) {
   return copy;
 }
 
+/// Replaces this rank's entries. Throws unless `from` has as many, or if PETSc fails.
 inline void set_owned_values(Vec v, const Vector& from) {
   PetscInt size = 0;
   PetscScalar* values = nullptr;

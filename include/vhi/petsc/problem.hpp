@@ -21,10 +21,20 @@ namespace vhi::petsc {
 /// A must be assembled, of type AIJ, and positive definite apart from its null space: give it the
 /// motions of the bodies that only contact holds, by `MatSetNullSpace`. It is taken to be symmetric
 /// unless `MAT_SYMMETRIC` is set to false. The PETSc objects must outlive the problem.
+///
+/// \dontinclude distributed_contact.cpp
+/// \skip vhi::petsc::Problem problem
+/// \until DMCreateGlobalVector
+/// \skipline problem.solve
+/// The sites come from this function:
+/// \skip std::vector<int> add_sites
+/// \until return normals;
+/// \until }
 class Problem {
  public:
   /// `coordinates`, laid out like the load, gives multigrid the rigid-body modes. It or the matrix
-  /// needs the dimension as its block size. Without it, A's own near null space is used.
+  /// needs the dimension as its block size. Without it, A's own near null space is used. Throws if
+  /// the matrix or the load is null.
   Problem(Mat matrix, Vec load, Vec coordinates = nullptr)
       : matrix_(matrix), load_(load), coordinates_(coordinates) {
     detail::require(matrix != nullptr && load != nullptr,
@@ -35,7 +45,7 @@ class Problem {
 
   /// Adds a site of this rank. Its unknowns are counted from the rank's first row, so those of
   /// other ranks are negative, or beyond its last row. Bad input is reported by `solve`, on all
-  /// ranks.
+  /// ranks. Returns the site's number on this rank, or -1 for bad input.
   int add_site(const Law& law, const Site& site) {
     try {
       constexpr PetscInt most = std::numeric_limits<int>::max();
@@ -58,8 +68,12 @@ class Problem {
     }
   }
 
-  /// Collective. Writes the solution to `u`; the result's vectors hold this rank's part. KSP takes
+  /// Collective: writes the solution to `u`; the result's vectors hold this rank's part. KSP takes
   /// its settings from PETSc's options database.
+  ///
+  /// Throws on all ranks for a bad site, for `Options` out of range or `Method::proximal`, for a
+  /// load that is not finite, for a vector without the matrix's local rows, for block sizes that do
+  /// not suit the coordinates, and if a law or a callback throws on any rank.
   Result solve(Vec u, const Options& options = {}) const {
     const QuietErrors quiet;
     MPI_Comm comm = PetscObjectComm(reinterpret_cast<PetscObject>(matrix_));

@@ -8,16 +8,19 @@
 
 namespace vhi {
 
-/// The defaults work in any units, because every step size and every test is relative.
+/// How a problem is solved. The defaults work in any units, because every step size and every test
+/// is relative. A solve throws if a member is out of range.
 struct Options {
+  /// An operator without a Jacobian always gets the proximal iteration.
   Method method = Method::newton;
-  double tolerance = 1e-10;  ///< For each part of `Residual`.
-  std::optional<int>
-      max_iterations{};  ///< Default: 300 for Newton, 20,000 for the proximal iteration.
-  LinearMethod linear = LinearMethod::automatic;
-  Vector initial_u{};            ///< A warm start. Default: zero.
-  Vector initial_multipliers{};  ///< As in `Result::multipliers`. Default: zero.
-  std::function<void(const Iteration&)> on_iteration{};
+  double tolerance = 1e-10;  ///< For each part of `Residual`. In (0, 1).
+  /// Not negative. Default: 300 for Newton, 20,000 for the proximal iteration.
+  std::optional<int> max_iterations{};
+  LinearMethod linear = LinearMethod::automatic;  ///< A linear solver of your own replaces it.
+  Vector initial_u{};  ///< A warm start, with a finite entry for each unknown. Default: zero.
+  /// Finite, and stacked as `Result::multipliers` is. Default: zero.
+  Vector initial_multipliers{};
+  std::function<void(const Iteration&)> on_iteration{};  ///< Sees the state after each iteration.
 };
 
 }  // namespace vhi

@@ -5,6 +5,7 @@
 namespace vhi {
 
 /// Solves the inequality. Bad input throws an `Error`; non-convergence is the result's status.
+/// `Solver::solve` lists the causes.
 inline Result solve(const Problem& problem, const Options& options = {}) {
   return Solver().solve(problem, options);
 }

@@ -18,16 +18,16 @@ struct SolverData;
 
 /// Solves one problem after another, and sets up only once for each A.
 ///
-///     vhi::Solver solver;
-///     const vhi::Result first = solver.solve(problem);
-///     problem.set_load(2 * problem.load());
-///     const vhi::Result second = solver.solve(problem);
+/// \dontinclude time_loop.cpp
+/// \skip vhi::Problem problem
+/// \until solver.setups()
 ///
 /// The load, the offsets, the laws and the set of sites may all change. The multigrid hierarchy or
 /// the factorisation's analysis is kept for as long as the problems share A, as the copies of a
 /// problem and the problems of one model do. One thread may use a solver at a time.
 class Solver {
  public:
+  /// With the library's linear solvers, as `Options::linear` chooses.
   Solver();
 
   /// With a linear solver of your choice, which must outlive this one. It replaces
@@ -42,6 +42,10 @@ class Solver {
   /// start; a convex problem whose load goes on as before extrapolates from the last two. Each site
   /// gets the multiplier of the earlier one with its `Site::key`. Bad input throws an `Error`;
   /// non-convergence is the result's status.
+  ///
+  /// Bad input includes `Options` out of range, two sites with one key, a diagonal entry of A′ that
+  /// is not positive, a callback that returns a vector of the wrong size, and a law whose
+  /// derivative does not fit its value or its stated nonconvexity.
   Result solve(const Problem& problem, const Options& options = {});
 
   /// Forgets the last result, so that the next solve starts from zero. The set-up stays.

@@ -20,7 +20,8 @@ struct EvolutionData;
 /// A force that depends on the past of u, such as ∫₀ᵗ R(t − s) u(s) ds.
 ///
 /// `force(t, u)` is its value if the step under way ends with u at t. It may be asked many times.
-/// `advance(t, u)` tells it the state at t = 0, and then each step that is accepted.
+/// `advance(t, u)` tells it the state at t = 0, and then each step that is accepted. A run throws
+/// unless the force has a finite entry for each unknown.
 template <class M>
 concept Memory = requires(M& memory, const M& seen, double t, const Vector& u) {
   { seen.force(t, u) } -> std::convertible_to<Vector>;
@@ -39,22 +40,24 @@ concept StatefulLaw = requires(L& law, const L& seen, double t, const SiteVector
 
 /// An evolution at one time.
 struct State {
-  double time = 0;
-  Result result{};  ///< Of the step's problem, whose sites are the evolution's.
-  Vector velocity{};
-  Energy energy{};
+  double time = 0;                      ///< The end of the step.
+  Result result{};                      ///< Of the step's problem, whose sites are the evolution's.
+  Vector velocity{};                    ///< The rate of `result.u`.
+  Energy energy{};                      ///< A memory and a law with state count as dissipating.
   std::vector<std::string> warnings{};  ///< Reasons to doubt a converged state.
 
+  /// Whether the step's status is `Status::converged`.
   bool converged() const { return result.converged(); }
 };
 
 /// Equal steps from t = 0 to `end`.
 struct Schedule {
-  int count = 10;
-  double end = 1;
-  int max_cuts = 6;  ///< How often a step that fails may be halved.
-  TimeScheme scheme = TimeScheme::second_order;
-  /// If positive, steps are halved until the relative error that each adds is below it.
+  int count = 10;    ///< The number of steps before any is halved. Positive.
+  double end = 1;    ///< The last t. Positive and finite.
+  int max_cuts = 6;  ///< How often a step that fails may be halved. From 0 to 30.
+  TimeScheme scheme = TimeScheme::second_order;  ///< For inertia, damping and relaxation.
+  /// If positive, steps are halved until the relative error that each adds is below it. It lies in
+  /// [0, 1). A step is halved at most 10 times for it.
   double tolerance = 0;
   std::function<void(const State&)> on_step{};  ///< Sees each accepted step, and each part of one.
 };
@@ -65,20 +68,28 @@ struct Schedule {
 ///
 /// where zᵢ is γᵢu or γᵢu̇, less its offset. All but A is optional. Each step is again a `Problem`.
 ///
-///     vhi::Evolution motion(problem);
-///     motion.set_mass(mass);
-///     const vhi::State last = motion.solve({.count = 100, .end = 2});
+/// An oscillator with dry friction, where `diagonal_matrix` and `single` make a 1 × 1 matrix and a
+/// vector of one entry:
+///
+/// \dontinclude evolution_test.cpp
+/// \skip dry friction stops an oscillator
+/// \skip Problem problem
+/// \until evolution.solve
 class Evolution {
  public:
   /// The problem gives A, the sites, Φ and K, and f unless `set_load` does.
   explicit Evolution(Problem problem);
 
-  /// M: symmetric and positive semidefinite. An unknown whose row is zero has no inertia.
+  /// M: symmetric and positive semidefinite. An unknown whose row is zero has no inertia. Throws
+  /// unless it is finite, symmetric and of the problem's size. Of semidefiniteness, only what
+  /// single entries show is checked.
   void set_mass(const SparseMatrix& mass);
-  /// C: positive semidefinite.
+  /// C: positive semidefinite. Throws as `set_mass` does, but it need not be symmetric.
   void set_damping(const SparseMatrix& damping);
   /// Adds the memory −∫₀ᵗ B exp(−(t − s)/time) u(s) ds/time, so that A relaxes to A − B. It takes
-  /// the storage of one vector. B is symmetric, and A − Σ B must stay monotone.
+  /// the storage of one vector. B is symmetric, and A − Σ B must stay monotone. Throws unless the
+  /// time is positive and finite, if `set_mass` would refuse B, or if Σ B exceeds a linear A in a
+  /// diagonal entry.
   void add_relaxation(const SparseMatrix& stiffness, double time);
   /// Adds a memory of your own. Each run works on a fresh copy.
   template <Memory M>
@@ -86,20 +97,28 @@ class Evolution {
     add(detail::erase_memory(std::move(memory)));
   }
 
+  /// Makes f a function of t. Throws if the function is empty. `solve` checks its values as
+  /// `Problem::set_load` does.
   void set_load(std::function<Vector(double time)> load);
+  /// Makes a site's offset a function of t. Throws if there is no such site or the function is
+  /// empty. `solve` checks its values as `Problem::set_offset` does.
   void set_offset(int site, std::function<SiteVector(double time)> offset);
-  /// Lets a site's law act on γu̇ − offset. Friction is such a law.
+  /// Lets a site's law act on γu̇ − offset. Friction is such a law. Throws if there is no such
+  /// site.
   void act_on_velocity(int site);
-  /// Replaces a site's law. Each site and each run works on a fresh copy.
+  /// Replaces a site's law. Each site and each run works on a fresh copy. Throws if there is no
+  /// such site.
   template <StatefulLaw L>
   void set_law(int site, L law) {
     set(site, detail::erase_stateful(std::move(law)));
   }
 
-  /// Both are zero by default. A velocity needs a mass.
+  /// The state at t = 0. Both are zero by default. A velocity needs a mass. Throws unless each has
+  /// a finite entry for each unknown; only the velocity may be empty.
   void set_initial(Vector u, Vector velocity = {});
 
-  /// Returns the last step, or the one that failed even when cut.
+  /// Runs from t = 0, and returns the last step, or the one that failed even when cut. Throws for a
+  /// `Schedule` out of range, for an initial velocity without a mass, and as `Solver::solve` does.
   State solve(const Schedule& schedule, const Options& options = {}) const;
   /// The same with a solver of your own.
   State solve(const Schedule& schedule, const Options& options, Solver& solver) const;
