@@ -9,7 +9,7 @@ namespace vhi {
 
 /// What `read_mesh` returns.
 struct MeshFile {
-  Mesh mesh;
+  Mesh mesh;                           ///< With the file's groups.
   std::vector<std::string> notices{};  ///< What was dropped or simplified on the way.
 };
 

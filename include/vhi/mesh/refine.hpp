@@ -11,11 +11,12 @@ namespace vhi {
 /// A refined mesh. It has all the old groups, and the old nodes keep their numbers.
 class Refinement {
  public:
-  Mesh mesh;
-  std::vector<int> parent_cell;
+  Mesh mesh;                     ///< The new nodes follow the old ones.
+  std::vector<int> parent_cell;  ///< For each cell, the old one that it comes from.
 
   /// Carries nodal values over, with a node's components together. A new node gets the mean of the
-  /// nodes that it was made from.
+  /// nodes that it was made from. Throws unless `components` is positive and there are that many
+  /// values for each old node.
   Vector prolong(const Vector& values, int components = 1) const;
 
  private:
@@ -32,7 +33,8 @@ class Refinement {
 /// Refines the marked cells, and as many others as conformity needs. Triangles and tetrahedra are
 /// bisected twice. In any other 2D mesh, polygons are split, and hanging nodes are ordinary
 /// vertices. New nodes follow the mid-side nodes, and then the `curved` parts. Other 3D cells are
-/// refused.
+/// refused. It also throws if a marked cell does not exist, or if a curved part selects no facets
+/// or has no projection.
 Refinement refine(const Mesh& mesh, const std::vector<int>& marked,
                   const std::vector<CurvedBoundary>& curved = {});
 
