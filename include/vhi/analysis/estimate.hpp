@@ -12,7 +12,9 @@ struct Estimate {
   double norm = 0;      ///< The energy norm of the computed solution.
 };
 
-/// For P1 and for virtual elements of order 1.
+/// Estimates the error of a model's solution. It serves elements of order 1 on polygons or
+/// tetrahedra, and finite elements of order 2 on triangles or tetrahedra. Throws for others, for a
+/// solution in time, for a cohesive law, and if the solution does not fit the model.
 Estimate estimate_error(const Model& model, const Solution& solution);
 
 }  // namespace vhi

@@ -21,9 +21,12 @@ struct ModelData;
 /// include the prescribed ones.
 class Model {
  public:
+  /// That of the model's space.
   const Mesh& mesh() const;
 
-  /// Solves at t = 1. A model that depends on rates needs `solve_steps` instead.
+  /// Solves at t = 1. A model that depends on rates needs `solve_steps` instead. Throws for such a
+  /// model, for `Options` out of range, and for data that prove bad when they are evaluated, such
+  /// as a field that is not finite. Non-convergence is the status of `Solution::result`.
   Solution solve(const Options& options = {}) const;
   /// The same with a solver that keeps its set-up and its start for the next call.
   Solution solve(const Options& options, Solver& solver) const;
@@ -36,6 +39,9 @@ class Model {
 
   /// Follows the load or the time. Each step starts from the last, and friction acts on its slip.
   /// Returns the last step, or the one that failed even when cut.
+  ///
+  /// Throws for bad options and data as `solve` does, for `Steps` out of range, and for initial
+  /// values that the steps would ignore.
   Solution solve_steps(const Steps& steps, Options options = {}) const;
   /// The same with a solver that keeps its set-up. The steps begin afresh.
   Solution solve_steps(const Steps& steps, Options options, Solver& solver) const;
@@ -47,24 +53,28 @@ class Model {
   }
 
   /// The discrete problem. In the rows of prescribed unknowns, A is diagonal. An obstacle is one
-  /// plane to each point; only `solve` follows a curved one.
+  /// plane to each point; only `solve` follows a curved one. Throws if the model depends on rates.
   Problem problem(double time = 1) const;
 
   /// Reads a result for `problem(time)` on the mesh. Sites may have been added to that problem.
+  /// Throws if the result's sizes do not fit, or if the model depends on rates.
   Solution solution(Result result, double time = 1) const;
 
   /// The block size, the rigid-body modes, and the motions that no support prevents.
   Structure structure() const;
   /// The stiffness matrix with nothing prescribed; for a nonlinear material, at zero strain.
   SparseMatrix stiffness() const;
-  /// The consistent mass matrix ∫ ρ u·v, with nothing prescribed.
+  /// The consistent mass matrix ∫ ρ u·v, with nothing prescribed. ρ is the argument, not
+  /// `Material::density`. Throws where it is negative or not finite.
   SparseMatrix mass(const Field& density = 1.0) const;
   /// The unknowns that are not prescribed, ascending.
   std::vector<int> free_unknowns() const;
 
  protected:
+  /// For `Elasticity` and `Diffusion`.
   explicit Model(detail::ModelData&& data);
 
+  /// The data that those two add to.
   detail::ModelData& edit() { return *data_; }
 
  private:

@@ -20,36 +20,46 @@ struct InterfaceState;
 
 /// The force that one `fix` exerts on the body. In a scalar problem, the inflow is its first entry.
 struct Reaction {
-  std::string name{};
-  Point force = Point::Zero();
+  std::string name{};           ///< That of the selection.
+  Point force = Point::Zero();  ///< The sum over the unknowns that it prescribes.
 };
 
-/// A solver's result, read on the mesh.
+/// A solver's result, read on the mesh. Check `converged` and `warnings` before you use it.
+///
+/// \dontinclude hertz.cpp
+/// \skipline cylinder.solve()
+/// \skip vhi::Curve computed
+/// \until << '\n';
 class Solution {
  public:
-  Result result;
-  int unknowns = 0;                   ///< Without the prescribed ones.
-  double time = 1;                    ///< The load time.
+  Result result;     ///< The status, and u with the components of each node in turn.
+  int unknowns = 0;  ///< Without the prescribed ones.
+  double time = 1;   ///< The load time.
   std::vector<ContactPoint> contact;  ///< Zone after zone.
   /// In the order of the calls of `fix`. An unknown that several prescribe counts for the last.
   std::vector<Reaction> reactions;
   std::vector<std::string> warnings;  ///< Reasons to doubt a converged solution.
   std::vector<ZoneResult> zones;      ///< In the order in which they were added.
-  Energy energy;
+  Energy energy;                      ///< What is stored now, and the totals of the steps so far.
   std::vector<double> jumps;  ///< The ends of the steps so far in which `result.jumped` was set.
   /// The rate of `result.u`. Empty if t is only a load parameter.
   Vector velocity;
 
+  /// Whether the status is `Status::converged`.
   bool converged() const { return result.converged(); }
+  /// The model's mesh, without the displacement.
   const Mesh& mesh() const;
 
-  /// The displacement of a node. In a scalar problem, the value is its first entry.
+  /// The displacement of a node. In a scalar problem, the value is its first entry. Throws unless
+  /// the space has this node.
   Point value(int node) const;
 
-  /// The solution on a cell; for virtual and `Lagrange` elements, its projection.
+  /// The solution on a cell; for virtual and `Lagrange` elements, its projection. Throws if there
+  /// is no such cell.
   Polynomial polynomial(int cell) const;
 
-  /// At a cell's centroid. In a scalar problem, the first row is the conductivity times ∇u.
+  /// The stress at a cell's centroid, positive in tension. In a scalar problem, the first row is
+  /// the conductivity times ∇u. Throws if there is no such cell.
   Tensor stress(int cell) const;
 
   /// At each node of the mesh: the mean of what its cells give there. Materials are
