@@ -1,8 +1,5 @@
 #pragma once
 
-// The whole library, but for the parts that need more than Eigen: <vhi/io/read_mesh.hpp> and
-// <vhi/petsc/problem.hpp>.
-
 /// \mainpage
 ///
 /// `vhi` solves variational-hemivariational inequalities: the nonsmooth, non-convex problems of
@@ -35,6 +32,7 @@
 #include "vhi/analysis/norms.hpp"
 #include "vhi/analysis/uniqueness.hpp"
 #include "vhi/contact/contact.hpp"
+#include "vhi/figures/contact_figures.hpp"
 #include "vhi/io/mesh_figure.hpp"
 #include "vhi/io/plot.hpp"
 #include "vhi/io/write_vtu.hpp"

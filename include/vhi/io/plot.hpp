@@ -10,23 +10,29 @@
 
 namespace vhi {
 
+/// One line or set of markers in a `Plot`.
 struct Curve {
-  std::string label{};
-  std::vector<std::array<double, 2>> points{};
-  bool line = true;
-  bool markers = false;
-  bool dashed = false;
+  std::string label{};                          ///< Plain text, for the legend.
+  std::vector<std::array<double, 2>> points{};  ///< Each is x and y.
+  bool line = true;                             ///< Joins the points in their order.
+  bool markers = false;                         ///< Puts a dot on each point.
+  bool dashed = false;                          ///< For the line.
 };
 
+/// Curves in one pair of axes, whose ranges fit them.
 struct Plot {
-  std::string title{};
-  std::string x_label{};
-  std::string y_label{};
-  std::vector<Curve> curves{};
-  bool logarithmic = false;  ///< Both axes.
+  std::string title{};          ///< Plain text, above the figure.
+  std::string x_label{};        ///< Below the horizontal axis.
+  std::string y_label{};        ///< Beside the vertical axis.
+  std::vector<Curve> curves{};  ///< Their colours repeat after six.
+  bool logarithmic = false;     ///< Both axes.
 };
 
-/// Draws the curves, with axes and a legend.
+/// The curves, with axes and a legend. Points that could not be told apart are left out. Throws an
+/// `Error` if there is no point, or one is not finite, or on logarithmic axes not positive.
+std::string to_svg(const Plot& plot);
+
+/// Writes `to_svg(plot)` by `write_file`.
 void write_svg(const std::filesystem::path& path, const Plot& plot);
 
 }  // namespace vhi

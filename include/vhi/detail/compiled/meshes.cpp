@@ -1,7 +1,5 @@
 // A part of vhi::compiled.
 
-#include "vhi/io/detail/mesh_figure_impl.hpp"
-#include "vhi/io/detail/plot_impl.hpp"
 #include "vhi/io/detail/read_file_impl.hpp"
 #include "vhi/io/detail/write_file_impl.hpp"
 #include "vhi/io/detail/write_vtu_impl.hpp"

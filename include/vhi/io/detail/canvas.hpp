@@ -1,13 +1,11 @@
 #pragma once
 
 #include <cmath>
-#include <filesystem>
 #include <string>
 #include <vector>
 
 #include "vhi/core/detail/message.hpp"
 #include "vhi/io/detail/escape.hpp"
-#include "vhi/io/write_file.hpp"
 
 namespace vhi::detail {
 
@@ -47,7 +45,13 @@ class Canvas {
                  "</text>\n");
   }
 
-  void save(const std::filesystem::path& file) const { write_file(file, out_ + "</svg>\n"); }
+  /// Until the group is closed, coordinates count from (x, y) in this unit.
+  void open_group(double x, double y, double unit) {
+    out_ += text("<g transform=\"translate(", x, " ", y, ") scale(", unit, ")\">\n");
+  }
+  void close_group() { out_ += "</g>\n"; }
+
+  std::string finished() const { return out_ + "</svg>\n"; }
 
  private:
   std::string out_;

@@ -3,210 +3,229 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstddef>
 #include <filesystem>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "vhi/core/detail/vectors.hpp"
-#include "vhi/io/detail/canvas.hpp"
+#include "vhi/io/detail/mesh_scene.hpp"
 #include "vhi/io/mesh_figure.hpp"
-#include "vhi/mesh/detail/arrays.hpp"
 
 namespace vhi {
 
 namespace detail {
 
-/// Draws a deformed 2D mesh. Cells of one colour share a path, and cells smaller than a pixel are
-/// drawn as pixels, so the file stays small whatever the mesh.
+/// Draws a scene. Only the larger cells of a plane mesh are polygons in the file, and all else is
+/// pixels, so it stays small whatever the mesh.
 class MeshPainter {
  public:
   MeshPainter(const MeshData& data, const MeshFigure& figure)
-      : data_(data), figure_(figure), mesh_(data.mesh), points_(mesh_.points()) {
-    require(mesh_.dimension() == 2, "only a 2D mesh can be drawn; write a VTU file for ParaView");
-    check_sizes(data);
-    deform();
-    read_colours();
-  }
+      : figure_(figure), scene_(data, figure), canvas_(page_width, page_height()) {}
 
-  void save(const std::filesystem::path& path) {
-    const auto [x0, y0, x1, y1] =
-        figure_.window.value_or(bounds(bounds(empty, mesh_.points()), points_));
-    require(x1 > x0 && y1 > y0, "the figure's window is empty");
-    const double zoom = std::min(width / (x1 - x0), 520 / (y1 - y0));
-    height_ = std::max(140.0, std::ceil(zoom * (y1 - y0)));
-    const auto to_page = [&, x = (x0 + x1) / 2, y = (y0 + y1) / 2](const Point& p) {
-      return Point(margin + width / 2 + zoom * (p.x() - x), top + height_ / 2 - zoom * (p.y() - y),
-                   0);
-    };
-    for (Point& p : points_) p = to_page(p);
-    Canvas canvas(width + 160, top + height_ + 40);
-    draw_cells(canvas);
-    std::string outline;
-    for (int f = 0; f < mesh_.boundary_facet_count() && moved_; ++f) {
-      for (const int k : {0, 1}) {
-        const Point p = to_page(mesh_.point(mesh_.facet(f)[k]));
-        outline += Canvas::to(k == 0 ? "M" : "L", p.x(), p.y());
-      }
+  std::string paint() {
+    if (scene_.solid) {
+      draw_surface();
+      draw_axes();
+    } else {
+      draw_cells();
+      if (scene_.magnification != 0) draw_outline();
     }
-    canvas.path(outline, "none", "#999999", 0.8);
     if (figure_.window)
-      canvas.path(Canvas::box(0, 0, width + 160, top + height_ + 40) +
-                      Canvas::box(margin + width, top, -width, height_),
-                  "white", "none");
-    draw_legend(canvas);
-    canvas.save(path);
+      canvas_.path(Canvas::box(-2, -2, page_width + 4, page_height() + 4) +
+                       Canvas::box(left + width, top, -width, scene_.height),
+                   "white", "none");
+    draw_legend();
+    return canvas_.finished();
   }
 
  private:
-  using Bounds = std::array<double, 4>;
-  static constexpr Bounds empty{infinity, infinity, -infinity, -infinity};
-  static constexpr double width = 560;
-  static constexpr double margin = 20;
-  static constexpr double top = 44;
-  static constexpr int shades = 48;
+  static constexpr double left = MeshScene::left;
+  static constexpr double top = MeshScene::top;
+  static constexpr double width = MeshScene::width;
+  static constexpr double page_width = width + 160;
+  /// A corner takes some 12 bytes.
+  static constexpr int most_corners = 60'000;
+  static constexpr int most_runs = 45'000;
+  /// A smaller polygon would be all edge.
+  static constexpr double least_outlined = 6;
 
-  static Bounds bounds(Bounds box, const std::vector<Point>& points) {
-    for (const Point& p : points)
-      box = {std::min(box[0], p.x()), std::min(box[1], p.y()), std::max(box[2], p.x()),
-             std::max(box[3], p.y())};
-    return box;
+  double page_height() const { return top + scene_.height + (scene_.solid ? 70 : 40); }
+
+  /// The longer side of a polygon's box, or zero if it lies outside the figure.
+  double extent(const std::vector<Vertex>& corners) const {
+    const auto [x0, x1] = std::ranges::minmax(corners, {}, &Vertex::x);
+    const auto [y0, y1] = std::ranges::minmax(corners, {}, &Vertex::y);
+    if (x1.x < left || x0.x > left + width || y1.y < top || y0.y > top + scene_.height) return 0;
+    return std::max(x1.x - x0.x, y1.y - y0.y);
   }
 
-  /// From dark blue to yellow, ever lighter.
-  static std::string colour(int shade) {
-    constexpr std::array<std::array<double, 3>, 5> stops{
-        {{48, 36, 110}, {42, 106, 160}, {36, 160, 140}, {130, 205, 85}, {250, 232, 60}}};
-    const double at = 4 * (shade + 0.5) / shades;
-    const int k = static_cast<int>(at);
-    const auto channel = [&](int c) {
-      return std::round(stops[k][c] + (at - k) * (stops[k + 1][c] - stops[k][c]));
-    };
-    return text("rgb(", channel(0), ",", channel(1), ",", channel(2), ")");
-  }
-
-  void deform() {
-    const Matrix* u = find_array(data_.point_data, "displacement");
-    moved_ = u != nullptr && u->rows() >= 2 && figure_.magnification != 0.0;
-    if (!moved_) return;
-    double most = 0;
-    for (int i = 0; i < mesh_.node_count(); ++i)
-      most = std::max(most, std::hypot((*u)(0, i), (*u)(1, i)));
-    const Bounds box = bounds(empty, points_);
-    const double visible = 0.08 * std::max(box[2] - box[0], box[3] - box[1]);
-    magnification_ =
-        figure_.magnification.value_or(most > 0 && most < visible ? round_down(visible / most) : 1);
-    for (int i = 0; i < mesh_.node_count(); ++i)
-      points_[i] += magnification_ * Point((*u)(0, i), (*u)(1, i), 0);
-  }
-
-  void read_colours() {
-    name_ = figure_.colour;
-    if (name_.empty())
-      name_ = find_array(data_.cell_data, "von_mises") != nullptr ? "von_mises"
-              : data_.point_data.empty()                          ? ""
-                                                                  : data_.point_data[0].name;
-    const Matrix* on_cells = find_array(data_.cell_data, name_);
-    const Matrix* on_points = find_array(data_.point_data, name_);
-    require(name_.empty() || on_cells != nullptr || on_points != nullptr, "there is no array \"",
-            name_, "\" to colour the mesh by");
-    const auto size = [](const Matrix& m, int j) {
-      return m.rows() == 1 ? m(0, j) : std::sqrt(column_dot(m, j, m, j));
-    };
-    values_.assign(mesh_.cell_count(), 0);
-    for (int c = 0; c < mesh_.cell_count() && !name_.empty(); ++c) {
-      for (const int node : mesh_.cell(c))
-        values_[c] += (on_cells != nullptr ? size(*on_cells, c) : size(*on_points, node)) /
-                      count(mesh_.cell(c));
-      require(std::isfinite(values_[c]), "array \"", name_, "\" is not finite in cell ", c);
+  std::vector<double> extents() const {
+    std::vector<double> sizes(scene_.polygon_count());
+    std::vector<Vertex> corners;
+    for (int p = 0; p < count(sizes); ++p) {
+      scene_.get_polygon(p, corners);
+      sizes[p] = extent(corners);
     }
-    // A singular corner must not use up the colours: the top 0.2% of the cells share the last.
-    std::vector<double> sorted = values_;
-    const auto cut = sorted.end() - 1 - count(sorted) / 500;
-    std::nth_element(sorted.begin(), cut, sorted.end());
-    low_ = *std::min_element(sorted.begin(), cut + 1);
-    greatest_ = *std::max_element(cut, sorted.end());
-    high_ = *cut - low_ > 1e-6 * std::abs(low_) ? *cut : low_;
+    return sizes;
   }
 
-  void draw_cells(Canvas& canvas) const {
-    constexpr double pixel = 2;
-    constexpr int columns = static_cast<int>(width / pixel) + 1;
-    std::vector<int> raster(columns * static_cast<std::size_t>(height_ / pixel + 1), -1);
-    std::array<std::string, shades> outlined;
-    std::array<std::string, shades> plain;
-    for (int c = 0; c < mesh_.cell_count(); ++c) {
-      const int shade = high_ > low_
-                            ? static_cast<int>(std::min(
-                                  shades - 1.0, shades * (values_[c] - low_) / (high_ - low_)))
-                            : shades / 2;
-      const Shape cell{2, points_, mesh_.cell(c)};
-      const Point centre = cell.vertex_mean() - Point(margin, top, 0);
-      const double size = cell.diameter();
-      const double outside =
-          std::max({-centre.x(), centre.x() - width, -centre.y(), centre.y() - height_});
-      if (outside > size) continue;
-      if (size < 1.2 * pixel) {
-        if (outside <= 0)
-          raster[static_cast<int>(centre.y() / pixel) * columns +
-                 static_cast<int>(centre.x() / pixel)] = shade;
-        continue;
-      }
-      std::string& commands = (size > 6 ? outlined : plain)[shade];
-      for (int k = 0; k < cell.size(); ++k)
-        commands += Canvas::to(k == 0 ? "M" : " ", cell[k].x(), cell[k].y());
+  /// The extent above which cells are drawn as polygons.
+  double least_polygon(const std::vector<double>& sizes) const {
+    constexpr double least = 2;
+    std::vector<std::pair<double, int>> large;
+    for (int c = 0; c < count(sizes); ++c) {
+      if (sizes[c] > least) large.emplace_back(-sizes[c], count(scene_.mesh.cell(c)));
+    }
+    std::ranges::sort(large);
+    int total = 0;
+    for (const auto& [negated, size] : large) {
+      total += size;
+      if (total > most_corners) return -(1 + 1e-9) * negated;  // cells of one size stay together
+    }
+    return least;
+  }
+
+  void draw_cells() {
+    const std::vector<double> sizes = extents();
+    const double least = least_polygon(sizes);
+    const bool any_small =
+        std::ranges::any_of(sizes, [&](double size) { return size > 0 && size <= least; });
+    Raster raster(left, top, width, scene_.height, 1);
+    std::array<std::string, ColourScale::shades> outlined;
+    std::array<std::string, ColourScale::shades> plain;
+    std::vector<Vertex> corners;
+    for (int c = 0; c < scene_.polygon_count(); ++c) {
+      scene_.get_polygon(c, corners);
+      const double size = sizes[c];
+      if (size > 0 && any_small) raster.fill(corners, c);  // under polygons too, against seams
+      if (size <= least) continue;
+      std::string& commands =
+          (size > least_outlined ? outlined : plain)[scene_.scale.shade(corners[0].value)];
+      for (const Vertex& corner : corners)
+        commands += Canvas::to(&corner == corners.data() ? "M" : " ", corner.x, corner.y);
       commands += "z";
     }
-    for (int at = 0, run = 1; at < count(raster); at += run) {
-      for (run = 1; (at + run) % columns != 0 && raster[at + run] == raster[at];) ++run;
-      const int row = at / columns;
-      if (raster[at] >= 0)
-        plain[raster[at]] +=
-            Canvas::box(margin + pixel * (at % columns), top + pixel * row, pixel * run, pixel);
+    const auto css = [](int shade) { return to_css(ColourScale::colour(shade)); };
+    raster.draw(
+        canvas_, most_runs,
+        [&](int column, int row) { return scene_.scale.shade(raster.at(column, row).value); }, css);
+    for (int shade = 0; shade < ColourScale::shades; ++shade) {
+      if (!plain[shade].empty()) canvas_.path(plain[shade], css(shade), css(shade), 0.8);
     }
-    for (int shade = 0; shade < shades; ++shade) {
-      if (!plain[shade].empty()) canvas.path(plain[shade], colour(shade), colour(shade), 0.8);
-    }
-    for (int shade = 0; shade < shades; ++shade) {
-      if (!outlined[shade].empty()) canvas.path(outlined[shade], colour(shade), "#202020", 0.3);
+    for (int shade = 0; shade < ColourScale::shades; ++shade) {
+      if (!outlined[shade].empty()) canvas_.path(outlined[shade], css(shade), "#202020", 0.3);
     }
   }
 
-  void draw_legend(Canvas& canvas) const {
-    canvas.label(margin + width / 2, 26, figure_.title, "middle", 16);
-    std::string note = moved_ ? text("displacement × ", magnification_, "; grey: undeformed") : "";
-    if (greatest_ > high_) note += text(moved_ ? "; " : "", "greatest value ", greatest_);
-    canvas.label(margin + width / 2, top + height_ + 26, note, "middle", 12);
-    if (name_.empty()) return;
-    const double x = margin + width + 24;
-    for (int shade = 0; shade < shades; ++shade)
-      canvas.path(
-          Canvas::box(x, top + height_ * (shades - 1 - shade) / shades, 16, height_ / shades),
-          colour(shade), colour(shade));
-    for (const double mark : ticks(low_, high_)) {
-      canvas.label(x + 22,
-                   top + 4 + height_ * (high_ > low_ ? (high_ - mark) / (high_ - low_) : 0.5),
-                   text(mark), "start");
+  /// The undeformed boundary. Of a fine one, the facets that lead from one pixel to the next.
+  void draw_outline() {
+    constexpr int most_lines = most_corners / 4;
+    const Mesh& mesh = scene_.mesh;
+    const bool fine = mesh.boundary_facet_count() > most_lines;
+    std::string outline;
+    int lines = 0;
+    for (int f = 0; f < mesh.boundary_facet_count(); ++f) {
+      std::vector ends{scene_.on_page(mesh.point(mesh.facet(f)[0])),
+                       scene_.on_page(mesh.point(mesh.facet(f)[1]))};
+      for (int k = 0; k < 2 && fine; ++k) ends[k] = {std::round(ends[k].x), std::round(ends[k].y)};
+      if (extent(ends) == 0) continue;
+      if (++lines > most_lines) return;  // it would hide the body
+      outline += Canvas::to("M", ends[0].x, ends[0].y) + Canvas::to("L", ends[1].x, ends[1].y);
     }
-    canvas.label(x + 104, top + height_ / 2, name_ == "von_mises" ? "von Mises stress" : name_,
-                 "middle", 13, true);
+    canvas_.path(outline, "none", "#999999", 0.8);
+    outlined_ = true;
   }
 
-  const MeshData& data_;
+  /// The cosine between a facet's normal and a lamp above the eye's left, from either side.
+  static double brightness(const std::vector<Vertex>& corners) {
+    const auto place = [&](int k) {
+      return Point(corners[k].x - corners[0].x, corners[0].y - corners[k].y,
+                   corners[k].nearness - corners[0].nearness);
+    };
+    Point normal(0, 0, 0);
+    for (int k = 2; k < count(corners); ++k) normal += cross(place(k - 1), place(k));
+    const Point lamp(-0.36, 0.48, 0.8);
+    return normal.norm() > 0 ? std::abs(normal.dot(lamp)) / normal.norm() : 0;
+  }
+
+  void draw_surface() {
+    // Edges have the level `lights`, and so are drawn last. The darkest facet still shows its
+    // colour.
+    constexpr int lights = 9;
+    constexpr double edge_light = 0.55;
+    constexpr double least_light = 0.65;
+    constexpr double pitch = 0.7;
+    constexpr int most_edge_pixels = 30'000;  // more would hide the colours
+    Raster raster(left, top, width, scene_.height, pitch);
+    std::vector<int> light(scene_.polygon_count());
+    std::vector<bool> large(scene_.polygon_count());
+    std::vector<Vertex> corners;
+    for (int f = 0; f < scene_.polygon_count(); ++f) {
+      scene_.get_polygon(f, corners);
+      raster.fill(corners, f);
+      light[f] = static_cast<int>(std::round((lights - 1) * brightness(corners)));
+      large[f] = extent(corners) > 2 * least_outlined;
+    }
+    const auto on_edge = [&](int column, int row) {
+      return large[raster.at(column, row).polygon] && raster.is_on_edge(column, row);
+    };
+    const bool edges = raster.count_pixels(on_edge) <= most_edge_pixels;
+    const auto paint = [&](int column, int row) {
+      const Raster::Pixel& pixel = raster.at(column, row);
+      const bool edge = edges && on_edge(column, row);
+      return (edge ? lights : light[pixel.polygon]) * ColourScale::shades +
+             scene_.scale.shade(pixel.value);
+    };
+    raster.draw(canvas_, 2 * most_runs, paint, [](int number) {
+      const int level = number / ColourScale::shades;
+      return to_css(
+          ColourScale::colour(number % ColourScale::shades),
+          level == lights ? edge_light : least_light + (1 - least_light) * level / (lights - 1));
+    });
+  }
+
+  void draw_axes() {
+    constexpr double length = 22;
+    const double x = left + 30;
+    const double y = page_height() - 34;
+    for (int a = 0; a < 3; ++a) {
+      const Point axis =
+          length * scene_.turned(Point(a == 0 ? 1 : 0, a == 1 ? 1 : 0, a == 2 ? 1 : 0));
+      if (std::hypot(axis.x(), axis.y()) < length / 10) continue;
+      canvas_.path(Canvas::to("M", x, y) + Canvas::to("L", x + axis.x(), y - axis.y()), "none",
+                   "#333333");
+      canvas_.label(x + 1.35 * axis.x(), y + 4 - 1.35 * axis.y(), std::string(1, "xyz"[a]),
+                    "middle", 12);
+    }
+  }
+
+  void draw_legend() {
+    canvas_.label(left + width / 2, 26, figure_.title, "middle", 16);
+    std::string note =
+        scene_.magnification != 0 ? text("displacement × ", scene_.magnification) : "";
+    if (outlined_) note += "; grey: undeformed";
+    if (!scene_.scale.note().empty()) note += (note.empty() ? "" : "; ") + scene_.scale.note();
+    canvas_.label(left + width / 2, page_height() - 14, note, "middle", 12);
+    if (!scene_.name.empty())
+      scene_.scale.draw(canvas_, left + width + 20, top, scene_.height,
+                        scene_.name == "von_mises" ? "von Mises stress" : scene_.name);
+  }
+
   const MeshFigure& figure_;
-  const Mesh& mesh_;
-  std::vector<Point> points_;
-  std::string name_;
-  std::vector<double> values_;
-  bool moved_ = false;
-  double magnification_ = 1, low_ = 0, high_ = 0, greatest_ = 0, height_ = 0;
+  MeshScene scene_;
+  Canvas canvas_;
+  bool outlined_ = false;
 };
 
 }  // namespace detail
 
+VHI_INLINE std::string to_svg(const MeshData& data, const MeshFigure& figure) {
+  return detail::MeshPainter(data, figure).paint();
+}
+
 VHI_INLINE void write_svg(const std::filesystem::path& path, const MeshData& data,
                           const MeshFigure& figure) {
-  detail::MeshPainter(data, figure).save(path);
+  write_file(path, to_svg(data, figure));
 }
 
 }  // namespace vhi

@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 #include <filesystem>
+#include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "vhi/io/detail/canvas.hpp"
@@ -66,9 +68,40 @@ class PlotAxis {
   double high_ = -infinity;
 };
 
+/// The line through some pixels. Of a run in one column, it keeps the ends and the extremes.
+inline std::string thinned_line(const std::vector<std::array<double, 2>>& pixels) {
+  std::string line;
+  for (int begin = 0, end = 0; begin < count(pixels); begin = end) {
+    std::array kept{begin, begin, begin, begin};
+    for (; end < count(pixels) && std::floor(pixels[end][0]) == std::floor(pixels[begin][0]);
+         ++end) {
+      if (pixels[end][1] < pixels[kept[1]][1]) kept[1] = end;
+      if (pixels[end][1] > pixels[kept[2]][1]) kept[2] = end;
+      kept[3] = end;
+    }
+    if (kept[1] > kept[2]) std::swap(kept[1], kept[2]);
+    for (int k = 0; k < count(kept); ++k) {
+      if (k == 0 || kept[k] != kept[k - 1])
+        line += Canvas::to(line.empty() ? "M" : "L", pixels[kept[k]][0], pixels[kept[k]][1]);
+    }
+  }
+  return line;
+}
+
+/// Leaves out the dots that an earlier one nearly covers.
+inline void draw_markers(Canvas& canvas, const std::vector<std::array<double, 2>>& pixels,
+                         const char* colour) {
+  constexpr double pitch = 2;
+  std::set<std::pair<int, int>> taken;
+  for (const auto& [x, y] : pixels) {
+    if (taken.emplace(static_cast<int>(x / pitch), static_cast<int>(y / pitch)).second)
+      canvas.dot(x, y, colour);
+  }
+}
+
 }  // namespace detail
 
-VHI_INLINE void write_svg(const std::filesystem::path& path, const Plot& plot) {
+VHI_INLINE std::string to_svg(const Plot& plot) {
   using detail::Canvas;
   // Okabe and Ito's colours, which colour-blind readers can tell apart.
   const std::array<const char*, 6> colours{"#0072b2", "#d55e00", "#009e73",
@@ -101,17 +134,20 @@ VHI_INLINE void write_svg(const std::filesystem::path& path, const Plot& plot) {
     const int row = k / 2;
     const double key_x = left + 280 * (k % 2);
     const double key_y = bottom + 60 + 20 * row;
-    std::string line = Canvas::to("M", key_x, key_y) + "h28";
-    for (const auto& point : curve.points) {
-      line += Canvas::to(&point == curve.points.data() ? "M" : "L", x.pixel(point[0]),
-                         y.pixel(point[1]));
-      if (curve.markers) canvas.dot(x.pixel(point[0]), y.pixel(point[1]), colour);
-    }
-    if (curve.line) canvas.path(line, "none", colour, 1.8, curve.dashed);
+    std::vector<std::array<double, 2>> pixels = curve.points;
+    for (auto& point : pixels) point = {x.pixel(point[0]), y.pixel(point[1])};
+    if (curve.line)
+      canvas.path(Canvas::to("M", key_x, key_y) + "h28" + detail::thinned_line(pixels), "none",
+                  colour, 1.8, curve.dashed);
+    if (curve.markers) detail::draw_markers(canvas, pixels, colour);
     if (curve.markers) canvas.dot(key_x + 14, key_y, colour);
     canvas.label(key_x + 36, key_y + 4, curve.label, "start");
   }
-  canvas.save(path);
+  return canvas.finished();
+}
+
+VHI_INLINE void write_svg(const std::filesystem::path& path, const Plot& plot) {
+  write_file(path, to_svg(plot));
 }
 
 }  // namespace vhi
