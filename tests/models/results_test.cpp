@@ -194,3 +194,25 @@ TEST_CASE("a model reads the result of its problem with added sites", "[models][
   body.contact("bottom", {.obstacle = ball({0.3, -1, 0}, 1.2)});
   check_mentions(all_warnings(body.solution(solved(body.problem()))), "linearises again");
 }
+
+TEST_CASE("solutions of different kinds are not compared", "[models][quick]") {
+  const P1 space(triangle_mesh({2, 2}));
+  Elasticity body(space, {.young = 1});
+  Diffusion membrane(space);
+  body.fix("left");
+  membrane.fix("left");
+  check_refused([&] { compare(solved(body), solved(membrane)); }, {"same kind"});
+}
+
+TEST_CASE("a uniform pressure at Gauss points is right, or gets a warning", "[models][quick]") {
+  for (const bool rough : {false, true}) {
+    Elasticity block(P1(tetrahedron_mesh({6, 4, 2}, {3, 2, 1})), {.young = 1000});
+    block.fix("top", {0, 0, -0.01});
+    Contact contact{.gap = 0, .quadrature = Quadrature::gauss};
+    if (rough) contact.friction = tresca(1);
+    block.contact("bottom", contact);
+    const Solution solution = solved(block);
+    CHECK(solution.warnings.size() == (rough ? 1 : 0));
+    if (!rough) CHECK_THAT(solution.zones[0].max_pressure, close_to(10, 1e-8));
+  }
+}

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "vhi/models/detail/energies.hpp"
+#include "vhi/models/detail/gauss_means.hpp"
 
 namespace vhi::detail {
 
@@ -90,7 +91,7 @@ class ZoneReview {
           point.pressure == 0 && point.penetration > -reach)
         ++idle_points;
     }
-    if (idle_points <= most_idle * count(loaded_) + 2) return "";
+    if (idle_points <= most_idle * count(loaded_) + 2) return undetermined();
     return text("the pressure on ", name_,
                 " oscillates, because the Gauss points of straight facets cannot all touch a "
                 "curve; use nodal quadrature");
@@ -198,6 +199,25 @@ class ZoneReview {
   }
 
  private:
+  /// On a rigid limit, only the forces at the nodes are determined, and not how the Gauss points
+  /// share them.
+  std::string undetermined() const {
+    constexpr double most_excess = 1.05;
+    if (zone_.contact.compliance && !zone_.contact.gap) return "";
+    double peak = 0;
+    for (const ContactPoint& point : contact_) {
+      if (point.zone == index_) peak = std::max(peak, point.pressure);
+    }
+    double greatest_mean = 0;
+    for (const ContactPoint& mean : gauss_means(step_, contact_)) {
+      if (mean.zone == index_) greatest_mean = std::max(greatest_mean, mean.pressure);
+    }
+    if (!(greatest_mean > 0 && peak > most_excess * greatest_mean)) return "";
+    return text("the pressure on ", name_, " may oscillate between its Gauss points: its peak is ",
+                peak, ", but its mean round a node at most ", greatest_mean,
+                "; use nodal quadrature");
+  }
+
   static constexpr double idle = 1e-6;  ///< A smaller share of a quantity counts as none.
 
   /// `chords` are made when they are first needed.

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <map>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "vhi/models/detail/gauss_means.hpp"
+#include "vhi/models/detail/gauss_pressures.hpp"
 #include "vhi/models/detail/pressure_reading.hpp"
 #include "vhi/models/detail/runaway.hpp"
 #include "vhi/models/detail/step_review.hpp"
@@ -43,7 +44,7 @@ class Interpreter {
     solution.unknowns = static_cast<int>(std::ranges::count(step_.prescribed.fixed, 0));
     solution.time = step_.stage.time;
     add_contact(solution);
-    Access::gauss_means(solution) = gauss_means();
+    Access::gauss_means(solution) = gauss_means(step_, contact_);
     const Vector internal = forces_at_supports(solution.result.u);
     History& next = trial.history;
     if (step_.in_time != nullptr && solution.converged())
@@ -85,6 +86,8 @@ class Interpreter {
     between_.zones.resize(model_.zones.size());
     contact_.insert(contact_.end(), between_.points.begin(), between_.points.end());
     origins.insert(origins.end(), between_.origins.begin(), between_.origins.end());
+    for (int zone = 0; zone < count(model_.zones); ++zone)
+      GaussPressures(step_, contact_, zone).correct();
     PressureReading(step_, origins, contact_).correct();
   }
 
@@ -118,30 +121,6 @@ class Interpreter {
       zone.force += point.force();
       zone.max_pressure = std::max(zone.max_pressure, point.pressure);
     }
-  }
-
-  /// For each node, the mean pressure of the Gauss points round it, and the state of one that
-  /// touches.
-  std::vector<ContactPoint> gauss_means() const {
-    std::map<std::pair<int, int>, ContactPoint> means;
-    for (int k = 0; k < count(step_.contact); ++k) {
-      const TracePoint& trace = step_.contact[k].point;
-      for (int i = 0; i < trace.size && trace.size > 1; ++i) {
-        const double weight = contact_[k].weight * std::abs(trace.shapes[i]);
-        if (!(weight > 0)) continue;
-        ContactPoint& mean = means[{contact_[k].zone, trace.nodes[i]}];
-        mean.node = trace.nodes[i];
-        mean.weight += weight;
-        for (const auto member :
-             {&ContactPoint::pressure, &ContactPoint::damage, &ContactPoint::wear})
-          mean.*member += weight / mean.weight * (contact_[k].*member - mean.*member);
-        if (contact_[k].state != ContactState::open) mean.state = contact_[k].state;
-      }
-    }
-    std::vector<ContactPoint> points;
-    points.reserve(means.size());
-    for (const auto& entry : means) points.push_back(entry.second);
-    return points;
   }
 
   /// A(u) with nothing prescribed. It is complete at the prescribed unknowns only.
