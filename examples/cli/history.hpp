@@ -1,11 +1,11 @@
 #pragma once
 
-#include <set>
 #include <string>
 #include <vector>
 #include <vhi/vhi.hpp>
 
 #include "cli/probes.hpp"
+#include "cli/unique_names.hpp"
 
 namespace cli {
 
@@ -14,6 +14,7 @@ class HistoryRow {
  public:
   HistoryRow(const vhi::Solution& step, const std::vector<Reading>& readings)
       : row_(vhi::format_number(step.time)) {
+    UniqueNames unique;
     for (const vhi::ZoneResult& zone : step.zones) {
       const std::string name = unique("zone:" + zone.name);
       add_vector(name + ":f", zone.force);
@@ -40,14 +41,6 @@ class HistoryRow {
   std::string row() const { return row_ + '\n'; }
 
  private:
-  /// A name that comes again gets a number.
-  std::string unique(const std::string& name) {
-    std::string candidate = name;
-    for (int k = 2; !used_.insert(candidate).second; ++k)
-      candidate = name + "#" + std::to_string(k);
-    return candidate;
-  }
-
   /// Every title begins with a word of ours, so a spreadsheet never takes a user's name for a
   /// formula.
   void add_number(const std::string& title, double value) {
@@ -64,7 +57,6 @@ class HistoryRow {
 
   std::string header_ = "time";
   std::string row_;
-  std::set<std::string> used_;
 };
 
 }  // namespace cli

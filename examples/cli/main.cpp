@@ -35,13 +35,15 @@ int run_command(int argc, char** argv) {
       ->type_name("DIR");
   solve->add_flag("--check-uniqueness", request.check_uniqueness,
                   "Also check the smallness condition");
-  solve->add_flag("--no-fields", request.no_fields, "Write no VTU file and no figures");
+  solve->add_flag("--no-fields", request.no_fields,
+                  "Write no VTU file, no figures and no report.html");
 
   std::string mesh_file;
   bool json = false;
   CLI::App* mesh =
       app.add_subcommand("mesh", "Describe a mesh: dimension, nodes, cells, measure, groups");
-  mesh->add_option("FILE", mesh_file, "Gmsh (.msh), VTK (.vtu, .vtk), OFF or OBJ")->required();
+  mesh->add_option("FILE", mesh_file, "Gmsh (.msh), Abaqus (.inp), VTK (.vtu, .vtk), OFF or OBJ")
+      ->required();
   mesh->add_flag("--json", json, "Print JSON");
 
   try {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vhi/io/read_mesh.hpp>
 
-#include "cli/reports.hpp"
+#include "cli/summary.hpp"
 
 namespace cli {
 

@@ -11,8 +11,9 @@
 #include <vector>
 
 #include "cli/history.hpp"
+#include "cli/history_plots.hpp"
 #include "cli/output_folder.hpp"
-#include "cli/reports.hpp"
+#include "cli/summary.hpp"
 
 namespace cli {
 
@@ -48,15 +49,19 @@ class GrowingFile {
 /// What a run writes of its steps. It goes to the disk at once, so the memory does not grow.
 class StepLog {
  public:
-  /// `fields_every` is zero for no fields.
-  StepLog(OutputFolder& out, int fields_every)
+  /// `fields_every` is zero for no fields. `end` is the time at which the run is to end.
+  StepLog(OutputFolder& out, int fields_every, double end)
       : out_(out),
         fields_every_(fields_every),
         history_(out.add("history.csv")),
-        entries_(out.scratch("steps.json")) {}
+        entries_(out.scratch("steps.json")),
+        plots_(end) {}
 
   int size() const { return size_; }
   double time() const { return time_; }
+  /// Null without fields.
+  const vhi::Solution* last() const { return last_ ? &*last_ : nullptr; }
+  std::vector<vhi::Plot> plots() const { return plots_.plots(); }
 
   void add(const vhi::Solution& step, const std::vector<Reading>& readings) {
     const HistoryRow row(step, readings);
@@ -67,7 +72,8 @@ class StepLog {
     ++size_;
     time_ = step.time;
     if (fields_every_ == 0) return;
-    unwritten_ = step;
+    plots_.add(step, readings);
+    last_ = step;
     if (size_ % fields_every_ == 0) write_fields();
   }
 
@@ -90,21 +96,23 @@ class StepLog {
 
  private:
   void write_fields() {
-    if (!unwritten_) return;
+    if (!last_ || written_ == size_) return;
     const std::string number = std::to_string(size_);
     const std::string name =
         "step_" + std::string(4 - std::min<std::size_t>(4, number.size()), '0') + number + ".vtu";
-    vhi::write_vtu(out_.add(name), unwritten_->data());
+    vhi::write_vtu(out_.add(name), last_->data());
     files_.push_back({time_, name});
-    unwritten_.reset();
+    written_ = size_;
   }
 
   OutputFolder& out_;
   int fields_every_;
   GrowingFile history_;
   GrowingFile entries_;  ///< Of the summary's `steps`.
+  HistoryPlots plots_;
   std::vector<vhi::TimeStep> files_;
-  std::optional<vhi::Solution> unwritten_;
+  std::optional<vhi::Solution> last_;
+  int written_ = 0;  ///< The number of the last step whose fields are written.
   int size_ = 0;
   double time_ = 0;
 };

@@ -61,7 +61,7 @@ class Program(ProgramTest):
     def test_bundled_cases(self):
         cases = ROOT / "examples/cases"
         for case in cases.glob("*.toml"):
-            self.assertEqual(self.solve(case, "--no-fields").stderr, "", case)
+            self.assertEqual(self.run_vhi("solve", case, "--no-fields").stderr, "", case)
         self.solve(cases / "hertz.toml")
         self.assertAlmostEqual(max(self.column("pressure")) / 2710, 1, delta=0.02)
         self.solve(cases / "drag.toml")

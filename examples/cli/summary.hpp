@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <locale>
-#include <numbers>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -13,6 +12,7 @@
 
 #include "cli/probes.hpp"
 
+// The content of summary.json.
 namespace cli {
 
 inline std::string to_json(const toml::table& table) {
@@ -81,9 +81,9 @@ inline toml::table forces(const vhi::Solution& solution, const std::vector<Readi
                                                 {"imbalance", energy.imbalance()}})}};
 }
 
-inline toml::table summary(const vhi::Solution& solution, const std::vector<ProbePoint>& probes) {
+inline toml::table summary(const vhi::Solution& solution, const std::vector<Reading>& readings) {
   const vhi::Result& result = solution.result;
-  toml::table table = solution.converged() ? forces(solution, read_probes(probes, solution))
+  toml::table table = solution.converged() ? forces(solution, readings)
                                            : toml::table{{"time", solution.time},
                                                          {"iterations", result.iterations()},
                                                          {"message", result.message}};
@@ -109,64 +109,6 @@ inline toml::table summary(const vhi::Uniqueness& check) {
   table.insert("smallness_holds", check.smallness_holds);
   table.insert("message", check.message);
   return table;
-}
-
-inline std::string contact_csv(const vhi::Solution& solution) {
-  std::string csv =
-      "x,y,z,ux,uy,uz,penetration,pressure,tx,ty,tz,state,zone,weight,nx,ny,nz,damage,wear\n";
-  const auto add = [&](const vhi::Point& v) {
-    for (int a = 0; a < 3; ++a) csv += vhi::format_number(v[a]) + ",";
-  };
-  for (const vhi::ContactPoint& point : solution.contact) {
-    add(point.position);
-    add(point.displacement);
-    csv += vhi::format_number(point.penetration) + "," + vhi::format_number(point.pressure) + ",";
-    add(point.friction);
-    csv += std::string(to_string(point.state)) + "," + std::to_string(point.zone) + "," +
-           vhi::format_number(point.weight) + ",";
-    add(point.normal);
-    csv += vhi::format_number(point.damage) + "," + vhi::format_number(point.wear) + "\n";
-  }
-  return csv;
-}
-
-/// Each zone against x or y, whichever it extends further along; or against the angle if it turns
-/// back on itself.
-inline vhi::Plot traction_plot(const vhi::Solution& solution) {
-  vhi::Plot plot{"Tractions on the contact boundary", "", "traction"};
-  for (auto begin = solution.contact.begin(); begin != solution.contact.end();) {
-    const auto end = std::find_if(begin, solution.contact.end(),
-                                  [&](const auto& point) { return point.zone != begin->zone; });
-    vhi::Point facing = vhi::Point::Zero();
-    vhi::Point centre = vhi::Point::Zero();
-    for (auto point = begin; point != end; ++point) {
-      facing += point->weight * point->normal;
-      centre += point->position / static_cast<double>(end - begin);
-    }
-    const int axis = std::abs(facing.x()) > std::abs(facing.y()) ? 1 : 0;
-    const bool winds = std::any_of(begin, end, [&](const auto& point) {
-      return point.normal[1 - axis] * facing[1 - axis] <= 0;
-    });
-    const std::string along = winds ? "angle in degrees" : axis == 0 ? "x" : "y";
-    const std::string zone = end - begin < std::ssize(solution.contact)
-                                 ? ", zone " + std::to_string(begin->zone + 1) + " along " + along
-                                 : "";
-    plot.x_label = zone.empty() ? along : "position";
-    vhi::Curve pressure{"pressure" + zone, {}, true, end - begin <= 70};
-    vhi::Curve friction{"friction" + zone, {}, true, end - begin <= 70};
-    for (auto point = begin; point != end; ++point) {
-      const vhi::Point arm = point->position - centre;
-      const double at =
-          winds ? std::atan2(arm.y(), arm.x()) * 180 / std::numbers::pi : point->position[axis];
-      pressure.points.push_back({at, point->pressure});
-      friction.points.push_back(
-          {at, point->friction.y() * point->normal.x() - point->friction.x() * point->normal.y()});
-    }
-    for (vhi::Curve* curve : {&pressure, &friction}) std::ranges::sort(curve->points);
-    plot.curves.insert(plot.curves.end(), {pressure, friction});
-    begin = end;
-  }
-  return plot;
 }
 
 }  // namespace cli

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/summary.hpp"
+
+namespace cli {
+
+/// What a run has found besides its last solution.
+struct RunRecord {
+  std::string case_file{};
+  double seconds = 0;
+  int iterations = 0;  ///< Of all steps.
+  int linear_iterations = 0;
+  std::vector<std::string> notices{};  ///< About the mesh.
+  std::vector<std::string> warnings{};
+  std::vector<Reading> readings{};  ///< Of the probes, in a converged solution.
+  toml::array levels{};             ///< Of an adaptive run.
+  std::optional<vhi::Estimate> estimate{};
+  std::optional<vhi::Uniqueness> uniqueness{};
+
+  void count_effort(const vhi::Solution& solution) {
+    iterations += solution.result.iterations();
+    linear_iterations += solution.result.linear_iterations();
+  }
+
+  void add_to(toml::table& report) const {
+    report.insert_or_assign("iterations", iterations);
+    report.insert_or_assign("linear_iterations", linear_iterations);
+    report.insert("seconds", seconds);
+    report.insert("warnings", strings(warnings));
+    report.insert("notices", strings(notices));
+    if (!levels.empty()) report.insert("adapt", levels);
+    if (uniqueness) report.insert("uniqueness", summary(*uniqueness));
+  }
+};
+
+}  // namespace cli
