@@ -1,10 +1,10 @@
 #include "paper/problems.hpp"
 #include "support/testing.hpp"
 
-TEST_CASE("the trace eigenvalues have their reference values", "[analysis][quick]") {
+TEST_CASE("the trace eigenvalues have their reference values", "[analysis][quick][outside]") {
   const Uniqueness friction =
       check_uniqueness(paper::model("strong_friction", triangle_mesh({16, 16})));
-  CHECK_THAT(friction.trace_eigenvalue, close_to(0.303901551204, 1e-10));
+  check_outside("trace_eigenvalue", friction.trace_eigenvalue, 0.303901551204, 1e-10);
   CHECK(friction.nonconvexity == 400);
   CHECK_THAT(friction.monotonicity, close_to(2000 / 1.3, 1e-12));
   CHECK(friction.smallness_holds);

@@ -1,6 +1,18 @@
 #include "support/bodies.hpp"
 
-TEST_CASE("a steel roller on aluminium has Hertz's pressure", "[bodies]") {
+TEST_CASE("blocks of 12 and of 11 cells pass a uniform pressure", "[bodies][outside]") {
+  const Mesh mesh = stacked(square_mesh({12, 6}, {2, 1}), square_mesh({11, 5}, {2, 1}));
+  for (const bool upper_is_on : {false, true}) {
+    Elasticity body(Lagrange(mesh), {.young = 2e6});
+    body.fix("lower.bottom");
+    body.fix("upper.top", {0, -0.1});
+    add_interface(body, {}, upper_is_on);
+    for (const ContactPoint& point : solved(body).contact)
+      check_outside("patch", point.pressure, 1e5, 1e-9);
+  }
+}
+
+TEST_CASE("a steel roller on aluminium has Hertz's pressure", "[bodies][outside]") {
   const Mesh block = square_mesh({70, 30}).transformed([](const Point& unit) {
     return Point(200 * std::sinh(5 * (2 * unit.x() - 1)) / std::sinh(5),
                  -200 * std::sinh(5 * (1 - unit.y())) / std::sinh(5), 0);
@@ -13,14 +25,14 @@ TEST_CASE("a steel roller on aluminium has Hertz's pressure", "[bodies]") {
     body.pressure("upper.top", 350);
     add_interface(body, {}, upper_is_on);
     const Solution solution = solved(body);
-    CHECK_THAT(solution.zones[0].max_pressure, close_to(3585.4, 0.02));
-    CHECK_THAT(hertz_width(solution), close_to(6.2146, 0.02));
+    check_outside("roller_peak", solution.zones[0].max_pressure, 3585.4, 0.02);
+    check_outside("roller_width", hertz_width(solution), 6.2146, 0.02);
     CHECK((solution.reactions[0].force - Point(0, 35000, 0)).norm() < 1e-9 * 35000);
     check_no_warning(solution);
   }
 }
 
-TEST_CASE("a shrink fit has Lamé's pressure", "[bodies]") {
+TEST_CASE("a shrink fit has Lamé's pressure", "[bodies][outside]") {
   for (const int order : {1, 2}) {
     for (const bool meshed : {false, true}) {
       for (const Plane plane : {Plane::stress, Plane::strain}) {
@@ -36,13 +48,15 @@ TEST_CASE("a shrink fit has Lamé's pressure", "[bodies]") {
           worst = std::max(
               worst, std::abs(point.pressure / (plane == Plane::stress ? 39.375 : 43.269) - 1));
         CHECK(worst < 0.02);
+        if (plane == Plane::stress)
+          note_outside("shrink_fit", solution.zones[0].max_pressure, 39.375);
         check_no_warning(solution);
       }
     }
   }
 }
 
-TEST_CASE("a shaft that spins in its hub keeps its slipping torque", "[bodies]") {
+TEST_CASE("a shaft that spins in its hub keeps its slipping torque", "[bodies][outside]") {
   const Mesh mesh = join({{"shaft", annulus(0, 20, 53, 6)}, {"hub", annulus(20, 40, 64, 10)}});
   for (const double angle : {1e-3, 0.05}) {
     Elasticity fit(Lagrange(mesh), {.young = 210000, .poisson = 0.3, .plane = Plane::stress});
@@ -55,11 +69,11 @@ TEST_CASE("a shaft that spins in its hub keeps its slipping torque", "[bodies]")
     double torque = 0;
     for (const ContactPoint& point : solved(fit).contact)
       torque -= point.position.cross(point.force()).z();
-    CHECK_THAT(torque, close_to(2 * std::numbers::pi * 400 * 0.2 * 39.375, 0.02));
+    check_outside("torque", torque, 2 * std::numbers::pi * 400 * 0.2 * 39.375, 0.02);
   }
 }
 
-TEST_CASE("two cylinders stick and slip as Cattaneo and Mindlin say", "[bodies]") {
+TEST_CASE("two cylinders stick and slip as Cattaneo and Mindlin say", "[bodies][outside]") {
   const Mesh lower =
       half_disc(8, {130, 36}, 4).transformed([](const Point& x) -> Point { return -x; });
   Elasticity body(Vem(join({{"lower", lower}, {"upper", half_disc(8, {150, 40}, 4)}})),
@@ -77,7 +91,7 @@ TEST_CASE("two cylinders stick and slip as Cattaneo and Mindlin say", "[bodies]"
   constexpr double a = 0.6808;
   constexpr double c = 0.4965;
   const double peak = 20 / (std::numbers::pi * a);
-  CHECK_THAT(hertz_width(solution), close_to(a, 0.02));
+  check_outside("mindlin_width", hertz_width(solution), a, 0.02);
   CHECK_THAT(solution.zones[0].max_pressure, close_to(peak, 0.02));
 
   double worst = 0;
@@ -90,11 +104,12 @@ TEST_CASE("two cylinders stick and slip as Cattaneo and Mindlin say", "[bodies]"
     if (std::abs(x / c - 1) > 0.02) CHECK((point.state == ContactState::stick) == (x < c));
   }
   CHECK(worst < 0.02);
+  note_outside("mindlin_shear", worst, 0);
 
   check_no_warning(solution);
 }
 
-TEST_CASE("a wedge is pushed uphill by the force that statics gives", "[bodies]") {
+TEST_CASE("a wedge is pushed uphill by the force that statics gives", "[bodies][outside]") {
   const auto sloped = [](const Mesh& mesh, bool top) {
     return mesh.transformed([top](const Point& x) {
       return Point(x.x(), x.y() + 0.1 * x.x() * (top ? x.y() + 1 : 1 - x.y()), 0);
@@ -110,13 +125,13 @@ TEST_CASE("a wedge is pushed uphill by the force that statics gives", "[bodies]"
     body.fix("upper.left", Axis::x, [](const Point&, double t) { return 0.6 * t; });
     add_interface(body, {.friction = coulomb(0.3)}, upper_is_on);
     const auto check = [](const Solution& step) {
-      CHECK_THAT(step.reactions[1].force.x() / 1.8, close_to(0.412371, 1e-5));
+      check_outside("wedge", step.reactions[1].force.x() / 1.8, 0.412371, 1e-5);
     };
     CHECK(body.solve_steps({.count = 3, .on_step = check}).converged());
   }
 }
 
-TEST_CASE("a die irons a slab with a steady force", "[bodies]") {
+TEST_CASE("a die irons a slab with a steady force", "[bodies][outside]") {
   const Mesh mesh = join({{"lower", translated(square_mesh({120, 8}, {12, 1}), {-5, -1, 0})},
                           {"upper", translated(half_disc(4, {46, 10}, 2), {0, 0, 0})}});
   for (const bool upper_is_on : {false, true}) {
@@ -137,12 +152,13 @@ TEST_CASE("a die irons a slab with a steady force", "[bodies]") {
     const Solution last = body.solve_steps({.count = 18, .end = 18, .on_step = record});
     REQUIRE(last.converged());
     CHECK(std::ranges::max(forces) / std::ranges::min(forces) < 1.01);
+    note_outside("ironing", std::ranges::max(forces) / std::ranges::min(forces), 1);
     CHECK_THAT(last.energy.dissipated, close_to(0.2 * forces.back() * 2.21, 0.03));
     check_no_warning(last);
   }
 }
 
-TEST_CASE("two spheres have Hertz's pressure in axisymmetry", "[bodies]") {
+TEST_CASE("two spheres have Hertz's pressure in axisymmetry", "[bodies][outside]") {
   constexpr double a = 0.02;
   const double force = 4 * (500 / 0.91) * a * a * a / (3 * 0.5);
   const double peak = 3 * force / (2 * std::numbers::pi * a * a);
@@ -168,6 +184,7 @@ TEST_CASE("two spheres have Hertz's pressure in axisymmetry", "[bodies]") {
       if (r < 0.7) worst = std::max(worst, std::abs(point.pressure / peak - std::sqrt(1 - r * r)));
     }
     CHECK(worst < 0.02);
+    note_outside("two_spheres", worst, 0);
     check_no_warning(solution);
   }
 }

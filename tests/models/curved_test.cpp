@@ -81,7 +81,7 @@ Mesh ring_mesh(int dimension) {
 
 }  // namespace
 
-TEST_CASE("thick walls converge on curved cells, and do not lock", "[curved]") {
+TEST_CASE("thick walls converge on curved cells, and do not lock", "[curved][outside]") {
   struct Case {
     Family family;
     bool sphere;
@@ -104,6 +104,7 @@ TEST_CASE("thick walls converge on curved cells, and do not lock", "[curved]") {
     const int fewer = n - n / 3;
     const double refinement = 1.0 * n / fewer;
     CHECK(convergence_order(coarse.strain, fine.strain, refinement) > 0.85 * family.order);
+    if (family.order == 2) note_outside("thick_walls", rubber.l2, 0);
     CHECK(rubber.l2 < 3 * fine.l2);
     CHECK(rubber.strain < 3 * fine.strain);
   }
@@ -149,7 +150,7 @@ TEST_CASE("what an axisymmetric body cannot be is refused", "[models][quick]") {
   check_refused([&] { body.solve(); }, {"cannot move radially"});
 }
 
-TEST_CASE("Hertz's sphere comes out in axisymmetry", "[curved]") {
+TEST_CASE("Hertz's sphere comes out in axisymmetry", "[curved][outside]") {
   // A sphere of radius 1 with the contact radius 0.02. The section's cells shrink towards its pole.
   constexpr double a = 0.02;
   const double modulus = 1000 / 0.91;
@@ -178,6 +179,7 @@ TEST_CASE("Hertz's sphere comes out in axisymmetry", "[curved]") {
       if (r > 1.1) CHECK(point.pressure == 0);
     }
     CHECK(worst < 0.01);
+    note_outside("sphere_revolved", worst, 0);
   }
 }
 

@@ -2,7 +2,7 @@
 #include "support/hertz.hpp"
 #include "support/testing.hpp"
 
-TEST_CASE("both solvers match the reference displacements", "[models][quick]") {
+TEST_CASE("both solvers match the reference displacements", "[models][quick][outside]") {
   for (const std::string name :
        {"example1", "example2", "example3", "strong_friction", "strong_layer"}) {
     for (const char* space : {"fem", "vem"}) {
@@ -10,20 +10,24 @@ TEST_CASE("both solvers match the reference displacements", "[models][quick]") {
         CAPTURE(name, space, method);
         const Solution solution =
             solved(paper::model(name, paper::mesh(space, 16)), {.method = method});
-        CHECK(distance_from_file(solution, "bottom/" + name + "_" + space + ".csv") < 1e-8);
+        const double difference =
+            distance_from_file(solution, "bottom/" + name + "_" + space + ".csv");
+        CHECK(difference < 1e-8);
+        note_outside("nodal_values", difference, 0);
       }
     }
   }
 }
 
-TEST_CASE("the Signorini benchmark has its reference values", "[models]") {
+TEST_CASE("the Signorini benchmark has its reference values", "[models][outside]") {
   const Solution solution = solved(paper::model("signorini", triangle_mesh({256, 256})));
   CHECK(count_state(solution, ContactState::slip) == 133);
-  CHECK_THAT(std::ranges::min(solution.contact, {}, &ContactPoint::penetration).penetration,
-             close_to(0.0239494840287, 1e-8));
+  check_outside("signorini",
+                std::ranges::min(solution.contact, {}, &ContactPoint::penetration).penetration,
+                0.0239494840287, 1e-8);
 }
 
-TEST_CASE("the paper's 30 published errors are reproduced within 6%", "[paper]") {
+TEST_CASE("the paper's 30 published errors are reproduced within 6%", "[paper][outside]") {
   for (const int example : {1, 2, 3}) {
     for (const std::string space : {"fem", "vem"}) {
       const auto on_mesh = [&](int n) {
@@ -36,6 +40,7 @@ TEST_CASE("the paper's 30 published errors are reproduced within 6%", "[paper]")
         const Solution coarse = on_mesh(n);
         const double error = nodal_error(coarse, probe);
         CHECK(std::abs(error / paper::published_error(example, space, n) - 1) < 0.06);
+        note_outside("paper_" + space, error, paper::published_error(example, space, n));
         if (example < 3 || space != "vem" || n != 16) continue;
         CHECK_THAT(error, close_to(0.059125, 1e-3));
         CHECK_THAT(compare(coarse, reference).relative().strain, close_to(0.184486, 1e-3));
@@ -45,26 +50,29 @@ TEST_CASE("the paper's 30 published errors are reproduced within 6%", "[paper]")
 }
 
 // The values come from tests/data/coulomb_getfem.py.
-TEST_CASE("Coulomb friction agrees with GetFEM", "[models][quick]") {
+TEST_CASE("Coulomb friction agrees with GetFEM", "[models][quick][outside]") {
   Elasticity block(P1(triangle_mesh({24, 12}, {2, 1})), {.young = 1000, .poisson = 0.3});
   block.fix("top", {0.001, [](const Point& x) { return 0.008 * x.x() - 0.012; }});
   block.contact("bottom", {.gap = 0, .friction = coulomb(0.35)});
   for (const Method method : {Method::newton, Method::proximal}) {
     const Solution solution = solved(block, {.method = method});
-    CHECK(distance_from_file(solution, "coulomb_getfem.csv") < 1e-6);
+    const double difference = distance_from_file(solution, "coulomb_getfem.csv");
+    CHECK(difference < 1e-6);
+    note_outside("coulomb_getfem", difference, 0);
     for (const auto state : {ContactState::open, ContactState::stick, ContactState::slip})
       CHECK(count_state(solution, state) >= 2);
   }
 }
 
-TEST_CASE("Hertz's pressure comes out without oscillation", "[models]") {
+TEST_CASE("Hertz's pressure comes out without oscillation", "[models][outside]") {
   for (const std::string kind : {"triangles", "squares", "tetrahedra"}) {
     CAPTURE(kind);
     const Hertz hertz{kind == "tetrahedra" ? 3 : 2, 0.03};
     const Solution solution = solved(hertz.model(
         hertz.dimension == 3 ? hertz.nested_cubes() : hertz.shape(unit_mesh(kind, 80), 6.5)));
-    CHECK_THAT(std::ranges::max(solution.contact, {}, &ContactPoint::pressure).pressure,
-               close_to(hertz.peak(), hertz.dimension == 3 ? 0.03 : 0.01));
+    check_outside(hertz.dimension == 3 ? "hertz_3d" : "hertz_2d",
+                  std::ranges::max(solution.contact, {}, &ContactPoint::pressure).pressure,
+                  hertz.peak(), hertz.dimension == 3 ? 0.03 : 0.01);
     double previous = infinity;
     for (const ContactPoint& point : solution.contact) {
       const double r = point.position.head(hertz.dimension - 1).norm() / hertz.a;
@@ -117,7 +125,7 @@ TEST_CASE("the solution obeys the inequality for random admissible v", "[models]
   }
 }
 
-TEST_CASE("a very slender beam sags onto the floor where beam theory says", "[models]") {
+TEST_CASE("a very slender beam sags onto the floor where beam theory says", "[models][outside]") {
   // A cantilever under a load q first touches a floor at the distance g at x = (72 g E I / q)^¼.
   Elasticity beam = elastic(square_mesh({500, 1}, {500, 1}), {.young = 1000, .poisson = 0}, 2);
   beam.fix("left");
@@ -127,6 +135,6 @@ TEST_CASE("a very slender beam sags onto the floor where beam theory says", "[mo
   double first = infinity;
   for (const ContactPoint& point : solution.contact)
     first = std::min(first, point.pressure > 0 ? point.position.x() : infinity);
-  CHECK_THAT(first, close_to(std::pow(72 * 0.1 * 1000 / 12 / 1e-6, 0.25), 0.02));
+  check_outside("slender_beam", first, std::pow(72 * 0.1 * 1000 / 12 / 1e-6, 0.25), 0.02);
   CHECK(solution.result.iterations() < 150);
 }

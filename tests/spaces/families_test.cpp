@@ -22,7 +22,7 @@ void check_patch(const Family& family, int cells, const Material& material, Quad
   const Solution solution = solved(body);
   for (const ContactPoint& point : solution.contact) {
     CHECK_THAT(point.penetration, near(0, 1e-12));
-    if (quadrature == Quadrature::nodal) CHECK_THAT(point.pressure, close_to(2, 1e-7));
+    CHECK_THAT(point.pressure, close_to(2, 1e-7));
   }
   for (const Tensor& stress : solution.nodal_stress()) {
     CHECK_THAT(stress(d - 1, d - 1), close_to(-2, 1e-7));
@@ -81,7 +81,7 @@ TEST_CASE("every family in 3D has its optimal order with a non-monotone law", "[
   }
 }
 
-TEST_CASE("a cantilever bends as beam theory says", "[spaces]") {
+TEST_CASE("a cantilever bends as beam theory says", "[spaces][outside]") {
   // 100 × 10 × 1 with ν = 0, E = 1e6 and the end load 1: PL³/(3EI) = 0.4 and 6PL/(bh²) = 60.
   for (const Family& family : {Family{"hexahedra"}, {"tetrahedra", 2}, {"prisms", 2}}) {
     for (const int layers : {1, 2}) {
@@ -92,8 +92,8 @@ TEST_CASE("a cantilever bends as beam theory says", "[spaces]") {
       beam.traction("right", {0, 0, -0.1});
       const Solution solution = solved(beam);
       const Probe probe(solution);
-      CHECK_THAT(probe(Point(100, 5, 0.5)).z(), close_to(-0.4, 0.02));
-      CHECK_THAT(probe.stress(Point(0, 5, 1))(0, 0), close_to(60, 0.02));
+      check_outside("cantilever_tip", probe(Point(100, 5, 0.5)).z(), -0.4, 0.02);
+      check_outside("cantilever_stress", probe.stress(Point(0, 5, 1))(0, 0), 60, 0.02);
       CHECK(solution.warnings.empty());
     }
   }

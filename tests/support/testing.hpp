@@ -6,6 +6,7 @@
 #include <catch2/catch.hpp>
 #endif
 
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <functional>
@@ -41,6 +42,20 @@ inline void check_refused(const std::function<void()>& action,
     CAPTURE(message, word);
     CHECK(message.find(word) != std::string::npos);
   }
+}
+
+/// Notes a figure beside its value from outside, if tests/verification/run.sh asks for them.
+inline void note_outside(const std::string& key, double ours, double reference) {
+  if (const char* file = std::getenv("VHI_VERIFICATION"))
+    std::ofstream(file, std::ios::app)
+        << key << ' ' << vhi::format_number(ours) << ' ' << vhi::format_number(reference) << '\n';
+}
+
+/// Checks such a figure to a relative tolerance, and notes it.
+inline void check_outside(const std::string& key, double ours, double reference, double relative) {
+  CAPTURE(key);
+  CHECK_THAT(ours, close_to(reference, relative));
+  note_outside(key, ours, reference);
 }
 
 inline double distance(const vhi::Vector& a, const vhi::Vector& b) {

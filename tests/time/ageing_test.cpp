@@ -107,7 +107,7 @@ TEST_CASE("only points that touch at the start are bonded", "[ageing][quick]") {
   CHECK(warns(last, "nothing is bonded"));
 }
 
-TEST_CASE("a layer wears as Archard's law says", "[ageing]") {
+TEST_CASE("a layer wears as Archard's law says", "[ageing][outside]") {
   // p = (E d/H) exp(−k v E t/H), with k v E/H = 2.
   const auto slide = [](const Point&, double t) { return 0.2 * t; };
   for (const bool against : {false, true}) {
@@ -125,7 +125,7 @@ TEST_CASE("a layer wears as Archard's law says", "[ageing]") {
     body.contact("layer.bottom", contact);
     const auto check = [](const Solution& step) {
       for (const ContactPoint& point : step.contact) {
-        CHECK_THAT(point.pressure, close_to(2 * std::exp(-2 * step.time), 0.005));
+        check_outside("wear", point.pressure, 2 * std::exp(-2 * step.time), 0.005);
         CHECK_THAT(point.wear, close_to(-1e-3 * std::expm1(-2 * step.time), 0.005));
         CHECK_THAT(point.penetration, near(0, 1e-10));
       }

@@ -22,7 +22,7 @@ Field floor_at(double height) {
 
 }  // namespace
 
-TEST_CASE("a bar's impact has the exact pressure, and keeps its energy", "[time]") {
+TEST_CASE("a bar's impact has the exact pressure, and keeps its energy", "[time][outside]") {
   Elasticity bar(Lagrange(bar_from(5, 100), 1), bar_material());
   bar.contact("left", {.obstacle = half_space({0, 0, 0}, {1, 0, 0})});
   bar.initial_velocity({-10, 0});
@@ -30,6 +30,7 @@ TEST_CASE("a bar's impact has the exact pressure, and keeps its energy", "[time]
   const auto check = [&](const Solution& step) {
     const double pressure = step.contact_force().x();
     if (step.time > 0.6 && step.time < 1.05) worst = std::max(worst, std::abs(pressure / 300 - 1));
+    if (step.time > 0.6 && step.time < 1.05) note_outside("impact", pressure, 300);
     if (step.time < 0.499 || step.time > 1.2) CHECK(pressure == 0);
   };
   Solver solver;
