@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import calculix as ccx
-from harness import CORES, HERE, SCRATCH, execute, figures, measure, row, solve, table, within
+from harness import CORES, HERE, SCRATCH, Checks, execute, figures, measure, row, solve, table, within
 
 PATIENCE = 30  # times the library's time, after which a peer is stopped
 
@@ -68,7 +68,7 @@ def bodies() -> None:
                 int(measure("bodies", dimension, coarse, law, repeats=1)["cycles"]))
 
 
-def bodies_agree() -> None:
+def bodies_agree() -> Checks:
     table("Peer", "Quantity", "Difference, coarse", "With half the cell size")
     errors = []
     for n in (20, 40):
@@ -76,6 +76,7 @@ def bodies_agree() -> None:
         peer = figures(HERE / "bodies_getfem.py", 2, n, 0.3, repeats=1)
         errors.append(within(np.hypot(abs(force[0]) - peer["shear"], force[1] - peer["force"]) / peer["force"], 0.2 / n, "the force"))
     row("GetFEM, 2D with Coulomb friction", "Contact force", *errors)
+    checks = [("boxes_getfem", force[1], peer["force"]), ("boxes_getfem_shear", abs(force[0]), peer["shear"])]
     errors = []
     for n in (5, 10):
         boxes = Boxes(3, n)
@@ -85,6 +86,7 @@ def bodies_agree() -> None:
         ours = result.point_data["displacement"][KDTree(result.points).query(boxes.points[apart])[1]]
         errors.append(within(np.abs(ours - theirs[:len(apart)][apart]).max() / np.abs(theirs).max(), 1e-5, "the displacement"))
     row("CalculiX, 3D mortar", "Displacements", *errors)
+    return [*checks, ("boxes_calculix", errors[-1], 0)]
 
 
 def bodies_race() -> None:

@@ -1,5 +1,4 @@
 """What the `vhi` program costs one step away from the plain case, beside release 0.1.0."""
-import functools
 import json
 import os
 import statistics
@@ -47,30 +46,31 @@ def launch(case: str, binary: Path, threads: int | None, copies: int) -> Run:
     if threads:
         environment["OMP_NUM_THREADS"] = str(threads)
     start = time.perf_counter()
-    runs = [subprocess.Popen([binary, "solve", SCRATCH / "cost.toml", "--no-fields", "--out", SCRATCH / f"cost{k}"], env=environment,
-                             stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for k in range(copies)]
-    ends = [os.wait4(run.pid, 0) for run in runs]
+    # GNU time measures the memory, because a child of this process would count its parent's too.
+    runs = [subprocess.Popen(["time", "-f", "%M", "-o", SCRATCH / f"cost{k}.kb", binary, "solve", SCRATCH / "cost.toml", "--no-fields",
+                              "--out", SCRATCH / f"cost{k}"], env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            for k in range(copies)]
+    statuses = [run.wait() for run in runs]
     seconds = time.perf_counter() - start
-    if any(status != 0 for _, status, _ in ends):
+    if any(statuses):
         raise SystemExit(f"{binary} failed on {SCRATCH / 'cost.toml'}")
-    return Run(seconds, json.loads((SCRATCH / "cost0/summary.json").read_text())["unknowns"], 1024 * ends[0][2].ru_maxrss)
+    return Run(seconds, json.loads((SCRATCH / "cost0/summary.json").read_text())["unknowns"], 1024 * int((SCRATCH / "cost0.kb").read_text()))
 
 
-def run(case: str, binary: Path = BIN / "vhi", threads: int | None = None, copies: int = 1) -> Run:
-    """The median of up to five runs, fewer if they are long."""
-    runs = [launch(case, binary, threads, copies)]
-    while len(runs) < 5 and len(runs) * runs[0].seconds < 4:
-        runs.append(launch(case, binary, threads, copies))
-    return Run(statistics.median(one.seconds for one in runs), runs[0].unknowns, runs[0].bytes)
+def compare(case: str, base: str, binary: Path = BIN / "vhi") -> tuple[float, Run, Run]:
+    """The ratio of the times per unknown, with a run of each. They run in turns, because the machine's speed drifts."""
+    pairs: list[tuple[Run, Run]] = []
+    while len(pairs) < 3 or (len(pairs) < 7 and len(pairs) * pairs[0][0].seconds < 10):
+        pairs.append((launch(case, binary, None, 1), launch(base, binary, None, 1)))
+    return statistics.median(one.each / other.each for one, other in pairs), *pairs[0]
 
 
 def costs() -> None:
     table("Case", "Against", "Ratio", "In release 0.1.0")
-    ours = functools.cache(run)
     binaries = [BIN / "vhi", released()]
 
     def per_unknown(title: str, case: str, against: str, base: str, in_release: bool = True) -> None:
-        ratios = [ours(case, binary).each / ours(base, binary).each for binary in binaries[:1 + in_release]]
+        ratios = [compare(case, base, binary)[0] for binary in binaries[:1 + in_release]]
         row(title, against, *[*ratios, ""][:2])
 
     plain, small, solid = signorini("triangles", [512, 512]), signorini("triangles", [256, 256]), signorini("tetrahedra", [40, 40, 40])
@@ -83,4 +83,5 @@ def costs() -> None:
     per_unknown("ν = 0.4999 on 32,000 Voronoi cells", signorini("voronoi", 32_000, poisson=0.4999), "Plain, n = 256", small, False)
     per_unknown("Gauss points", signorini("triangles", [512, 512], contact='quadrature = "gauss"'), "Plain", plain)
     per_unknown("A plate of 100 × 100 × 2 cubes of tetrahedra", PLATE, "A cube of them", signorini("tetrahedra", [30, 30, 30]))
-    row("Two plain runs at once", "Two with one thread each", *[run(plain, binary, None, 2).seconds / run(plain, binary, 1, 2).seconds for binary in binaries])
+    row("Two plain runs at once", "Two with one thread each", *[
+        statistics.median(launch(plain, binary, None, 2).seconds / launch(plain, binary, 1, 2).seconds for _ in range(5)) for binary in binaries])

@@ -8,7 +8,7 @@ import vtk
 from scipy.spatial import KDTree
 
 import calculix as ccx
-from harness import ROOT, SCRATCH, execute, row, solve, table, within
+from harness import ROOT, SCRATCH, Checks, execute, row, solve, table, within
 
 BRACKET = """SetFactory("OpenCASCADE");
 Box(1) = {0, 0, 0, 4, 1, 1};
@@ -34,7 +34,7 @@ def gmsh(name: str, geometry: str, suffix: str = "msh") -> str:
     return f"{name}.{suffix}"
 
 
-def calculix() -> None:
+def calculix() -> Checks:
     """A clamped bar with a hole sags. Both programs read the same file."""
     mesh = meshio.gmsh.read(SCRATCH / gmsh("bracket", BRACKET))
     model = ccx.mesh_lines(mesh.points, mesh.cells_dict["tetra10"], "C3D10") + ccx.node_set("WALL", mesh.points[:, 0] < 1e-9)
@@ -48,11 +48,12 @@ def calculix() -> None:
     result = meshio.read(SCRATCH / "bracket/solution.vtu")
     ours = result.point_data["displacement"][KDTree(result.points).query(mesh.points)[1]]
     table("Quadratic tetrahedra, unknowns", "Cycles", "Seconds", "CalculiX s", "Greatest difference")
-    row(summary["unknowns"], summary["linear_iterations"], seconds, their_time,
-        within(np.abs(ours - theirs).max() / np.abs(theirs).max(), 1e-5, "the displacement"))
+    difference = within(np.abs(ours - theirs).max() / np.abs(theirs).max(), 1e-5, "the displacement")
+    row(summary["unknowns"], summary["linear_iterations"], seconds, their_time, difference)
+    return [("bracket", difference, 0)]
 
 
-def sphere() -> None:
+def sphere() -> Checks:
     """Hertz's sphere with the contact radius 0.02."""
     radius, modulus = 0.02, 1000 / 0.91
     force = 4 * modulus * radius**3 / 3
@@ -73,9 +74,10 @@ def sphere() -> None:
     table("Hertz's sphere, unknowns", "Seconds", "Error of the peak", "Of the radius", "Of the pressure within 0.8 a, in the mean", "At worst")
     row(summary["unknowns"], seconds, within(pressure.max() / peak - 1, 0.02, "the peak"), within(found - 1, 0.02, "the radius"),
         within(math.sqrt(np.mean(errors**2)), 0.02, "the pressure"), np.abs(errors).max())
+    return [("sphere_3d_peak", pressure.max(), peak), ("sphere_3d_radius", found * radius, radius), ("sphere_3d_shape", np.abs(errors).max(), 0)]
 
 
-def volumes() -> None:
+def volumes() -> Checks:
     """What VTK's own reader makes of each type of cell that `vhi` writes."""
     solid = f'mesh = {{ file = "{ROOT}/tests/data/meshes/solid_serendipity.msh" }}\n'
     cases = [solid, solid + "method = { order = 2 }\n", 'mesh = { generate = "voronoi", cells = 20, size = [3, 1, 1] }\n']
@@ -83,6 +85,7 @@ def volumes() -> None:
         cells, space = ("20", "vem") if kind == "voronoi" else ("[2, 2]", "fem")
         cases.append(f'mesh = {{ generate = "{kind}", cells = {cells}, size = [3, 1] }}\nmethod = {{ space = "{space}", order = {order} }}\n')
     table("Cells in VTK", "Least size", "Error of their sum")
+    checks: Checks = []
     for case in cases:
         solve("volumes", case + "material = { young = 1, poisson = 0 }")
         reader, sizes = vtk.vtkXMLUnstructuredGridReader(), vtk.vtkCellSizeFilter()
@@ -96,3 +99,5 @@ def volumes() -> None:
         if min(values) <= 0:
             raise SystemExit(f"VTK finds an inverted cell among {names}: {values}")
         row(", ".join(names), min(values), within(sum(values) / 3 - 1, 1e-6, "the volume"))
+        checks.append(("vtk", sum(values), 3))
+    return checks

@@ -14,6 +14,8 @@ BIN, SCRATCH = ROOT / "build/bin", ROOT / "build/benchmark"
 CORES = 2
 RELEASE = "659843a"
 Figures = dict[str, float]
+# For the verification page: a key, our value and the reference value.
+Checks = list[tuple[str, float, float]]
 
 
 def execute(*command: object, threads: int = 1, ranks: int = 1, folder: Path | None = None, limit: float | None = None) -> tuple[str, float]:

@@ -181,7 +181,7 @@ def compiling() -> None:
 
 
 def main() -> None:
-    sections: dict[str, Callable[[], None]] = {section.__name__: section for section in [
+    sections: dict[str, Callable[[], object]] = {section.__name__: section for section in [
         signorini, release, costs.costs, scaling.scaling, scaling.bandwidth, laws, meshes, others, iterations, generic, adaptivity, distributed, reading, compiling, getfem,
         elements.calculix, elements.sphere, elements.volumes, bodies.bodies, bodies.bodies_agree, bodies.bodies_race]}
     parser = argparse.ArgumentParser(description=__doc__)

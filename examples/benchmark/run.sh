@@ -3,8 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source .ci/packages.sh
-install_packages "${build_packages[@]}" libpetsc-real-dev python3-petsc4py-real python3-getfem \
-  python3-scipy libopenblas-dev gmsh calculix-ccx python3-meshio python3-vtk9
+install_packages "${build_packages[@]}" "${peer_packages[@]}" libpetsc-real-dev python3-petsc4py-real time
 
 configure build -DVHI_BUILD_EXAMPLES=ON -DVHI_BUILD_TESTS=OFF
 cmake --build build --parallel "$(nproc)" --target measure vhi_program distributed_contact hemisphere_petsc

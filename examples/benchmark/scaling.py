@@ -1,7 +1,7 @@
 """How the cost grows with the size, and how near the solve comes to the speed of the memory."""
 from collections.abc import Callable
 
-from costs import DRAG, run, signorini
+from costs import DRAG, compare, signorini
 from harness import CORES, measure, row, table
 
 GROWTH = 10
@@ -45,8 +45,8 @@ def scaling() -> None:
             ("Hexahedra", cube("hexahedra", ""), 28, 3), ("Tetrahedra of order 2", cube("tetrahedra", "order = 2"), 14, 3),
             ("Hexahedra of order 2", cube("hexahedra", "order = 2"), 12, 3), ("Polyhedra", polyhedra, 1500, 1),
             ("10 load steps with friction", dragged, 100, 2), ("10 steps with inertia", dynamic, 180, 2)]:
-        small, large = [run(case(n)) for n in (size, round(size * GROWTH**(1 / dimension)))]
-        row(title, small.unknowns, large.unknowns, large.each / small.each, large.bytes / large.unknowns / (small.bytes / small.unknowns))
+        ratio, large, small = compare(case(round(size * GROWTH**(1 / dimension))), case(size))
+        row(title, small.unknowns, large.unknowns, ratio, large.bytes / large.unknowns / (small.bytes / small.unknowns))
     for dimension, sizes in [(2, (150, 474)), (3, (20, 44))]:
         small, large = [measure("bodies", dimension, n, "coulomb", repeats=repeats) for n, repeats in zip(sizes, (3, 1))]
         row(f"Two bodies with friction, {dimension}D", int(small["unknowns"]), int(large["unknowns"]),
