@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "vhi/linear/detail/step_solver.hpp"
+#include "vhi/linear/detail/tuning.hpp"
 #include "vhi/petsc/detail/coarse_levels.hpp"
 #include "vhi/petsc/detail/ghosts.hpp"
 #include "vhi/solvers/detail/backend.hpp"
@@ -16,7 +17,7 @@ namespace vhi::detail {
 /// Newton's linear algebra on a distributed matrix, by KSP.
 ///
 /// A stiff site would make every coarse function that reaches it useless. So KSP gets W (A + S) W,
-/// with a diagonal W that scales the site's stiffness down to about the node's own. To GAMG
+/// with a diagonal W that scales the site's stiffness down to a few times the node's own. To GAMG
 /// that cuts the coarse functions off at the site, and its interpolation can be kept for all steps.
 /// Coulomb friction repeats that stiffness in the tangential rows, so it gets (A + S) W².
 /// No diagonal can do that for sites that tie nodes, so their stiffness has a limit instead.
@@ -114,13 +115,12 @@ class PetscBackend final : public Backend, public StepSolver {
 
  private:
   // KSP measures the preconditioned residual, which understates the error.
-  static constexpr double relative_margin = 0.5;
-  static constexpr double absolute_margin = 0.3;
+  static constexpr double relative_margin = 0.2;
+  static constexpr double absolute_margin = 0.1;
   // A tolerance that rounding lets it reach, and one that still makes it take a step.
   static constexpr double tightest = 1e-14;
   static constexpr double loosest = 0.5;
-  /// What W leaves of a site's stiffness, in units of its node's.
-  static constexpr double cut_off_stiffness = 1;
+
   /// Entries of S per unknown, below which a change of the coarse levels is cheaper than new ones.
   static constexpr double few_sites = 0.25;
 
@@ -232,9 +232,10 @@ class PetscBackend final : public Backend, public StepSolver {
 
     scaling_.setOnes(extra.size());
     for (int i = 0; i < extra.size(); ++i) {
-      if (extra[i] > cut_off_stiffness * diagonal_[i])
-        scaling_[i] = std::pow((1 + cut_off_stiffness) * diagonal_[i] / (diagonal_[i] + extra[i]),
-                               coupled ? 1 : 0.5);
+      if (extra[i] > tuning::cut_off_stiffness * diagonal_[i])
+        scaling_[i] =
+            std::pow((1 + tuning::cut_off_stiffness) * diagonal_[i] / (diagonal_[i] + extra[i]),
+                     coupled ? 1 : 0.5);
     }
     petsc::set_owned_values(x_, scaling_);
     check(MatDiagonalScale(system_, coupled ? nullptr : static_cast<Vec>(x_), x_));
