@@ -65,7 +65,7 @@ Comparison compare(const Solution& solution, const VectorField& exact,
                    const std::function<Tensor(const Point&)>& gradient);
 
 /// Against a solution on a finer mesh of the same domain, integrated on that mesh. Throws if one of
-/// its quadrature points lies outside the mesh of `solution`.
+/// its quadrature points lies outside the mesh of `solution`, or only one of the two is scalar.
 Comparison compare(const Solution& solution, const Solution& reference);
 
 /// ‖I u − uʰ‖ / ‖I u‖ in the energy of the solution's own stiffness matrix, where I u is the

@@ -113,8 +113,8 @@ class Evolution {
     set(site, detail::erase_stateful(std::move(law)));
   }
 
-  /// The state at t = 0. Both are zero by default. A velocity needs a mass. Throws unless each has
-  /// a finite entry for each unknown; only the velocity may be empty.
+  /// The state at t = 0. Both are zero by default. A velocity needs a mass. Throws unless each is
+  /// empty, or has a finite entry for each unknown.
   void set_initial(Vector u, Vector velocity = {});
 
   /// Runs from t = 0, and returns the last step, or the one that failed even when cut. Throws for a

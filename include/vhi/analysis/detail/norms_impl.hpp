@@ -94,6 +94,10 @@ VHI_INLINE Comparison compare(const Solution& solution, const VectorField& exact
 }
 
 VHI_INLINE Comparison compare(const Solution& solution, const Solution& reference) {
+  detail::require(
+      detail::Access::data(solution).components == detail::Access::data(reference).components &&
+          solution.mesh().dimension() == reference.mesh().dimension(),
+      "the two solutions are not of the same kind and dimension");
   const Probe probe(solution);
   int last = -1;
   std::optional<detail::CellField> u;

@@ -107,6 +107,7 @@ VHI_INLINE void Evolution::set(int site, detail::StatefulMaker law) {
 
 VHI_INLINE void Evolution::set_initial(Vector u, Vector velocity) {
   const int size = data_->problem.size();
+  if (u.size() == 0) u = detail::zeros(size);
   if (velocity.size() == 0) velocity = detail::zeros(size);
   detail::require(u.size() == size && velocity.size() == size && detail::all_finite(u) &&
                       detail::all_finite(velocity),
