@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(vhi VERSION 0.1.0 DESCRIPTION "Variational-hemivariational inequalities" LANGUAGES CXX)
+project(vhi VERSION 0.2.0 DESCRIPTION "Variational-hemivariational inequalities" LANGUAGES CXX)
 
 option(VHI_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(VHI_BUILD_EXAMPLES "Build the examples and the vhi program" ${PROJECT_IS_TOP_LEVEL})
@@ -29,6 +29,9 @@ endif()
 set(vhi_headers ${PROJECT_SOURCE_DIR}/include/vhi)
 include(.cmake/components.cmake)
 include(.cmake/install.cmake)
+if(PROJECT_IS_TOP_LEVEL)
+  include(.cmake/reference.cmake)
+endif()
 
 # Settings for our own programs.
 add_library(vhi_program_settings INTERFACE)

@@ -3,6 +3,7 @@
 build_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libcli11-dev libtomlplusplus-dev
   libmuparser-dev libpugixml-dev zlib1g-dev)
 test_packages=(catch2 git python3-meshio)
+peer_packages=(python3-getfem python3-scipy libopenblas-dev gmsh calculix-ccx python3-meshio python3-vtk9)
 
 # Installs those of its arguments that are missing, and says so.
 install_packages() {

@@ -12,3 +12,10 @@ write_basic_package_version_file(${PROJECT_BINARY_DIR}/vhi-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES ${PROJECT_BINARY_DIR}/vhi-config.cmake ${PROJECT_BINARY_DIR}/vhi-config-version.cmake
   .cmake/components.cmake DESTINATION ${package_folder})
+
+# `cpack` puts the installation into an archive.
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_PACKAGE_FILE_NAME vhi-${PROJECT_VERSION})
+  include(CPack)
+endif()

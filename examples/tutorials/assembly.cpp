@@ -24,9 +24,16 @@ int main() {
     model.contact(name + ".top", {.friction = vhi::coulomb(0.6), .against = "beam.bottom"});
   }
   const vhi::Solution solution = model.solve();
+  if (!solution.converged()) {
+    std::cout << solution.result.message << '\n';
+    return 1;
+  }
 
   std::cout << "the pads carry " << solution.zones[0].force.z() << " N and "
             << solution.zones[2].force.z() << " N\n";
   vhi::write_vtu("assembly.vtu", solution.data());
-  return solution.converged() ? 0 : 1;
+  vhi::write_svg("assembly.svg", solution.data(),
+                 {.title = "A beam on two rubber pads", .magnification = 1, .view = {1, -3, 0.6}});
+  vhi::write_svg("assembly_pad.svg", solution, {.title = "Under the nearer pad", .zone = 0});
+  return 0;
 }

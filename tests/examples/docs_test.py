@@ -13,7 +13,7 @@ def squeezed(code):
 
 class Docs(unittest.TestCase):
     def test_code_is_compiled(self):
-        for language, pattern in [("cpp", "*.?pp"), ("toml", "*.toml"), ("cmake", "CMakeLists.txt")]:
+        for language, pattern in [("cpp", "*.?pp"), ("toml", "*.toml"), ("cmake", "CMakeLists.txt"), ("geo", "*.geo")]:
             sources = [squeezed(path.read_text()) for folder in ["examples", "tests"] for path in (ROOT / folder).rglob(pattern)]
             for page in PAGES:
                 for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S):
@@ -26,8 +26,24 @@ class Docs(unittest.TestCase):
     def test_links(self):
         for page in PAGES:
             prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
-            for target in re.findall(r"\]\((?!https:)([^)#]+)", prose):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)", prose):
+                path = page.parent / target if target else page
+                self.assertTrue(path.exists(), f"{page.name}: {target}")
+                if anchor:
+                    headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
+                    self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], page.name)
+
+    def test_every_page_is_listed(self):
+        for page in PAGES[1:]:
+            self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
+
+    def test_every_key_of_a_case_file_is_in_the_manual(self):
+        source = "".join(path.read_text() for path in (ROOT / "examples/cli").glob("case_*.hpp"))
+        lists = re.findall(r"(?:allow\(|choice\(|keys ?=? ?)\s*\{(.*?)\}", source, re.S)
+        keys = set(re.findall(r'"(\w+)"', "".join(lists)) + re.findall(r'\["(\w+)"\]', source))
+        self.assertLessEqual({"mesh", "fields_every", "shear_toughness", "kinetic", "backward_euler", "about"}, keys)
+        section = (ROOT / "docs/case-files.md").read_text().split("## The case file")[1].split("## Output")[0]
+        self.assertEqual(keys - set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", section)))), set())
 
 
 if __name__ == "__main__":

@@ -47,6 +47,14 @@ class Tutorials(unittest.TestCase):
         self.close(computed, 0.25, 0.01)
         self.assertIn(self.output, (ROOT / "docs/tutorials.md").read_text())
 
+    def test_own_inequality(self):
+        self.numbers()
+        rows = [line.split() for line in self.output.splitlines()[2:]]
+        self.close([float(rows[-1][3]), float(rows[-1][5])], [2, 1], 0.02)
+        shown = (ROOT / "docs/walkthrough-inequality.md").read_text()
+        for row in rows:  # the number of steps may depend on the machine's rounding
+            self.assertRegex(shown, rf"{row[0]} +\d+ +" + " +".join(row[2:]))
+
     def test_bounce(self):
         top, drop, stored, work = self.numbers()
         self.assertTrue(0.9 * drop < top <= drop)

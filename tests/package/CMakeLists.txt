@@ -16,6 +16,9 @@ else()
   target_link_libraries(my_solver PRIVATE vhi::vhi)
 endif()
 
+add_executable(two_bodies EXCLUDE_FROM_ALL two_bodies.cpp)
+target_link_libraries(two_bodies PRIVATE $<IF:$<BOOL:${COMPILED}>,vhi::compiled,vhi::vhi>)
+
 if(TARGET vhi_tests OR TARGET quick_start)
   message(FATAL_ERROR "As a subproject, vhi must build neither tests nor examples")
 endif()

@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
 # Uses vhi from outside the checkout: compiled from a git URL, and header-only from an installation.
-# Usage: tests/package/run.sh BUILD_FOLDER
+# With --all, instead: two bodies with both targets, from a package and from a git URL. That takes minutes.
+# Usage: tests/package/run.sh BUILD_FOLDER [--all]
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-cmake --install "$1" --prefix "$scratch/prefix" >/dev/null
+build=$(cd "$1" && pwd)
+cmake --install "$build" --prefix "$scratch/prefix" >/dev/null
 cp -r "$root/tests/package" "$scratch/user"
 mkdir "$scratch/repository"
 cp -r "$root"/{CMakeLists.txt,LICENSE,.cmake,include} "$scratch/repository"
@@ -21,7 +23,28 @@ build_and_run() {
   build/my_solver
 }
 
+run_two_bodies() {
+  cmake --build build --parallel "$(nproc)" --target two_bodies >/dev/null
+  build/two_bodies
+}
+
+if [[ ${2:-} == --all ]]; then
+  cpack --config "$build/CPackConfig.cmake" -B packed >/dev/null
+  mkdir unpacked
+  tar -xf packed/vhi-*.tar.gz -C unpacked --strip-components=1
+  for source in "-DCMAKE_PREFIX_PATH=$scratch/unpacked" "-DVHI_REPOSITORY=file://$scratch/repository"; do
+    for compiled in OFF ON; do
+      rm -rf build
+      cmake -S user -B build "$source" -DCOMPILED=$compiled >/dev/null
+      run_two_bodies
+      echo "Two bodies are solved with ${source%%=*} and COMPILED=$compiled."
+    done
+  done
+  exit
+fi
+
 build_and_run "-DVHI_REPOSITORY=file://$scratch/repository" -DCOMPILED=ON -DCMAKE_UNITY_BUILD=ON
+run_two_bodies
 rm -rf build
 build_and_run "-DCMAKE_PREFIX_PATH=$scratch/prefix"
 [[ ! -e build/libvhi_compiled.a ]] # only a project that links it pays for it
@@ -35,7 +58,7 @@ fi
 
 cmake -S user -B build -DCOMPILED=ON >/dev/null # fails if a source of vhi::compiled was not installed
 
-if [[ -x $1/bin/vhi ]]; then
+if [[ -x $build/bin/vhi ]]; then
   prefix/bin/vhi solve prefix/share/vhi/cases/hertz.toml
   [[ -s hertz_out/solution.vtu ]]
 fi
