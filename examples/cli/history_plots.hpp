@@ -53,7 +53,8 @@ class HistoryPlots {
                                {"Displacements of the probes", "t", "displacement"},
                                {"Energies", "t", "energy"}};
     std::vector<Series> sorted = series_;
-    std::ranges::stable_sort(sorted, std::greater(), &Series::greatest);
+    std::ranges::sort(sorted, {},
+                      [](const Series& one) { return std::pair(-one.greatest, one.label); });
     std::vector<double> greatest(all.size());
     for (const Series& one : sorted) {
       greatest[one.plot] = std::max(greatest[one.plot], one.greatest);

@@ -49,8 +49,10 @@ class ReportPage {
       zones.back().push_back(rounded(solution.zones[k].max_pressure));
     }
     UniqueNames unique;
+    supports.reserve(solution.reactions.size());
     for (const auto& [name, force] : solution.reactions)
       supports.push_back(vector_row(unique(name), force, d));
+    probes.reserve(readings.size());
     for (const Reading& probe : readings)
       probes.push_back(vector_row(rounded(probe.at.x()) + ", " + rounded(probe.at.y()) +
                                       (d == 3 ? ", " + rounded(probe.at.z()) : ""),
@@ -93,7 +95,8 @@ class ReportPage {
     std::vector<ZoneTally> zones(names.size());
     for (std::size_t k = 0; k < zones.size(); ++k) zones[k].zone = static_cast<int>(k);
     for (const vhi::ContactPoint& point : solution.contact) zones[point.zone].add(point);
-    std::ranges::stable_sort(zones, std::greater(), &ZoneTally::load);
+    std::ranges::sort(zones, {},
+                      [](const ZoneTally& tally) { return std::pair(-tally.load, tally.zone); });
     if (!zones.empty()) page_.add("h2", "Contact pressure and stick zones");
     for (std::size_t k = 0; k < std::min(zones.size(), most_zones); ++k) {
       page_.add("h3", "Zone " + names[zones[k].zone]);

@@ -30,9 +30,8 @@ class ResultFiles {
     folder.commit();
     std::error_code ignored;
     std::filesystem::remove(folder.path() / "failure.json", ignored);
-    if (!fields_)
-      std::filesystem::remove(folder.path() / "report.html",
-                              ignored);  // it would tell of another run
+    // An earlier page would tell of another run.
+    if (!fields_) std::filesystem::remove(folder.path() / "report.html", ignored);
     name_leftovers();
   }
 
@@ -40,7 +39,7 @@ class ResultFiles {
   /// that were solved then go to a folder of their own. `failed` is null if no solve has failed.
   void write_failure(const vhi::Solution* failed, const RunRecord& run, toml::table& report) {
     if (steps) {
-      keep_steps(failed, run, report);
+      keep_steps(*steps, failed, run, report);
       return;
     }
     const bool earlier = folder.has_results() && exists(folder.path() / "summary.json");
@@ -89,8 +88,8 @@ class ResultFiles {
       vhi::write_svg(folder.add("tractions.svg"), vhi::traction_plot(solution));
   }
 
-  void keep_steps(const vhi::Solution* failed, const RunRecord& run, toml::table& report) {
-    StepLog& log = *steps;
+  void keep_steps(StepLog& log, const vhi::Solution* failed, const RunRecord& run,
+                  toml::table& report) {
     log.finish();
     report.insert("incomplete", true);
     if (const vhi::Solution* last = log.last()) {

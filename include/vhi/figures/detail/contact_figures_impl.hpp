@@ -47,7 +47,7 @@ inline std::string add_tractions(Plot& plot, const AnySpace& space,
     return abscissa(point) < chart.low[0] || abscissa(point) > chart.high[0] ||
            !chart.shows(point.normal);
   });
-  std::ranges::stable_sort(points, {}, abscissa);
+  std::ranges::sort(points, {}, abscissa);
   Curve pressure{"pressure" + suffix, {}, true, count(points) <= most_markers};
   Curve friction{"friction" + suffix};
   Curve stick{"sticks" + suffix, {}, false, true};

@@ -62,8 +62,8 @@ class FaceFinder {
       });
       twin == merged.end() ? merged.push_back(std::move(part)) : twin->add(part);
     }
-    std::ranges::stable_sort(merged, std::greater(),
-                             [](const ZoneFace& face) { return std::pair(face.load, face.area); });
+    std::ranges::sort(merged, std::greater(),
+                      [](const ZoneFace& face) { return std::pair(face.load, face.area); });
     while (merged.size() > 1 && merged.back().load <= negligible * merged[0].load)
       merged.pop_back();
     return merged;
