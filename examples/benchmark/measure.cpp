@@ -2,9 +2,8 @@
 //
 //     measure PROBLEM MESH N [SOLVER]
 //
-// PROBLEM  linear, tresca, coulomb, incompressible, contrast, hemisphere, adaptive, read, triad, or
-// a name
-//          from paper/problems.hpp
+// PROBLEM  linear, tresca, coulomb, incompressible, contrast, hemisphere, adaptive, read, triad,
+//          or a name from paper/problems.hpp
 //          generic, with signal, image, pipe, box_sites or box_set as the MESH
 // MESH     triangles, squares, stretched, voronoi, tetrahedra, or a mesh file
 // SOLVER   newton, proximal, or checked: Newton, compared with a solve to 1e-13

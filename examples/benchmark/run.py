@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 """Times the library beside PETSc and GetFEM, checks that the answers agree, and prints Markdown tables.
 
-run.sh builds what this needs. Name sections to run only those. All take about 25 minutes on 2 cores,
-of which `getfem` takes 10.
+run.sh builds what this needs. Name sections to run only those. All take about 45 minutes on 2 cores,
+of which `getfem` takes 15.
 """
 import argparse
 import csv
@@ -34,14 +34,13 @@ def total(run: Figures) -> float:
 
 
 def release() -> None:
-    table("Whole process", "Threads", "Seconds", "Release 0.1.0", "Ratio")
-    for case in [HERE / "signorini.toml"]:
-        for threads in [CORES, 1]:
-            # In turns, so that a drift in the machine's speed hits both alike.
-            runs = [[execute(binary, "solve", case, "--no-fields", "--out", SCRATCH, threads=threads)[1]
-                     for binary in (BIN / "vhi", released())] for _ in range(7)]
-            ours, theirs = map(statistics.median, zip(*runs))
-            row(case.stem, threads, ours, theirs, ours / theirs)
+    table("Whole process, threads", "Seconds", "Release 0.1.0", "Ratio")
+    for threads in [CORES, 1]:
+        # In turns, so that a drift in the machine's speed hits both alike.
+        runs = [[execute(binary, "solve", HERE / "signorini.toml", "--no-fields", "--out", SCRATCH, threads=threads)[1]
+                 for binary in (BIN / "vhi", released())] for _ in range(7)]
+        ours, theirs = map(statistics.median, zip(*runs))
+        row(threads, ours, theirs, ours / theirs)
 
 
 @functools.cache

@@ -37,7 +37,7 @@ def dynamic(n: int) -> str:
 
 
 def scaling() -> None:
-    table("Case", "Unknowns", "And", "Time per unknown, times", "Memory per unknown, times")
+    table("Case", "Unknowns, small", "Large", "Time per unknown, times", "Memory per unknown, times")
     for title, case, size, dimension in [
             ("Quadrilaterals", square("squares", 'space = "fem"'), 256, 2), ("Quadrilaterals, axisymmetric", axisymmetric, 256, 2),
             ("Triangles of order 2", square("triangles", 'space = "fem"\norder = 2'), 128, 2),
