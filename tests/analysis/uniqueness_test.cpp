@@ -46,6 +46,19 @@ TEST_CASE("what the theory does not cover is not guaranteed", "[analysis][quick]
           .find("does not state") != std::string::npos);
 }
 
+TEST_CASE("a material cannot state more monotonicity than it has", "[analysis][quick]") {
+  const auto check = [](double monotonicity) {
+    Elasticity body = paper::model("strong_friction", triangle_mesh({4, 4}));
+    body.material({}, {.stress = [](const Tensor& strain) -> Tensor { return 100 * strain; },
+                       .monotonicity = monotonicity});
+    return check_uniqueness(body);
+  };
+  CHECK_FALSE(check(100).guaranteed);
+  CHECK_FALSE(check(0).guaranteed);
+  for (const double stated : {1e4, infinity, std::nan("")})
+    check_refused([&] { check(stated); }, {"states the monotonicity", "it has only 100"});
+}
+
 TEST_CASE("the error bound holds for a model, linear or not", "[analysis][quick]") {
   for (const Material& material :
        {Material{.young = 2000, .poisson = 0.3}, hencky(1600, 900, 600, 0.05)}) {

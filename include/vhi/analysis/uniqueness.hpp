@@ -24,7 +24,7 @@ struct Uniqueness {
 
 /// Checks the smallness condition with ‖v‖_V = ‖ε(v)‖ in L², or ‖∇v‖ in a scalar problem. A model
 /// that depends on rates or has a cohesive law gets no guarantee. Throws if an inner solve fails,
-/// or if a law is found to fall faster than it declares.
+/// or if a law is found to fall faster, or a material to be softer, than it declares.
 Uniqueness check_uniqueness(const Model& model);
 
 /// Checks it in the energy norm, where m_A = 1. A nonlinear A needs a matrix B with

@@ -44,7 +44,8 @@ struct Material {
   /// Nonlinear: the stress for a strain, Lipschitz and strongly monotone, and zero for zero. It
   /// excludes plane stress, and virtual elements above order 1.
   std::function<Tensor(const Tensor&)> stress{};
-  /// For `stress`: its constant of strong monotonicity. Only the uniqueness check needs it.
+  /// For `stress`: its constant of strong monotonicity. Only the uniqueness check needs it, and
+  /// throws if the tangent at zero strain contradicts it.
   double monotonicity = 0;
   /// Mass per unit volume, not negative. Only dynamic steps use it; it adds no weight.
   double density = 0;

@@ -79,6 +79,30 @@ inline double lowered_ratio(double known, const Form& c, const Form& n, int size
   return low;
 }
 
+/// A material's constant of monotonicity cannot exceed that of its tangent at zero strain.
+inline void audit_monotonicity(double stated, const Form& tangent, const Form& norm, int size) {
+  constexpr double margin = 1.01;  // for the differences that give the tangent
+  if (stated <= 0 || (stated < infinity && dominates(tangent, stated / margin, norm, size))) return;
+  fail("a material states the monotonicity ", stated, ", but at zero strain it has only ",
+       lowered_ratio(infinity, tangent, norm, size));
+}
+
+/// The least constant of all cells, against the form of the norm.
+inline double least_monotonicity(const Medium& medium, const Form& norm, int size) {
+  double least = infinity;
+  Form last;
+  std::optional<double> last_stated;
+  for (int cell = 0; cell < medium.mesh().cell_count(); ++cell) {
+    const std::optional<double> stated = medium.stated_monotonicity(cell);
+    if (stated == last_stated && medium.element_form(cell).tensor == last.tensor) continue;
+    last = medium.element_form(cell);
+    last_stated = stated;
+    if (stated) audit_monotonicity(*stated, last, norm, size);
+    least = stated ? std::min(least, *stated) : lowered_ratio(least, last, norm, size);
+  }
+  return least;
+}
+
 inline NormedProblem normed(const Model& model, const Stage& stage) {
   const ModelData& data = Access::data(model);
   const Medium& medium = *data.medium;
@@ -96,16 +120,7 @@ inline NormedProblem normed(const Model& model, const Stage& stage) {
   };
   NormedProblem result = normed(step.problem(step.lasting_sites()), {});
   result.norm = matrix(1);
-  result.monotonicity = infinity;
-  Form last;
-  for (int cell = 0; cell < model.mesh().cell_count(); ++cell) {
-    if (const auto stated = medium.stated_monotonicity(cell)) {
-      result.monotonicity = std::min(result.monotonicity, *stated);
-    } else if (medium.element_form(cell).tensor != last.tensor) {
-      last = medium.element_form(cell);
-      result.monotonicity = lowered_ratio(result.monotonicity, last, form, form.components * d);
-    }
-  }
+  result.monotonicity = least_monotonicity(medium, form, form.components * d);
   if (!result.energy.matrix && result.monotonicity > 0) result.energy = matrix(result.monotonicity);
   for (int zone = 0; zone < count(data.zones); ++zone)
     result.linearised = result.linearised || step.geometry.curved_or_cornered(zone);
