@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "vhi/contact/detail/face.hpp"
+#include "vhi/detail/function_ref.hpp"
 
 namespace vhi::detail {
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <type_traits>
+
 namespace vhi::detail {
 
 /// `method(&T::name)` compiles if T has a member function of that name, whatever its signature. An

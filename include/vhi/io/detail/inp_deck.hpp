@@ -1,10 +1,9 @@
 #pragma once
 
-#include <list>
-
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>
+#include <list>
 #include <map>
 #include <optional>
 #include <string>
@@ -13,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/function_ref.hpp"
 #include "vhi/io/detail/cursor.hpp"
 #include "vhi/io/detail/read_bytes.hpp"
 

@@ -9,9 +9,10 @@
 #include "vhi/core/detail/vectors.hpp"
 #include "vhi/io/detail/colour_scale.hpp"
 #include "vhi/io/detail/raster.hpp"
-#include "vhi/io/mesh_figure.hpp"
+#include "vhi/io/figure_options.hpp"
 #include "vhi/mesh/detail/arrays.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
+#include "vhi/mesh/mesh_data.hpp"
 
 namespace vhi::detail {
 

@@ -8,10 +8,11 @@
 
 #include "vhi/laws/detail/rate_law.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/solver.hpp"
 #include "vhi/time/detail/evolution_ledger.hpp"
 #include "vhi/time/detail/step_operator.hpp"
 #include "vhi/time/detail/time_loop.hpp"
-#include "vhi/time/evolution.hpp"
+#include "vhi/time/schedule.hpp"
 
 namespace vhi::detail {
 
