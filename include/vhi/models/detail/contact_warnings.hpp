@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "vhi/models/detail/energies.hpp"
-#include "vhi/models/detail/gauss_means.hpp"
 
 namespace vhi::detail {
 
@@ -79,11 +78,11 @@ class ZoneReview {
 
   /// Gauss points outnumber the nodes. On chords they cannot all touch a curve, and share its force
   /// unevenly.
-  std::string oscillating(const Vector& u) const {
+  std::string oscillating(const Solution& solution) const {
     constexpr double grazing = 1e-2;   // of the displacement
     constexpr double most_idle = 0.2;  // for each point that carries force
     if (zone_.contact.quadrature != Quadrature::gauss || loaded_.empty()) return "";
-    const double reach = grazing * largest(u);
+    const double reach = grazing * largest(solution.result.u);
     int idle_points = 0;
     for (int k = 0; k < count(step_.contact); ++k) {
       const ContactPoint& point = contact_[k];
@@ -91,7 +90,8 @@ class ZoneReview {
           point.pressure == 0 && point.penetration > -reach)
         ++idle_points;
     }
-    if (idle_points <= most_idle * count(loaded_) + 2) return undetermined();
+    if (idle_points <= most_idle * count(loaded_) + 2)
+      return undetermined(Access::gauss_means(solution));
     return text("the pressure on ", name_,
                 " oscillates, because the Gauss points of straight facets cannot all touch a "
                 "curve; use nodal quadrature");
@@ -201,7 +201,7 @@ class ZoneReview {
  private:
   /// On a rigid limit, only the forces at the nodes are determined, and not how the Gauss points
   /// share them.
-  std::string undetermined() const {
+  std::string undetermined(const std::vector<ContactPoint>& means) const {
     constexpr double most_excess = 1.05;
     if (zone_.contact.compliance && !zone_.contact.gap) return "";
     double peak = 0;
@@ -209,7 +209,7 @@ class ZoneReview {
       if (point.zone == index_) peak = std::max(peak, point.pressure);
     }
     double greatest_mean = 0;
-    for (const ContactPoint& mean : gauss_means(step_, contact_)) {
+    for (const ContactPoint& mean : means) {
       if (mean.zone == index_) greatest_mean = std::max(greatest_mean, mean.pressure);
     }
     if (!(greatest_mean > 0 && peak > most_excess * greatest_mean)) return "";

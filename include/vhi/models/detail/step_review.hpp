@@ -72,7 +72,7 @@ class StepReview {
     for (const std::string& warning : paired.warnings) add(warning, present_);
     for (const std::string& warning : paired.lasting_warnings) add(warning, lasting_);
     add(review.missed(trial.solution.result.u), step_.stage.timed() ? lasting_ : present_);
-    add(review.oscillating(trial.solution.result.u), present_);
+    add(review.oscillating(trial.solution), present_);
     for (const std::string& warning : {review.pulls(), review.undragged(), review.unbonded(),
                                        review.worn_away(), review.skipped_wear()})
       add(warning, lasting_);
