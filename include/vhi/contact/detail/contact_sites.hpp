@@ -8,6 +8,7 @@
 #include "vhi/contact/detail/contact_geometry.hpp"
 #include "vhi/contact/detail/surface_history.hpp"
 #include "vhi/core/result.hpp"
+#include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi::detail {
 
@@ -79,9 +80,7 @@ class ContactSites {
           add(face.axes[a], floating ? std::abs(stiffness) : stiffness);
         }
       }
-      for (int a = 0; a < d_; ++a)
-        add(Point(a == 0 ? 1 : 0, a == 1 ? 1 : 0, a == 2 ? 1 : 0),
-            tether / count(geometry_.touches));
+      for (int a = 0; a < d_; ++a) add(unit_vector(a), tether / count(geometry_.touches));
     }
   }
 

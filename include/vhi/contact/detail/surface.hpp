@@ -11,6 +11,7 @@
 #include "vhi/contact/detail/traces.hpp"
 #include "vhi/contact/detail/zone.hpp"
 #include "vhi/mesh/detail/chords.hpp"
+#include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi::detail {
 
@@ -209,20 +210,6 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
   }
   return points;
 }
-
-/// The box round some points.
-struct Bounds {
-  Point low = Point(infinity, infinity, infinity);
-  Point high = -low;
-
-  void add(const Point& x) {
-    for (int a = 0; a < 3; ++a) {
-      low[a] = std::min(low[a], x[a]);
-      high[a] = std::max(high[a], x[a]);
-    }
-  }
-  double diagonal() const { return low.x() <= high.x() ? (high - low).norm() : 0; }
-};
 
 /// The diagonal of the box round a mesh's boundary.
 inline double extent_of(const Mesh& mesh) {

@@ -80,10 +80,6 @@ class ZoneChart {
   Place high{-infinity, -infinity};
 
  private:
-  static Point unit(int axis) {
-    return {axis == 0 ? 1.0 : 0, axis == 1 ? 1.0 : 0, axis == 2 ? 1.0 : 0};
-  }
-
   static std::string distance_along(const Point& direction) {
     return (name_of(direction).starts_with("(") ? "distance along " : "") + name_of(direction);
   }
@@ -91,13 +87,13 @@ class ZoneChart {
   /// As a unit vector, and as a coordinate axis if it is within 8 degrees of one.
   static Point straightened(const Point& direction) {
     const int axis = main_axis(direction);
-    if (std::abs(direction[axis]) >= 0.99 * direction.norm()) return unit(axis);
+    if (std::abs(direction[axis]) >= 0.99 * direction.norm()) return unit_vector(axis);
     return direction / std::copysign(direction.norm(), direction[axis]);
   }
 
   /// The first coordinate axis that is not the direction's main one, made normal to it.
   static Point across(const Point& direction) {
-    const Point axis = unit(main_axis(direction) == 0 ? 1 : 0);
+    const Point axis = unit_vector(main_axis(direction) == 0 ? 1 : 0);
     return straightened(axis - direction.dot(axis) * direction);
   }
 
@@ -110,7 +106,7 @@ class ZoneChart {
 
   void unroll(const std::vector<ContactPoint>& points, int dimension) {
     // The axis is normal to the normals, if they differ.
-    Point axis = dimension == 2 ? unit(2) : 1e-3 * across(straightened(points[0].normal));
+    Point axis = dimension == 2 ? unit_vector(2) : 1e-3 * across(straightened(points[0].normal));
     for (const ContactPoint& point : points) {
       const Point normal_to_both = cross(points[0].normal, point.normal);
       if (normal_to_both.norm() > axis.norm()) axis = normal_to_both;

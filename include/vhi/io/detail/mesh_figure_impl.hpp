@@ -10,6 +10,7 @@
 
 #include "vhi/io/detail/mesh_scene.hpp"
 #include "vhi/io/mesh_figure.hpp"
+#include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi {
 
@@ -189,8 +190,7 @@ class MeshPainter {
     const double x = left + 30;
     const double y = page_height() - 34;
     for (int a = 0; a < 3; ++a) {
-      const Point axis =
-          length * scene_.turned(Point(a == 0 ? 1 : 0, a == 1 ? 1 : 0, a == 2 ? 1 : 0));
+      const Point axis = length * scene_.turned(unit_vector(a));
       if (std::hypot(axis.x(), axis.y()) < length / 10) continue;
       canvas_.path(Canvas::to("M", x, y) + Canvas::to("L", x + axis.x(), y - axis.y()), "none",
                    "#333333");

@@ -76,18 +76,14 @@ class MeshScene {
     if (u == nullptr || u->rows() < mesh.dimension()) return;
     const auto moved = [&](int i) { return Point((*u)(0, i), (*u)(1, i), solid ? (*u)(2, i) : 0); };
     double most = 0;
-    Point low = points_[0];
-    Point high = low;
+    Bounds box;
     for (int i = 0; i < mesh.node_count(); ++i) {
       require(std::isfinite(moved(i).norm()), "the displacement of node ", i, " is not finite");
       most = std::max(most, moved(i).norm());
-      for (int a = 0; a < 3; ++a) {
-        low[a] = std::min(low[a], points_[i][a]);
-        high[a] = std::max(high[a], points_[i][a]);
-      }
+      box.add(points_[i]);
     }
-    const double visible =
-        0.08 * std::max({high.x() - low.x(), high.y() - low.y(), high.z() - low.z()});
+    const Point sides = box.high - box.low;
+    const double visible = 0.08 * std::max({sides.x(), sides.y(), sides.z()});
     const double wanted =
         most > 0 ? std::min(visible / most, most_stretch / greatest_stretch(moved)) : 1;
     magnification =
@@ -115,9 +111,8 @@ class MeshScene {
     eye_ = Point(view[0], view[1], view[2]);
     require(eye_.norm() > 0 && std::isfinite(eye_.norm()), "the figure's view is no direction");
     eye_ /= eye_.norm();
-    if (eye_.x() != 0 || eye_.y() != 0)
-      right_ = Point(-eye_.y(), eye_.x(), 0) / std::hypot(eye_.x(), eye_.y());
-    if (eye_.x() == 0 && eye_.y() == 0) right_ = Point(eye_.z(), 0, 0);
+    const double level = std::hypot(eye_.x(), eye_.y());
+    right_ = level > 0 ? Point(-eye_.y(), eye_.x(), 0) / level : Point(eye_.z(), 0, 0);
     up_ = cross(eye_, right_);
   }
 

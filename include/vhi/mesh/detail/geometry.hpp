@@ -16,6 +16,24 @@ inline Point cross(const Point& a, const Point& b) {
           a.x() * b.y() - a.y() * b.x()};
 }
 
+inline Point unit_vector(int axis) {
+  return {axis == 0 ? 1.0 : 0, axis == 1 ? 1.0 : 0, axis == 2 ? 1.0 : 0};
+}
+
+/// The box round some points.
+struct Bounds {
+  Point low = Point(infinity, infinity, infinity);
+  Point high = -low;
+
+  void add(const Point& x) {
+    for (int a = 0; a < 3; ++a) {
+      low[a] = std::min(low[a], x[a]);
+      high[a] = std::max(high[a], x[a]);
+    }
+  }
+  double diagonal() const { return low.x() <= high.x() ? (high - low).norm() : 0; }
+};
+
 /// Twice the signed area of a triangle in the plane.
 inline double turn(const Point& a, const Point& b, const Point& c) {
   return (b.x() - a.x()) * (c.y() - a.y()) - (b.y() - a.y()) * (c.x() - a.x());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "vhi/core/detail/tensors.hpp"
+#include "vhi/mesh/detail/geometry.hpp"
 #include "vhi/spaces/detail/constant_gradients.hpp"
 
 namespace vhi::detail {
@@ -31,7 +32,7 @@ struct PolyhedralElement {
     Polynomial result = affine_part(x, gradients, values);
     Point turn = Point::Zero();
     for (int i = 0; i < x.size() && components == 3; ++i) turn += rotation(i, values[i]);
-    for (int k = 0; k < 3; ++k) result.coefficients[k + 1] += cross(turn, axis(k));
+    for (int k = 0; k < 3; ++k) result.coefficients[k + 1] += cross(turn, unit_vector(k));
     return result;
   }
 
@@ -41,7 +42,7 @@ struct PolyhedralElement {
     values.reserve(static_cast<std::size_t>(components * components) * x.size() * x.size());
     for (int j = 0; j < x.size(); ++j) {
       for (int b = 0; b < components; ++b) {
-        const Point turn = components == 3 ? rotation(j, axis(b)) : Point(0, 0, 0);
+        const Point turn = components == 3 ? rotation(j, unit_vector(b)) : Point(0, 0, 0);
         for (int i = 0; i < x.size(); ++i) {
           const Point arm = x[i] - centre;
           Point rest = -cross(turn, arm);
@@ -59,8 +60,6 @@ struct PolyhedralElement {
   double volume = 0;
 
  private:
-  static Point axis(int k) { return {k == 0 ? 1.0 : 0, k == 1 ? 1.0 : 0, k == 2 ? 1.0 : 0}; }
-
   Eigen::Matrix3d spread_ = Eigen::Matrix3d::Zero();  ///< Σ (xᵢ − centre)(xᵢ − centre)ᵀ.
   Eigen::Matrix3d inverse_inertia_;
 };
