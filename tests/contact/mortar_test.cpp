@@ -93,8 +93,9 @@ TEST_CASE("every law passes the patch test", "[bodies][quick]") {
   PatchTest{{"hexahedra"}, {"tetrahedra"}, false, 1, {.tied = true}}.check();
 }
 
-TEST_CASE("blocks of 12 and 11 cells have a uniform pressure", "[bodies][quick]") {
-  const Mesh mesh = stacked(square_mesh({12, 4}, {2, 1}), square_mesh({11, 4}, {2, 1}));
+TEST_CASE("blocks of 12 and 11 cells have a uniform pressure", "[bodies][quick][outside]") {
+  const std::array rows = GENERATE(std::array{4, 4}, std::array{6, 5});
+  const Mesh mesh = stacked(square_mesh({12, rows[0]}, {2, 1}), square_mesh({11, rows[1]}, {2, 1}));
   for (const bool upper_is_on : {false, true}) {
     Elasticity body(Lagrange(mesh), {.young = 2e6});
     body.fix("lower.bottom");
@@ -103,7 +104,7 @@ TEST_CASE("blocks of 12 and 11 cells have a uniform pressure", "[bodies][quick]"
     const Solution solution = solved(body);
     CHECK(solution.contact.size() == (upper_is_on ? 12 : 13));
     for (const ContactPoint& point : solution.contact)
-      CHECK_THAT(point.pressure, close_to(1e5, 1e-11));
+      check_outside("patch", point.pressure, 1e5, 1e-11);
     CHECK((solution.reactions[0].force + solution.reactions[1].force).norm() < 1e-11 * 2e5);
   }
 }

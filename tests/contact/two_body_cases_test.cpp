@@ -1,17 +1,5 @@
 #include "support/bodies.hpp"
 
-TEST_CASE("blocks of 12 and of 11 cells pass a uniform pressure", "[bodies][outside]") {
-  const Mesh mesh = stacked(square_mesh({12, 6}, {2, 1}), square_mesh({11, 5}, {2, 1}));
-  for (const bool upper_is_on : {false, true}) {
-    Elasticity body(Lagrange(mesh), {.young = 2e6});
-    body.fix("lower.bottom");
-    body.fix("upper.top", {0, -0.1});
-    add_interface(body, {}, upper_is_on);
-    for (const ContactPoint& point : solved(body).contact)
-      check_outside("patch", point.pressure, 1e5, 1e-9);
-  }
-}
-
 TEST_CASE("a steel roller on aluminium has Hertz's pressure", "[bodies][outside]") {
   const Mesh block = square_mesh({70, 30}).transformed([](const Point& unit) {
     return Point(200 * std::sinh(5 * (2 * unit.x() - 1)) / std::sinh(5),
