@@ -1,5 +1,6 @@
 // Runs under mpiexec, with any number of ranks.
 
+#include <numeric>
 #include <vhi/core/detail/null_space.hpp>
 #include <vhi/petsc/problem.hpp>
 
@@ -22,17 +23,26 @@ void start_petsc() {
 /// the slabs are upright.
 struct Distributed {
   Distributed(int n, bool upright) : mesh(triangle_mesh({n, n})), order(mesh.node_count()) {
-    start_petsc();
     for (int i = 0; i < mesh.node_count(); ++i)
       order[i] = upright ? i % (n + 1) * (n + 1) + i / (n + 1) : i;  // its own inverse
-    const Problem whole = paper::body(mesh).problem();
+    distribute(paper::body(mesh).problem());
+  }
+
+  explicit Distributed(const Model& model) : mesh(model.mesh()), order(mesh.node_count()) {
+    std::iota(order.begin(), order.end(), 0);
+    distribute(model.problem());
+  }
+
+  void distribute(const Problem& whole) {
+    constexpr int row_entries = 18;
+    start_petsc();
     const SparseMatrix matrix = whole.jacobian(whole.load());
     petsc::check(MatCreate(PETSC_COMM_WORLD, a.out()));
     petsc::check(MatSetSizes(a, PETSC_DECIDE, PETSC_DECIDE, whole.size(), whole.size()));
     petsc::check(MatSetBlockSize(a, 2));
     petsc::check(MatSetType(a, MATAIJ));
-    petsc::check(MatSeqAIJSetPreallocation(a, 14, nullptr));
-    petsc::check(MatMPIAIJSetPreallocation(a, 14, nullptr, 14, nullptr));
+    petsc::check(MatSeqAIJSetPreallocation(a, row_entries, nullptr));
+    petsc::check(MatMPIAIJSetPreallocation(a, row_entries, nullptr, row_entries, nullptr));
     petsc::check(MatCreateVecs(a, u.out(), f.out()));
     petsc::check(VecDuplicate(f, x.out()));
     petsc::check(MatGetOwnershipRange(a, &first, &end));
@@ -195,6 +205,20 @@ TEST_CASE("the coordinates give the rigid-body modes without a block size of the
       VecCreateMPI(PETSC_COMM_WORLD, slabs.end - slabs.first, PETSC_DETERMINE, slabs.x.out()));
   petsc::set_owned_values(slabs.x, position);
   CHECK(slabs.problem({.gap = 0.04}).solve(slabs.u).linear_iterations() <= 1.1 * expected);
+}
+
+TEST_CASE("a distributed result that rounding has spoilt is refused") {
+  for (const double length : {10.0, 1000.0}) {
+    CAPTURE(length);
+    Elasticity beam(Lagrange(square_mesh({50, 20}, {length, 1})), Material{.young = 1000});
+    beam.fix("left", Point(0, -1, 0));
+    const Distributed slabs(beam);
+    petsc::check(PetscOptionsSetValue(nullptr, "-pc_type", "redundant"));  // a factorisation
+    const Result result = petsc::Problem(slabs.a, slabs.f, slabs.x).solve(slabs.u);
+    petsc::check(PetscOptionsClearValue(nullptr, "-pc_type"));
+    CHECK(result.converged() == (length == 10));
+    CHECK(result.converged() == (result.message.find("rounding") == std::string::npos));
+  }
 }
 
 TEST_CASE("trouble on one rank ends all ranks with one message") {

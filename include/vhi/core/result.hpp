@@ -15,7 +15,7 @@ enum class Status : std::uint8_t {
   converged,        ///< Each part of the `Residual` is within the tolerance.
   iteration_limit,  ///< It is not. Constraints that contradict each other end here too.
   no_equilibrium,   ///< The load drives a motion that nothing resists.
-  breakdown,        ///< A linear system had no solution, or a number was not finite.
+  breakdown,  ///< A linear system had no solution, a number was not finite, or rounding prevails.
 };
 
 /// The iteration that solves a problem. See docs/solvers.md.
@@ -74,7 +74,7 @@ struct Result {
   std::vector<bool> active{};
   Status status = Status::iteration_limit;  ///< Check it before you use u.
   std::string message{};                    ///< Why the solver did not converge.
-  Residual residual{};                      ///< Of u and the multipliers.
+  Residual residual{};                      ///< Of u, its remainder and the multipliers.
   std::vector<Iteration> history{};         ///< An entry for each iteration.
   /// The method that produced u. It differs from `Options::method` if Newton's handed over.
   Method method = Method::newton;
@@ -82,6 +82,9 @@ struct Result {
   Vector motion{};
   /// The start's branch of solutions has ended, as when an adhesive breaks, and u lies on another.
   bool jumped = false;
+  /// What u lacks of the solution beyond its last digit, which a very slender body's reactions
+  /// depend on. Empty unless the solve needed more digits.
+  Vector remainder{};
 
   /// Whether the status is `Status::converged`.
   bool converged() const { return status == Status::converged; }

@@ -105,7 +105,10 @@ class Problem {
         });
       };
     }
-    Result result = detail::newton(backend, backend, local, guarded);
+    detail::RoundingWatch watch;
+    Result result = detail::newton(backend, backend, local, guarded, {}, &watch);
+    if (result.converged() && watch.doubt.motion > detail::tuning::most_blur)
+      result = detail::refused_for_rounding(std::move(result), watch.doubt.motion);
     agree(comm, [&] {
       if (law_error) std::rethrow_exception(law_error);
     });

@@ -18,12 +18,24 @@ struct LowerOrder {
   std::vector<char> fixed;  ///< The unknowns that take no part.
 };
 
+/// The product with a matrix, to more digits than a sum of its rounded entries has.
+class SharpProduct {
+ public:
+  virtual ~SharpProduct() = default;
+
+  virtual Vector times(const Vector& v) const = 0;
+  /// The share of v's energy that may still be rounding.
+  virtual double blur(const Vector& v) const = 0;
+};
+
 /// The Jacobian of A at one point, or a stand-in for it.
 struct Tangent {
   std::shared_ptr<const BlockMatrix> matrix;
   bool symmetric = true;
   std::shared_ptr<const Vector> diagonal;
   std::shared_ptr<const LowerOrder> lower_order{};  ///< If known, multigrid coarsens to it first.
+  /// If given, the matrix is only a preconditioner for it.
+  std::shared_ptr<const SharpProduct> sharp{};
 };
 
 inline Tangent make_tangent(BlockMatrix matrix, bool symmetric) {
@@ -45,6 +57,13 @@ inline Tangent symmetric_part(const Tangent& tangent) {
   return make_tangent(std::move(sum), true);
 }
 
+/// A near a point: its value, and its Jacobian with a sharp product. The value includes the forces
+/// of the prescribed unknowns and of the past, which are otherwise part of the load.
+struct Expansion {
+  Vector force{};
+  Tangent tangent{};
+};
+
 /// A with its type erased, so that the solvers are compiled once.
 struct AnyOperator {
   int size = 0;
@@ -52,6 +71,8 @@ struct AnyOperator {
   std::function<Tangent(const Vector&)> tangent{};
   bool linear = false;
   bool differentiable = true;  ///< If not, `tangent` is only a metric.
+  /// Given by an operator that knows more than its assembled matrix; see `expansion_of`.
+  std::function<Expansion(const Vector&)> expand{};
 };
 
 inline AnyOperator linear_operator(const Tangent& tangent) {

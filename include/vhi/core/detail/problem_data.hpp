@@ -24,7 +24,15 @@ struct ProblemData {
   double firmest = infinity;
   /// In a model's problem, flags the unknowns whose rows are diagonal and carry a prescribed value.
   std::shared_ptr<const std::vector<char>> prescribed{};
+  /// With time terms, the applied load before their known part was taken off.
+  Vector outer_load{};
 };
+
+/// What balances the force of an `Expansion`.
+inline const Vector& external_load(const ProblemData& problem) {
+  if (problem.outer_load.size() > 0) return problem.outer_load;
+  return problem.applied_load.size() > 0 ? problem.applied_load : problem.load;
+}
 
 inline void check_site(const ProblemData& problem, int site) {
   require(site >= 0 && site < problem.sites.size(), "there is no site ", site);

@@ -97,8 +97,9 @@ VHI_INLINE void Problem::set_load(Vector load) {
   detail::check_size(*data_, load);
   detail::check_load(load);
   // The change counts as an applied force, so the part that carries prescribed values stays apart.
-  for (int i = 0; i < data_->applied_load.size(); ++i)
-    data_->applied_load[i] += load[i] - data_->load[i];
+  for (Vector* part : {&data_->applied_load, &data_->outer_load}) {
+    for (int i = 0; i < part->size(); ++i) (*part)[i] += load[i] - data_->load[i];
+  }
   data_->load = std::move(load);
 }
 

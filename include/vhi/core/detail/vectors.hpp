@@ -45,6 +45,14 @@ inline void add_scaled(Vector& y, double factor, const Vector& x) {
                [to = y.data(), from = x.data(), factor](int i) { to[i] += factor * from[i]; });
 }
 
+/// u, but with the given values where it is fixed.
+inline Vector with_values(Vector u, std::span<const char> fixed, const Vector& values) {
+  for (int i = 0; i < u.size(); ++i) {
+    if (fixed[i] != 0) u[i] = values[i];
+  }
+  return u;
+}
+
 /// The maximum norm.
 inline double largest(const Vector& v) {
   double result = 0;

@@ -7,9 +7,14 @@ namespace vhi::detail::tuning {
 // Choosing a solver.
 /// Up to this many unknowns, a factorisation is cheaper than a hierarchy.
 inline constexpr int direct_size = 4000;
-/// Beyond these sizes, the fill of a factorisation costs more than any number of cycles.
+/// Beyond these sizes, the fill of a compact body's factorisation costs more than any number of
+/// cycles.
 inline constexpr int affordable_size = 1'000'000;
 inline constexpr int affordable_size_3d = 50'000;
+/// Between the two, a factorisation may take so many operations for each entry of the matrix, which
+/// is the time of some 500 cycles, and one triangle of it this share of the memory.
+inline constexpr double affordable_operations = 3e4;
+inline constexpr double affordable_memory = 0.2;
 /// Cycles for one step after which a factorisation would have been cheaper.
 inline constexpr int cycles_before_fallback = 150;
 /// The same if J can be condensed on the sites, so that it is factorised only once: this share of
@@ -25,6 +30,20 @@ inline constexpr int most_cycles = 1000;
 /// Multigrid factorises the nodes that stiff sites tie together. Beyond this share, all may as well
 /// be.
 inline constexpr double most_stiff_share = 0.6;
+
+// Conjugate directions with a sharp product.
+/// Each mode that rounding has spoilt takes about one. So many are tried, and so many kept.
+inline constexpr int most_directions = 100;
+inline constexpr int kept_directions = 30;
+/// They end with one that adds this share to the solution, if they come from a factorisation.
+inline constexpr double exact_direction = 1e-6;
+/// Multigrid solves for one no better than this.
+inline constexpr double finest_direction = 1e-3;
+/// The shares by which a diagonal is raised to make up for rounding. Each mode that is softer than
+/// that is spoilt, so it starts at a few rounding errors.
+inline constexpr double least_shift = 1e-15;
+inline constexpr double shift_growth = 4;
+inline constexpr double greatest_shift = 1e-12;
 
 // Coarsening.
 /// A level this small is factorised in less time than a sweep on a fine one takes.

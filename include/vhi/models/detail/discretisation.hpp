@@ -2,7 +2,6 @@
 
 #include <memory>
 #include <mutex>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -30,6 +29,23 @@ struct Discretisation {
   std::shared_ptr<const Structure> structure;
   Tangent stiffness;  ///< With the prescribed unknowns cut loose.
   Lifting lifting;
+
+  /// They are made when first needed. Several threads may ask.
+  std::shared_ptr<const CellMatrices> cell_matrices() const {
+    const std::scoped_lock lock(mutex_);
+    if (!cells_) cells_ = std::make_shared<const CellMatrices>(medium->cell_matrices());
+    return cells_;
+  }
+
+  /// Null if nothing has needed them yet.
+  std::shared_ptr<const CellMatrices> kept_cell_matrices() const {
+    const std::scoped_lock lock(mutex_);
+    return cells_;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  mutable std::shared_ptr<const CellMatrices> cells_;
 };
 
 /// Keeps a model's last discretisation. It checks what it was made for, so no edit can leave it
@@ -58,79 +74,5 @@ class DiscretisationCache {
   mutable std::mutex mutex_;
   mutable std::shared_ptr<const Discretisation> last_;
 };
-
-/// A(u) for a nonlinear medium. It reads the prescribed values in place of u's, and is a spring in
-/// their rows. Subtracting its value at zero leaves the load with the size that it has in the
-/// linear case.
-class NonlinearForces {
- public:
-  NonlinearForces(std::shared_ptr<const Discretisation> discretisation, Vector values)
-      : discretisation_(std::move(discretisation)),
-        medium_(*discretisation_->medium),
-        fixed_(discretisation_->fixed),
-        spring_(*discretisation_->stiffness.diagonal),
-        values_(std::move(values)),
-        at_zero_(zeros(medium_.size())) {
-    Vector force;
-    apply(zeros(medium_.size()), force);
-    at_zero_ = std::move(force);
-  }
-
-  /// What the prescribed values add to the load.
-  Vector lift() const {
-    Vector load(medium_.size());
-    for (int i = 0; i < load.size(); ++i)
-      load[i] = fixed_[i] != 0 ? spring_[i] * values_[i] : -at_zero_[i];
-    return load;
-  }
-
-  void apply(const Vector& u, Vector& out) const {
-    const Vector v = held(u);
-    out = zeros(u.size());
-    for (int cell = 0; cell < medium_.mesh().cell_count(); ++cell)
-      medium_.add_internal_forces(cell, v, out);
-    for (int i = 0; i < u.size(); ++i)
-      out[i] = fixed_[i] != 0 ? spring_[i] * u[i] : out[i] - at_zero_[i];
-  }
-
-  Tangent tangent(const Vector& u) const {
-    const Vector v = held(u);
-    const auto fill = [&](int cell, std::span<double> matrix) {
-      medium_.fill_tangent(cell, v, matrix);
-    };
-    BlockMatrix a = assemble(*medium_.space, medium_.components, fill, false);
-    eliminate(a, fixed_);
-    for (int i = 0; i < u.size(); ++i) {
-      if (fixed_[i] != 0) a.entry(i, i) = spring_[i];
-    }
-    Tangent tangent = make_tangent(std::move(a));
-    tangent.lower_order = discretisation_->stiffness.lower_order;
-    return tangent;
-  }
-
- private:
-  Vector held(Vector u) const {
-    for (int i = 0; i < u.size(); ++i) u[i] = fixed_[i] != 0 ? values_[i] : u[i];
-    return u;
-  }
-
-  std::shared_ptr<const Discretisation> discretisation_;
-  const Medium& medium_;
-  const std::vector<char>& fixed_;
-  const Vector& spring_;
-  Vector values_;
-  Vector at_zero_;
-};
-
-/// A, and what the prescribed values add to the load.
-inline std::pair<AnyOperator, Vector> make_operator(
-    const std::shared_ptr<const Discretisation>& discretisation, const Vector& values) {
-  if (discretisation->medium->linear())
-    return {linear_operator(discretisation->stiffness), discretisation->lifting.load(values)};
-  const auto a = std::make_shared<const NonlinearForces>(discretisation, values);
-  return {AnyOperator{count(values), [a](const Vector& u, Vector& out) { a->apply(u, out); },
-                      [a](const Vector& u) { return a->tangent(u); }},
-          a->lift()};
-}
 
 }  // namespace vhi::detail

@@ -47,6 +47,8 @@ inline double nonlinear_strain_energy(const Medium& medium, const Vector& u) {
 inline double strain_energy(const Step& step, const Vector& u, const Vector& at_supports) {
   if (!step.model.medium->linear()) return nonlinear_strain_energy(*step.model.medium, u);
   const auto discretisation = step.discretisation();
+  if (const auto cells = discretisation->kept_cell_matrices())
+    return std::max(0.0, dot(u, cells->times(u)) / 2);
   Vector force;
   double twice = multiply(*discretisation->stiffness.matrix, u, force);
   for (const auto& [row, column, factor] : discretisation->lifting.entries) {

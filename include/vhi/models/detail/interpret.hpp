@@ -28,8 +28,12 @@ class Interpreter {
                 count(result.active) >= sites_.size(),
             "the result does not belong to this model: it has ", result.u.size(), " unknowns and ",
             result.multipliers.size(), " multipliers");
-    for (int i = 0; i < result.u.size(); ++i) {
-      if (step_.prescribed.fixed[i] != 0) result.u[i] = step_.prescribed.values[i];
+    const std::vector<char>& fixed = step_.prescribed.fixed;
+    result.u = with_values(std::move(result.u), fixed, step_.prescribed.values);
+    if (result.remainder.size() > 0) {
+      require(result.remainder.size() == result.u.size(), "the result's remainder has ",
+              result.remainder.size(), " entries for ", result.u.size(), " unknowns");
+      result.remainder = with_values(std::move(result.remainder), fixed, zeros(count(fixed)));
     }
     read_contact(result);
     if (result.status == Status::no_equilibrium && result.motion.size() == result.u.size())
@@ -45,7 +49,7 @@ class Interpreter {
     solution.time = step_.stage.time;
     add_contact(solution);
     Access::gauss_means(solution) = gauss_means(step_, contact_);
-    const Vector internal = forces_at_supports(solution.result.u);
+    const Vector internal = forces_at_supports(solution.result);
     History& next = trial.history;
     if (step_.in_time != nullptr && solution.converged())
       trial.motion() = step_.in_time->finish(sites_, solution.result);
@@ -124,7 +128,7 @@ class Interpreter {
   }
 
   /// A(u) with nothing prescribed. It is complete at the prescribed unknowns only.
-  Vector forces_at_supports(const Vector& u) const {
+  Vector forces_at_supports(const Result& result) const {
     const Lists& cells_at = topology_of(medium_.mesh()).cells_at;
     std::vector<int> cells;
     for (const Support& support : model_.supports) {
@@ -134,8 +138,9 @@ class Interpreter {
       }
     }
     sort_unique(cells);
-    Vector force = zeros(u.size());
-    for (const int cell : cells) medium_.add_internal_forces(cell, u, force);
+    Vector force = zeros(result.u.size());
+    for (const int cell : cells)
+      medium_.add_internal_forces(cell, result.u, force, result.remainder);
     return force;
   }
 

@@ -9,10 +9,12 @@
 #include <vector>
 
 #include "vhi/models/detail/cell_field.hpp"
+#include "vhi/models/detail/cell_matrices.hpp"
 #include "vhi/models/detail/cell_response.hpp"
 #include "vhi/models/detail/constitutive.hpp"
 #include "vhi/models/detail/rheology.hpp"
 #include "vhi/spaces/detail/assembly.hpp"
+#include "vhi/spaces/detail/rigid_cell.hpp"
 
 namespace vhi::detail {
 
@@ -109,19 +111,38 @@ class Medium {
     return assemble(*space, components, fill, true);
   }
 
-  /// forces += the cell's part of A(u), with nothing prescribed.
-  void add_internal_forces(int cell, const Vector& u, Vector& forces) const {
-    const auto nodes = space->cell_nodes(cell);
-    const int n = count(nodes) * components;
-    const auto unknown = [&](int i) { return nodes[i / components] * components + i % components; };
-    if (!linear()) {
-      const std::vector<double> own = nonlinear_forces(cell, u);
-      for (int i = 0; i < n; ++i) forces[unknown(i)] += own[i];
-      return;
+  /// The same cell by cell.
+  CellMatrices cell_matrices() const {
+    const auto fill = [&](int cell, std::span<double> matrix) {
+      cell_stiffness(*space, cell, element_form(cell), matrix);
+    };
+    return {space, components, fill, true};
+  }
+
+  /// forces += the cell's part of A(u), with nothing prescribed. It has no error from the cell's
+  /// rigid motion. `remainder` is as in `Result`.
+  void add_internal_forces(int cell, const Vector& u, Vector& forces,
+                           const Vector& remainder = {}) const {
+    const RigidCell rigid(*space, cell, components);
+    std::vector<double> strained;
+    rigid.deformation(u, strained);
+    if (remainder.size() > 0) {
+      std::vector<double> finer;
+      rigid.deformation(remainder, finer);
+      for (int i = 0; i < count(finer); ++i) strained[i] += finer[i];
     }
-    std::vector<double> matrix(static_cast<std::size_t>(n) * n);
-    cell_stiffness(*space, cell, element_form(cell), matrix);
-    for (int e = 0; e < n * n; ++e) forces[unknown(e % n)] += matrix[e] * u[unknown(e / n)];
+    std::vector<double> own;
+    if (linear()) {
+      std::vector<double> matrix(strained.size() * strained.size());
+      cell_stiffness(*space, cell, element_form(cell), matrix);
+      multiply_cell(matrix, strained, own);
+    } else {
+      std::vector<Point> values(strained.size() / components, Point::Zero());
+      for (int i = 0; i < count(strained); ++i)
+        values[i / components][i % components] = strained[i];
+      own = nonlinear_forces(cell, values);
+    }
+    rigid.add_balanced(own, forces);
   }
 
   /// The derivative of those forces.
@@ -156,9 +177,8 @@ class Medium {
       add(-rheology(cell).share(creep.times[j]), creep.delayed[j]);
   }
 
-  std::vector<double> nonlinear_forces(int cell, const Vector& u) const {
+  std::vector<double> nonlinear_forces(int cell, std::span<const Point> values) const {
     const CellResponse response(*space, cell, element_form(cell));
-    const std::vector<Point> values = values_in(cell, u);
     const std::vector<Tensor> gradients = response.element.gradients(values, false);
     std::vector<double> forces = response.stabilising_forces(values);
     for (int q = 0; q < count(gradients); ++q)

@@ -11,13 +11,6 @@
 
 namespace vhi::detail {
 
-/// Component a of mode k at a point: the translations come first, then the rotations.
-inline double rigid_mode(int components, int k, int a, const Point& x) {
-  if (k < components) return k == a ? 1 : 0;
-  const int axis = components == 2 ? 2 : k - 3;
-  return a == axis ? 0 : a == (axis + 1) % 3 ? -x[(axis + 2) % 3] : x[(axis + 1) % 3];
-}
-
 /// The nodes of each connected body.
 inline Lists find_bodies(const AnySpace& space) {
   DisjointSets sets(space.size());

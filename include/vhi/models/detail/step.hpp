@@ -13,6 +13,7 @@
 #include "vhi/core/result.hpp"
 #include "vhi/models/detail/free_assemblies.hpp"
 #include "vhi/models/detail/model_data.hpp"
+#include "vhi/models/detail/model_operator.hpp"
 #include "vhi/time/detail/motion.hpp"
 
 namespace vhi::detail {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -76,6 +77,8 @@ class TimeModel {
   ScaledMatrix stiffness;     ///< Only with a tolerance.
 
  private:
+  using Factor = std::function<double(const Rheology&)>;
+
   /// Each has a vector and perhaps a matrix.
   static constexpr int most_times = 32;
 
@@ -145,21 +148,29 @@ class TimeModel {
   }
 
   /// The stiffness with a factor for each cell. Uniform factors share one matrix.
-  ScaledMatrix weighted(FunctionRef<double(const Rheology&)> factor) {
+  ScaledMatrix weighted(const Factor& factor) {
     const double first = factor(medium_.rheology(0));
     bool uniform = true;
     for (int cell = 1; cell < model_.mesh().cell_count() && uniform; ++cell)
       uniform = factor(medium_.rheology(cell)) == first;
-    if (uniform) {
-      if (!whole_) whole_ = shared(medium_.stiffness());
-      return {whole_.matrix, first};
-    }
-    const auto fill = [&](int cell, std::span<double> matrix) {
-      cell_stiffness(model_.space(), cell, medium_.element_form(cell), matrix);
-      const double own = factor(medium_.rheology(cell));
+    if (!uniform) return assembled(factor);
+    if (!whole_) whole_ = assembled([](const Rheology& /*own*/) { return 1.0; });
+    return {whole_.matrix, first, whole_.cellwise};
+  }
+
+  ScaledMatrix assembled(const Factor& factor) const {
+    const auto fill = [medium = model_.medium, factor](int cell, std::span<double> matrix) {
+      cell_stiffness(*medium->space, cell, medium->element_form(cell), matrix);
+      const double own = factor(medium->rheology(cell));
       for (double& entry : matrix) entry *= own;
     };
-    return shared(assemble(model_.space(), medium_.components, fill, true));
+    const auto by_cells = [fill, space = medium_.space, m = medium_.components] {
+      return
+          [cells = CellMatrices(space, m, fill, true)](const Vector& v) { return cells.times(v); };
+    };
+    ScaledMatrix result = shared(assemble(model_.space(), medium_.components, fill, true));
+    result.cellwise = std::make_shared<CellwiseProduct>(CellwiseProduct{by_cells});
+    return result;
   }
 
   const ModelData& model_;

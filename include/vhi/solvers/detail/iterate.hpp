@@ -1,51 +1,19 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <vector>
 
+#include "vhi/core/detail/compensated.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/result.hpp"
 #include "vhi/solvers/detail/backend.hpp"
 #include "vhi/solvers/detail/kernel_basis.hpp"
 #include "vhi/solvers/detail/line_search.hpp"
+#include "vhi/solvers/detail/measures.hpp"
 #include "vhi/solvers/detail/site_state.hpp"
 
 namespace vhi::detail {
-
-/// What the residuals are made of. Forces are squared norms.
-struct Measures {
-  double unbalanced = 0;
-  double reaction = 0;  ///< The sites' force.
-  double defect = 0;    ///< The force that would move z to p.
-  double update = 0;    ///< The force of μ − λ.
-  double terms = 0;     ///< The forces whose rounding errors enter the others.
-  double active = 0;    ///< The number of sites on a kink.
-  double reach = 0;     ///< The largest |u|.
-  double miss = 0;      ///< The largest |z − p|², as a displacement.
-
-  void add(const Measures& other) {
-    for (const auto member : sums) this->*member += other.*member;
-    reach = std::max(reach, other.reach);
-    miss = std::max(miss, other.miss);
-  }
-
-  /// Over all processes.
-  void combine(const Backend& backend) {
-    std::array<double, sums.size()> totals{};
-    for (int k = 0; k < count(sums); ++k) totals[k] = this->*sums[k];
-    backend.sum(totals);
-    for (int k = 0; k < count(sums); ++k) this->*sums[k] = totals[k];
-    std::array greatest{reach, miss};
-    backend.max(greatest);
-    reach = greatest.front();
-    miss = greatest.back();
-  }
-
-  static constexpr std::array sums{&Measures::unbalanced, &Measures::reaction, &Measures::defect,
-                                   &Measures::update,     &Measures::terms,    &Measures::active};
-};
 
 /// A point (u, λ) with its residuals. Forces are measured in the norm of A's inverse diagonal, so
 /// that neither units nor a jump in stiffness distort them.
@@ -70,7 +38,7 @@ class Iterate {
     if (state.trial.size() == 0) state.trial.setZero(sites_.rows());
     state.frozen = false;
     linearise();
-    if (backend_.serial && backend_.linear && initial_u.size() == 0) {
+    if (backend_.serial && backend_.linear && initial_u.size() == 0 && !sharp()) {
       internal = zeros(f.size());
       state.trace(u);
     } else {
@@ -78,6 +46,7 @@ class Iterate {
     }
     const double whole = std::sqrt(backend_.total(squared(f)));
     const Vector& applied = problem_.applied_load;
+    applied_norm_ = applied.size() > 0 ? std::sqrt(squared(applied)) : whole;
     start_norm_ = std::sqrt(backend_.total(squared(internal)));
     if (whole == 0) start_norm_ = std::max(start_norm_, misfit_force());
     load_norm_ = whole;
@@ -86,15 +55,42 @@ class Iterate {
       load_norm_ = tuning::fallback_scale * start_norm_;
       load_reach_ = tuning::fallback_scale * largest(u);
     } else if (applied.size() > 0) {
-      load_norm_ = std::max(std::sqrt(squared(applied)), tuning::fallback_scale * whole);
+      load_norm_ = std::max(applied_norm_, tuning::fallback_scale * whole);
     }
     for (int i = 0; i < f.size(); ++i)
       load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i]);
+    if (sharp()) load_norm_ = whole + least_force(squared_terms());
+  }
+
+  /// Whether A is affine and has a sharp product. A(u) and γu then follow the moves of u, so that
+  /// the rounding of u does not enter them.
+  bool sharp() const { return backend_.tangent.sharp != nullptr; }
+
+  /// Σ d u²: the square of the forces that cancel in A(u).
+  double squared_terms() const {
+    const Vector& d = diagonal();
+    return parallel_sum(count(d), [&](int i) { return d[i] * u[i] * u[i]; });
+  }
+
+  /// u += step × direction.
+  void move(double step, const Vector& direction) {
+    if (!sharp()) {
+      add_scaled(u, step, direction);
+      refresh();
+      return;
+    }
+    parallel_for(count(u),
+                 [&](int i) { add_with_remainder(u[i], remainder_[i], step * direction[i]); });
+    const Vector change = backend_.tangent.sharp->times(direction);
+    add_scaled(internal, step, change);
+    added_ += std::abs(step) * std::sqrt(squared(change));
+    state.follow(step, direction);
   }
 
   /// Takes the Jacobian at u.
   void linearise() {
     backend_.linearise(u);
+    state.sharp = sharp();
     const Vector& d = diagonal();
     allocate(weight_, d.size());
     parallel_for(count(d), [&](int i) { weight_[i] = 1 / d[i]; });
@@ -112,6 +108,8 @@ class Iterate {
   /// Recomputes A(u) and γu.
   void refresh() {
     backend_.apply(u, internal);
+    added_ = 0;
+    if (sharp()) remainder_ = zeros(u.size());
     if (kernel.size() > 0 && backend_.serial) drop_false_resultant();
     state.trace(u);
   }
@@ -119,6 +117,7 @@ class Iterate {
   /// Asks the laws, and computes the residuals.
   void evaluate() {
     state.respond();
+    if (sharp()) reach = largest(u);
     const int size = count(u);
     if (contact_.size() != size || !backend_.serial) contact_ = zeros(size);
     for (const int unknown : sites_.unknown) contact_[unknown] = 0;
@@ -139,10 +138,18 @@ class Iterate {
 
     // A(u) is not known better than ε D|u|. The scale makes room for that, within limits.
     const double forces = load_norm_ + std::sqrt(all.reaction) + global_norm;
-    const double noise = tuning::rounding_errors * epsilon * std::sqrt(all.terms);
-    scale =
-        forces + std::min(noise, tuning::most_noise * std::max(forces, start_norm_)) / tolerance;
-    drowned = noise > tuning::most_noise * std::max(forces, start_norm_);
+    const double noise = tuning::rounding_errors * epsilon * std::sqrt(all.terms + all.site_terms);
+    const double room = tuning::most_noise * std::max(forces, start_norm_);
+    scale = forces + std::min(noise, room) / tolerance;
+    if (sharp()) {
+      const double site_noise = tuning::rounding_errors * epsilon * std::sqrt(all.site_terms);
+      scale = forces + least_force(all.terms) +
+              std::min(site_noise, tuning::most_noise * forces) / tolerance;
+    }
+    drowned = noise > room;
+    drifted_ = epsilon * added_ > tuning::harmless_rounding * (forces + least_force(all.terms));
+    const double real_forces = applied_norm_ + std::sqrt(all.reaction);
+    contact_blur = all.reaction > 0 ? epsilon * std::sqrt(all.terms) / real_forces : 0;
     reach = all.reach;
     unbalanced_norm = std::sqrt(all.unbalanced);
     update_norm = std::sqrt(all.update);
@@ -150,7 +157,7 @@ class Iterate {
     const auto ratio = [](double error, double unit) { return error == 0 ? 0 : error / unit; };
     residual = {ratio(unbalanced_norm, scale), ratio(std::sqrt(all.defect), scale),
                 ratio(std::sqrt(all.miss), reach)};
-    finite = std::isfinite(all.unbalanced + all.defect + all.terms);
+    finite = std::isfinite(all.unbalanced + all.defect + noise);
   }
 
   /// Whether the iterate is a solution, by residuals computed afresh with the kinks hit exactly.
@@ -158,11 +165,15 @@ class Iterate {
   /// undone.
   bool confirm() {
     if (!(residual.max() <= tolerance)) return false;
-    if (confirmations_++ < tuning::most_snaps) snap(false);
+    if (confirmations_++ < tuning::most_snaps) {
+      const Vector before = sharp() ? u : Vector();
+      snap(false);
+      for (int i = 0; i < before.size(); ++i) remainder_[i] += before[i] - u[i];
+    }
     backend_.share(u);
     state.trial = state.multiplier;
     state.frozen = false;
-    refresh();
+    if (!sharp() || drifted_) refresh();
     evaluate();
     return finite && residual.max() <= tolerance;
   }
@@ -193,6 +204,7 @@ class Iterate {
 
   void report(Result& result) const {
     assign(result.u, u);
+    result.remainder = remainder_;
     result.multipliers = state.multiplier;
     result.residual = residual;
     result.active.resize(sites_.size());
@@ -263,12 +275,18 @@ class Iterate {
   double reach = 0;        ///< The displacement that they are relative to.
   double global_norm = 0;  ///< Of the force of a Φ or K that is kept apart from the sites.
   double unbalanced_norm = 0;
-  double update_norm = 0;  ///< Of μ − λ.
+  double update_norm = 0;   ///< Of μ − λ.
+  double contact_blur = 0;  ///< The rounding of A(u) over the forces, if the sites have any.
   int active_sites = 0;
   bool finite = true;
   bool drowned = false;  ///< u is so large that rounding hides the forces.
 
  private:
+  /// With a sharp product, a scale for when there are no forces: far below what rounding u causes.
+  static double least_force(double squared_terms) {
+    return tuning::fallback_scale * epsilon * std::sqrt(squared_terms);
+  }
+
   /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,
   /// that would be a load. Anything larger stays, so that a wrong kernel is not hidden.
   void drop_false_resultant() {
@@ -308,11 +326,19 @@ class Iterate {
       const double firm = 1 / (state.step[i] * state.step[i] * state.stiffness[i]);
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
         const double squared_defect = state.defect[r] * state.defect[r];
-        const double size_of_z = std::abs(state.z[r]) + std::abs(sites_.offset[r]);
         const double norm = sites_.squared_norm(r);
-        part.defect += w * state.stiffness[i] * squared_defect;
+        double size_of_z = std::abs(state.z[r]) + std::abs(sites_.offset[r]);
+        double defect = std::abs(state.defect[r]);
+        if (state.sharp) {
+          // A defect within the rounding of γu is a change of the offset in its last digit.
+          const double rounding =
+              tuning::rounding_errors * epsilon * (size_of_z + reach * std::sqrt(norm));
+          defect = std::max(0.0, defect - rounding);
+          size_of_z = state.multiplier[r] != 0 && !state.on_kink(i) ? std::abs(state.z[r]) : 0;
+        }
+        part.defect += w * state.stiffness[i] * (defect * defect);
         part.update += w * firm * squared_defect;
-        if (!state.penalised) part.terms += w * firm * size_of_z * size_of_z;
+        if (!state.penalised) part.site_terms += w * firm * size_of_z * size_of_z;
         part.miss = std::max(part.miss, norm > 0 ? squared_defect / norm : squared_defect);
       }
       part.active += state.on_kink(i) ? 1 : 0;
@@ -324,10 +350,14 @@ class Iterate {
   const Sites& sites_;
   Vector weight_;
   Vector contact_;
+  Vector remainder_;  ///< If sharp: what u lacks of the point that A(u) and γu belong to.
   double load_norm_ = 0;
-  double start_norm_ = 0;  ///< Of A(u) at the start.
+  double applied_norm_ = 0;  ///< Of the load without what carries prescribed values.
+  double start_norm_ = 0;    ///< Of A(u) at the start.
   double load_reach_ = 0;
   int confirmations_ = 0;
+  double added_ = 0;      ///< The norms of what moves have added to A(u) since it was computed.
+  bool drifted_ = false;  ///< Their rounding matters.
 };
 
 /// The stiffness d that A's Jacobian at u opposes to each site.

@@ -9,6 +9,7 @@
 #include "vhi/solvers/detail/newton.hpp"
 #include "vhi/solvers/detail/penalty_path.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/rounding_probe.hpp"
 #include "vhi/solvers/detail/stepper.hpp"
 
 namespace vhi::detail {
@@ -23,9 +24,10 @@ namespace vhi::detail {
 /// together take the penalty path instead. See docs/solvers.md.
 class Newton {
  public:
-  Newton(Backend& backend, StepSolver& solver, const ProblemData& problem)
+  Newton(Backend& backend, StepSolver& solver, const ProblemData& problem, RoundingWatch* watch)
       : backend_(backend),
         problem_(problem),
+        watch_(watch),
         at_(backend, problem),
         stepper_(backend, solver, problem, at_),
         site_count_(backend.total(problem.sites.size())),
@@ -38,6 +40,7 @@ class Newton {
     if (backend_.steady && options.initial_multipliers.size() > 0) trust_start();
     Result result{.history = std::move(earlier)};
     result.status = iterate(options, result);
+    if (watch_ != nullptr) report_rounding(options, result);
     if (result.status == Status::no_equilibrium) {
       result.motion = stepper_.runaway();
       start(options);  // the last iterate is on its way to infinity
@@ -68,6 +71,7 @@ class Newton {
 
   /// The firmness at which the kinks together are about as stiff as the body.
   double softest() const {
+    if (at_.sharp()) return tuning::softest_sharp;
     return std::min(1.0, tuning::smooth_stiffness / std::max(site_count_, 1.0));
   }
 
@@ -114,6 +118,30 @@ class Newton {
     if (at_.residual.max() > tuning::close_start * tuning::close_start) start(options);
   }
 
+  /// Rough steps can throw a slender body far off. If they have, and a factorisation has now taken
+  /// over, it is shorter to begin again.
+  void review_exactness(const Options& options) {
+    const bool was_rough = std::exchange(rough_, !stepper_.exact());
+    if (was_rough && !rough_ && !course_.full_steps && course_.gate == infinity) start(options);
+  }
+
+  /// A solve that its caller has cut short says nothing, and nor does a body that runs off
+  /// rigidly.
+  void report_rounding(const Options& options, const Result& result) {
+    const bool cut_short = !result.converged() && result.iterations() == options.max_iterations;
+    if (!at_.finite || watch_->doubt.drowned || cut_short) return;
+    if (result.status == Status::no_equilibrium && stepper_.is_rigid(stepper_.runaway())) return;
+    review_rounding(backend_, at_, stepper_, problem_.structure->block_size, result, *watch_);
+  }
+
+  /// Whether rounding has hidden the forces for so long that this solve has no hope.
+  bool has_drowned() {
+    if (watch_ == nullptr || !backend_.serial) return false;
+    hidden_steps_ = at_.drowned && !stepper_.is_rigid(at_.u) ? hidden_steps_ + 1 : 0;
+    if (hidden_steps_ > tuning::steps_before_sharpening) watch_->doubt.drowned = true;
+    return watch_->doubt.drowned;
+  }
+
   Status iterate(const Options& options, Result& result) {
     const int limit =
         options.max_iterations.value_or(result.iterations() + tuning::newton_iterations);
@@ -128,7 +156,7 @@ class Newton {
       polished = polished || polish;
       if (!at_.finite) return Status::breakdown;
       if (!polish && at_.confirm()) return Status::converged;
-      if (last) return Status::iteration_limit;
+      if (last || has_drowned()) return Status::iteration_limit;
       // Coulomb friction has no energy whose fall would prove it, but the body has gone for good.
       drowned = coulomb_ && at_.drowned && stepper_.has_run_off() ? drowned + 1 : 0;
       if (drowned > tuning::most_drowned) return Status::no_equilibrium;
@@ -153,6 +181,7 @@ class Newton {
       report.active_sites = at_.active_sites;
       record(result, report, options);
       review_trust(options);
+      if (report.linear_iterations > 0) review_exactness(options);
     }
   }
 
@@ -322,6 +351,7 @@ class Newton {
 
   Backend& backend_;
   const ProblemData& problem_;
+  RoundingWatch* watch_;  ///< May be null.
   Iterate at_;
   Stepper stepper_;
   double site_count_;
@@ -332,6 +362,8 @@ class Newton {
   std::optional<int> trusted_sites_;  ///< The active ones at a start that is trusted.
   int softenings_ = 0;
   int releases_ = 0;
+  bool rough_ = false;    ///< The last step came from an iterative solver.
+  int hidden_steps_ = 0;  ///< In a row, whose forces were lost in rounding.
   int steps_ = 0;
   int plain_steps_ = 0;  ///< Without the full ones that search for the active set.
   double care_ = 1;      ///< A factor on the accuracy of the linear solves.
@@ -339,8 +371,9 @@ class Newton {
 };
 
 VHI_INLINE Result newton(Backend& backend, StepSolver& solver, const ProblemData& problem,
-                         const Options& options, std::vector<Iteration> earlier) {
-  return Newton(backend, solver, problem).run(options, std::move(earlier));
+                         const Options& options, std::vector<Iteration> earlier,
+                         RoundingWatch* watch) {
+  return Newton(backend, solver, problem, watch).run(options, std::move(earlier));
 }
 
 }  // namespace vhi::detail

@@ -16,7 +16,8 @@ namespace vhi::detail {
 
 /// What the proximal iteration prepares. It serves the next solve too, if that has the same A.
 struct ProximalSetup {
-  explicit ProximalSetup(LinearContext& context) : step_solver(context), metric_solver(context) {}
+  ProximalSetup(LinearContext& context, RoundingWatch* watch)
+      : step_solver(context, watch), metric_solver(context) {}
 
   /// Keeps τ, σ and the matrices unless the Jacobian or the kind of problem is new.
   void start(const Tangent& tangent, const ProblemData& problem) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -44,6 +45,14 @@ inline std::string explain(const Result& result, bool finite) {
   return finite ? "the linear solver failed: A is not strongly monotone, or is singular and its "
                   "kernel was not given, or is too ill-conditioned for the tolerance"
                 : "the operator or a law returned NaN or infinity";
+}
+
+/// `error` is the share of u that may be wrong.
+inline Result refused_for_rounding(Result result, double error) {
+  result.status = Status::breakdown;
+  result.message = text("rounding could change u by ", std::min(error, 1.0),
+                        " of its size: the problem is too ill-conditioned for double precision");
+  return result;
 }
 
 inline void record(Result& result, Iteration iteration, const Options& options) {

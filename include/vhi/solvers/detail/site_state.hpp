@@ -7,6 +7,7 @@
 #include <numeric>
 #include <vector>
 
+#include "vhi/core/detail/compensated.hpp"
 #include "vhi/core/detail/site_table.hpp"
 #include "vhi/detail/parallel.hpp"
 #include "vhi/solvers/detail/joint_response.hpp"
@@ -54,6 +55,15 @@ class SiteState {
 
   void trace(const Vector& u) {
     parallel_for(sites.rows(), [&](int r) { z[r] = sites.trace(r, u) - sites.offset[r]; });
+    if (sharp) remainder_ = zeros(sites.rows());
+  }
+
+  /// z += length × γ direction, keeping what its rounding loses.
+  void follow(double length, const Vector& direction) {
+    assert(sharp);
+    parallel_for(sites.rows(), [&](int r) {
+      add_with_remainder(z[r], remainder_[r], length * sites.trace(r, direction));
+    });
   }
 
   /// Evaluates all laws at z + length × direction.
@@ -82,6 +92,7 @@ class SiteState {
   double firmness = 1;  ///< κ: each step t is 1/(κ d), unless the law needs a shorter one.
   /// The laws are penalties: λ counts as zero, so that μ ∈ ∂j(z − μ/(κd)). Responding sets λ to μ.
   bool penalised = false;
+  bool sharp = false;   ///< A has a sharp product, so forces far below d z count.
   bool frozen = false;  ///< Scaled sites keep their `bound`.
   Vector stiffness;     ///< d.
   Vector step;          ///< t.
@@ -103,21 +114,36 @@ class SiteState {
 
     // The proximal map is single-valued for tα < 1. Round a downward jump no step is short
     // enough, but a short one keeps the choice between the two branches local.
-    double rate = (law.softening.jumps ? std::max(firmness, 1.0) : firmness) * stiffness[i];
-    rate = std::max(rate, std::min(tuning::softening_margin * law.softening.slope * bound[i],
-                                   tuning::firmest * stiffness[i]));
-    const double t = step[i] = 1 / rate;
-
+    const double least_rate = std::min(tuning::softening_margin * law.softening.slope * bound[i],
+                                       tuning::firmest * stiffness[i]);
+    const double rate = std::max(
+        least_rate, (law.softening.jumps ? std::max(firmness, 1.0) : firmness) * stiffness[i]);
     std::array<double, 3> at{};
-    std::array<double, 3> y{};
-    for (int a = 0; a < size; ++a) {
+    for (int a = 0; a < size; ++a)
       at[a] = z[first + a] + (direction != nullptr ? length * (*direction)[first + a] : 0);
-      y[a] = penalised ? at[a] : at[a] + t * trial[first + a];
+    ask_law(i, at, rate);
+    if (penalised) {
+      refine_penalty(i, at);
+    } else if (sharp) {
+      std::array<double, 3> beyond{};
+      for (int a = 0; a < size; ++a)
+        beyond[a] =
+            remainder_[first + a] + (direction != nullptr ? length * (*direction)[first + a] : 0);
+      if (!respond_at_kink(i, at, beyond)) lengthen_step(i, at, least_rate);
     }
+  }
+
+  /// The response at a point, with the step 1/rate.
+  void ask_law(int i, const std::array<double, 3>& at, double rate) {
+    const int first = sites.first_row[i];
+    const int size = sites.rows(i);
+    const double t = step[i] = 1 / rate;
+    std::array<double, 3> y{};
+    for (int a = 0; a < size; ++a) y[a] = penalised ? at[a] : at[a] + t * trial[first + a];
     std::array<double, 3> p = y;
-    double* const derivative = slopes_.data() + static_cast<Eigen::Index>(first) * sites.widest;
+    double* const derivative = slope_of(i);
     if (bound[i] > 0) {
-      law.prox_near(size, at.data(), y.data(), t * bound[i], p.data(), derivative);
+      sites.model(i).prox_near(size, at.data(), y.data(), t * bound[i], p.data(), derivative);
     } else {
       for (int e = 0; e < size * size; ++e) derivative[e] = e % (size + 1) == 0 ? 1 : 0;
     }
@@ -125,13 +151,89 @@ class SiteState {
       defect[first + a] = at[a] - p[a];
       multiplier[first + a] = (y[a] - p[a]) * rate;
     }
-    if (penalised) refine_penalty(i, at, derivative);
+  }
+
+  // The forces on a slender body are so small beside d z that y = z + tλ loses their digits. The
+  // next two find them again.
+
+  /// On a kink p is exact, and with it μ = λ + (z − p)/t, where z has more digits `beyond` its own.
+  /// A longer step from p shows whether that force stays on the kink. Returns false if the site is
+  /// not on one, nor just leaving it.
+  bool respond_at_kink(int i, const std::array<double, 3>& at,
+                       const std::array<double, 3>& beyond) {
+    const int first = sites.first_row[i];
+    const int size = sites.rows(i);
+    std::array<double, 3> p{};
+    for (int a = 0; a < size; ++a) p[a] = at[a] - defect[first + a];
+    // The first p may miss the kink in its last digit.
+    for (int pass = 0; pass < 2 && bound[i] > 0; ++pass) {
+      std::array<double, 3> miss{};
+      std::array<double, 3> force{};
+      for (int a = 0; a < size; ++a) {
+        miss[a] = (z[first + a] - p[a]) + beyond[a];
+        force[a] = trial[first + a] + miss[a] / step[i];
+      }
+      if (greatest(force) == 0) return false;
+      const double t = std::max(step[i], tuning::kink_shift * greatest(p) / greatest(force));
+      std::array<double, 3> y{};
+      for (int a = 0; a < size; ++a) y[a] = p[a] + t * force[a];
+      std::array<double, 3> next{};
+      std::array<double, 9> derivative{};
+      sites.model(i).prox_near(size, at.data(), y.data(), t * bound[i], next.data(),
+                               derivative.data());
+      const bool stays = derivative == std::array<double, 9>{};
+      if (stays && next != p) {
+        p = next;
+        continue;
+      }
+      if (!stays && !on_kink(i)) return false;
+      std::copy_n(derivative.data(), size * size, slope_of(i));
+      if (!stays) step[i] = t;
+      for (int a = 0; a < size; ++a) {
+        multiplier[first + a] = stays ? force[a] : (y[a] - next[a]) / t;
+        defect[first + a] = stays ? miss[a] : t * (multiplier[first + a] - trial[first + a]);
+      }
+      return true;
+    }
+    return false;
+  }
+
+  /// Off a kink, a longer step is as good, as long as it reaches none.
+  void lengthen_step(int i, const std::array<double, 3>& at, double least_rate) {
+    const int first = sites.first_row[i];
+    const double distance = greatest(at);
+    least_rate = std::max(least_rate, tuning::least_sharp_rate * stiffness[i]);
+    while (distance > 0) {
+      double force = 0;
+      for (int r = first; r < sites.first_row[i + 1]; ++r)
+        force = std::max({force, std::abs(multiplier[r]), std::abs(trial[r])});
+      if (force == 0 && sites.model(i).softening.jumps) return;
+      const double before = 1 / step[i];
+      // A force that is lost altogether is below one rounding error.
+      const double seen = std::max(force / distance, epsilon * before);
+      const double rate = std::max(least_rate, seen / tuning::sharp_shift);
+      if (!(rate < tuning::worth_lengthening * before)) return;
+      ask_law(i, at, rate);
+      if (on_kink(i)) {
+        ask_law(i, at, before);
+        return;
+      }
+    }
+  }
+
+  static double greatest(const std::array<double, 3>& v) {
+    return std::max({std::abs(v[0]), std::abs(v[1]), std::abs(v[2])});
+  }
+
+  double* slope_of(int site) {
+    return slopes_.data() + static_cast<Eigen::Index>(sites.first_row[site]) * sites.widest;
   }
 
   /// A short step t loses the force's digits in y − p. Ever longer steps from the same point p find
   /// them again.
-  void refine_penalty(int i, const std::array<double, 3>& at, double* derivative) {
+  void refine_penalty(int i, const std::array<double, 3>& at) {
     const int first = sites.first_row[i];
+    double* const derivative = slope_of(i);
     const int size = sites.rows(i);
     const double t = step[i];
     double* const force = &multiplier[first];
@@ -177,6 +279,7 @@ class SiteState {
   }
 
   Vector slopes_;
+  Vector remainder_;  ///< If sharp: what z lacks of γu − offset.
   bool parallel_;
 };
 

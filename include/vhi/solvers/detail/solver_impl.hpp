@@ -11,6 +11,7 @@
 #include "vhi/solvers/detail/joint_problem.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
 #include "vhi/solvers/detail/proximal.hpp"
+#include "vhi/solvers/detail/sharp_rounds.hpp"
 #include "vhi/solvers/detail/warm_start.hpp"
 #include "vhi/solvers/solver.hpp"
 
@@ -23,21 +24,32 @@ inline bool is_convex(const ProblemData& problem) {
       problem.sites.law, [&](int k) { return model_of(problem.sites.laws[k]).softening.falls(); });
 }
 
+/// Whether rounding may have spoilt a result, or caused a failure.
+inline bool is_suspect(const ProblemData& problem, const Result& result, const Doubt& doubt,
+                       double tolerance) {
+  const double error = std::max(doubt.motion, doubt.forces);
+  if (doubt.drowned) return true;
+  if (result.converged()) return error > tuning::harmless_rounding;
+  // Only a model's matrix is known to be semidefinite. Another may well fail for a good reason.
+  const bool sound =
+      problem.op.expand || (result.status == Status::iteration_limit && error < infinity);
+  return sound && error > std::min(tolerance, tuning::harmless_rounding);
+}
+
 struct SolverData {
   LinearContext context;
-  RepeatedNewton newton{context};
-  ProximalSetup proximal{context};
+  RoundingWatch watch;
+  RepeatedNewton newton{context, &watch};
+  ProximalSetup proximal{context, &watch};
   WarmStart last;
+  std::weak_ptr<const Structure> delicate;  ///< Of the last problem that rounding has spoilt.
 
   Result solve(const ProblemData& problem, const Options& options) {
     if (context.user) {
       context.user->returned = true;
       context.user->missed_asymmetry = false;
     }
-    const auto solve_anywhere = [&](const ProblemData& part, const Options& from,
-                                    const Vector& eta) { return by_method(part, from, eta); };
-    Result result = is_convex(problem) ? by_method(problem, options, {})
-                                       : BranchFollower(problem, options, solve_anywhere).run();
+    Result result = despite_rounding(problem, options);
     if (result.converged()) {
       audit(problem, result);
     } else if (context.user && context.user->missed_asymmetry) {
@@ -50,6 +62,45 @@ struct SolverData {
   }
 
  private:
+  /// Solves with the assembled A, and again with sharp products if its rounding may matter.
+  Result despite_rounding(const ProblemData& problem, const Options& options) {
+    if (delicate.lock() == problem.structure) return sharply(problem, options, {});
+    watch.on = problem.op.differentiable;
+    watch.doubt = {};
+    Result plain = on_branch(problem, options);
+    const Doubt doubt = watch.doubt;
+    if (!is_suspect(problem, plain, doubt, options.tolerance)) return plain;
+    Result sharp = sharply(problem, options, plain);
+    const bool bearable = plain.converged() && doubt.motion <= tuning::bearable_rounding;
+    if (!sharp.converged() && bearable) {
+      plain.history = std::move(sharp.history);
+      return plain;
+    }
+    if (sharp.converged() && !bearable && problem.op.linear) delicate = problem.structure;
+    return sharp;
+  }
+
+  /// A result without sharp products is a good start, unless the start picks a branch.
+  Result sharply(const ProblemData& problem, const Options& options, const Result& plain) {
+    watch.on = false;
+    const auto solve = [&](const ProblemData& near, const Options& from) {
+      return on_branch(near, from);
+    };
+    SharpRounds rounds(problem, options, solve, plain.history);
+    if (!plain.converged())
+      return rounds.run(options.initial_u, options.initial_u, options.initial_multipliers);
+    if (!is_convex(problem))
+      return rounds.run(plain.u, options.initial_u, options.initial_multipliers);
+    return rounds.run(plain.u, plain.u, plain.multipliers);
+  }
+
+  Result on_branch(const ProblemData& problem, const Options& options) {
+    if (is_convex(problem)) return by_method(problem, options, {});
+    const auto solve_anywhere = [&](const ProblemData& part, const Options& from,
+                                    const Vector& eta) { return by_method(part, from, eta); };
+    return BranchFollower(problem, options, solve_anywhere).run();
+  }
+
   Result by_method(const ProblemData& problem, const Options& options, const Vector& eta) {
     Result result;
     if (options.method == Method::newton && problem.op.differentiable) {
@@ -61,7 +112,10 @@ struct SolverData {
       // The proximal iteration needs neither.
       const bool proved =
           !global && problem.op.linear && problem.op.tangent(problem.load).symmetric;
-      if (result.converged() || result.status == Status::no_equilibrium || proved ||
+      // Nor does it help against rounding.
+      const bool rounded = watch.on ? watch.doubt.drowned
+                                    : problem.op.linear && problem.op.tangent(problem.load).sharp;
+      if (result.converged() || result.status == Status::no_equilibrium || proved || rounded ||
           result.iterations() == options.max_iterations)
         return result;
     }

@@ -31,6 +31,7 @@ class Stepper {
   double linearise(Linearisation how) {
     model_.linearise(how);
     how_ = how;
+    solved_ = false;
     motions_.find(model_, at_.state, at_.diagonal());
     wide_.linearise(model_, backend_.tangent);
     if (!motions_.any()) return 0;
@@ -61,6 +62,21 @@ class Stepper {
     return true;
   }
 
+  /// How far a force moves u in the last linear model, or if that fails in a monotone one. Infinite
+  /// if that fails too.
+  double yield(Vector force) {
+    Iteration uncounted;
+    Vector move;
+    const auto solve = [&] {
+      return solve_model(force, false, move, {tuning::probe_forcing, 0, how_.monotone}, uncounted);
+    };
+    if (!solved_ || !solve()) {
+      linearise({.monotone = true});
+      if (!solve()) return infinity;
+    }
+    return backend_.greatest(largest(move));
+  }
+
   /// Whether the last direction came from a direct solver.
   bool exact() const { return exact_; }
 
@@ -76,7 +92,9 @@ class Stepper {
   /// The length of step that minimises it, or infinity.
   double step_length(double initial) {
     double curvature = 0;
-    if (backend_.linear) {
+    if (at_.sharp()) {
+      curvature = dot(direction_, backend_.tangent.sharp->times(direction_));
+    } else if (backend_.linear) {
       backend_.apply(direction_, image_);
       curvature = dot(direction_, image_);
     }
@@ -97,10 +115,7 @@ class Stepper {
     return length;
   }
 
-  void move(double step) {
-    add_scaled(at_.u, step, direction_);
-    at_.refresh();
-  }
+  void move(double step) { at_.move(step, direction_); }
 
   /// Follows the load along the free motions until the sites stop the body. Returns false, and
   /// stays, if they never do.
@@ -111,10 +126,7 @@ class Stepper {
     const auto slope = rigid_slope(motion);
     const double initial = slope(0).value;
     const double step = initial < 0 ? line_search(slope, initial, tuning::far_away) : 0;
-    if (step < infinity) {
-      add_scaled(at_.u, step, motion);
-      at_.refresh();
-    }
+    if (step < infinity) at_.move(step, motion);
     at_.evaluate();
     return step < infinity;
   }
@@ -135,11 +147,17 @@ class Stepper {
     return falls;
   }
 
-  /// Whether u is all but a rigid motion, which then counts as the runaway.
-  bool has_run_off() {
+  /// Whether v is all but a rigid motion.
+  bool is_rigid(const Vector& v) const {
     if (!motions_.singular()) return false;
-    runaway_ = motions_.rigid_part(at_.u);
-    return backend_.length(at_.u - runaway_) < tuning::least_fall * backend_.length(runaway_);
+    const Vector rigid = motions_.rigid_part(v);
+    return backend_.length(v - rigid) < tuning::least_fall * backend_.length(rigid);
+  }
+
+  /// Whether u is, which then counts as the runaway.
+  bool has_run_off() {
+    if (motions_.singular()) runaway_ = motions_.rigid_part(at_.u);
+    return is_rigid(at_.u);
   }
 
   /// The last direction in which nothing stopped the body.
@@ -166,7 +184,8 @@ class Stepper {
                                     : wide_.solve(model_, at_.state, b, whole, x, accuracy, solve);
     report.linear_iterations += linear.iterations;
     exact_ = linear.exact;
-    if (linear.outcome == Outcome::indefinite) return false;
+    solved_ = linear.outcome != Outcome::indefinite;
+    if (!solved_) return false;
     if (motions_.any()) x -= motions_.free_part(x);
     return true;
   }
@@ -198,6 +217,7 @@ class Stepper {
   Vector drive_, rhs_, direction_, dz_, image_, runaway_;
   Linearisation how_;
   bool exact_ = false;
+  bool solved_ = false;  ///< The present linear model has given a direction.
 };
 
 }  // namespace vhi::detail

@@ -30,6 +30,40 @@ inline constexpr double least_snap_norm = 1e-6;
 /// Attempts to end with the kinks hit exactly.
 inline constexpr int most_snaps = 3;
 
+// Rounding in A.
+/// Multigrid has met no very soft mode if it needs no more cycles for a solve, or for any step.
+inline constexpr int unsuspected_cycles = 60;
+inline constexpr int unsuspected_step = 20;
+/// A Krylov method of PETSc's that never needs more probably has a factorisation behind it.
+inline constexpr int factorising_iterations = 3;
+/// u shows no sign of such a mode while it is no softer than this multiple of what was expected.
+inline constexpr double unsuspected_softness = 30;
+/// The accuracy of the probe.
+inline constexpr double probe_forcing = 0.01;
+/// A result with a greater possible error is solved again with sharp products. Up to the second
+/// number it still counts if that fails; beyond it, later solves do not try without them.
+inline constexpr double harmless_rounding = 1e-6;
+inline constexpr double bearable_rounding = 1e-4;
+/// A solve is left to them after so many steps in a row whose forces are lost in rounding.
+inline constexpr int steps_before_sharpening = 20;
+/// A round that changes u by less than this share leaves far less, and is the last.
+inline constexpr double agreeing_rounds = 1e-5;
+inline constexpr int most_sharp_rounds = 12;
+/// Beyond this possible error, even their result is refused.
+inline constexpr double most_blur = 1e-3;
+/// Kinks start about as soft as such a body. The rounding of firm ones would resist the motion
+/// along them.
+inline constexpr double softest_sharp = 1e-13;
+inline constexpr double firmest_sharp = 1e3;
+/// With them, a site's step t grows until its force shifts y by this share of z, which leaves the
+/// force twelve digits. 1/t is at least the second number times d, and is not lowered by less than
+/// the third.
+inline constexpr double sharp_shift = 1e-4;
+inline constexpr double least_sharp_rate = 1e-24;
+inline constexpr double worth_lengthening = 0.5;
+/// A shift by this share of z shows whether a force stays on a kink.
+inline constexpr double kink_shift = 1e-12;
+
 // Full steps.
 /// A smooth motion meets about this over N of the stiffness that N single sites feel.
 inline constexpr double smooth_stiffness = 2;

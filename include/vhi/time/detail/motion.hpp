@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -12,17 +13,35 @@
 
 namespace vhi::detail {
 
+/// A stiffness's product by cells. It takes memory, so it is used only once a solve has needed it.
+struct CellwiseProduct {
+  std::function<std::function<Vector(const Vector&)>()> make;
+  std::function<Vector(const Vector&)> times{};
+};
+
 /// A multiple of a matrix that others may share, or none.
 struct ScaledMatrix {
   std::shared_ptr<const BlockMatrix> matrix{};
   double factor = 1;
+  std::shared_ptr<CellwiseProduct> cellwise{};
 
   explicit operator bool() const { return matrix != nullptr; }
+
+  bool sharp() const { return cellwise && cellwise->times; }
+
+  /// From now on, rounding does not resist a rigid motion.
+  void sharpen() const {
+    if (cellwise && !cellwise->times) cellwise->times = cellwise->make();
+  }
 
   Vector times(const Vector& v) const {
     if (!matrix) return zeros(v.size());
     Vector product;
-    multiply(*matrix, v, product);
+    if (sharp()) {
+      product = cellwise->times(v);
+    } else {
+      multiply(*matrix, v, product);
+    }
     for (double& entry : product) entry *= factor;
     return product;
   }

@@ -5,11 +5,31 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/core/detail/expansion.hpp"
 #include "vhi/core/detail/null_space.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/time/detail/step_terms.hpp"
 
 namespace vhi::detail {
+
+/// A sharp product with A′ + H′.
+class StepProduct final : public SharpProduct {
+ public:
+  StepProduct(std::shared_ptr<const SharpProduct> stiffness, const StepTerms& terms)
+      : stiffness_(std::move(stiffness)), terms_(terms) {}
+
+  Vector times(const Vector& v) const override {
+    const Vector none = zeros(v.size());
+    const Vector own = terms_.change(with_values(v, terms_.fixed(), none));
+    return combination(1, stiffness_->times(v), 1, with_values(own, terms_.fixed(), none));
+  }
+
+  double blur(const Vector& v) const override { return stiffness_->blur(v); }
+
+ private:
+  std::shared_ptr<const SharpProduct> stiffness_;
+  const StepTerms& terms_;
+};
 
 /// Adds the time terms to the problems of one run, which must share A if that is linear. While the
 /// factors stay, so does the matrix, and a solver keeps its set-up.
@@ -17,14 +37,17 @@ class StepOperator {
  public:
   explicit StepOperator(const TimeMatrices& matrices) : matrices_(matrices) {}
 
+  /// The terms must outlive the problem.
   void add_to(ProblemData& problem, const StepTerms& terms) {
     if (!matrices_.mass && !matrices_.damping && matrices_.relaxing.empty()) return;
     if (!structure_ || terms.factors() != factors_) rebuild(problem, terms);
     problem.structure = structure_;
-    problem.op = problem.op.linear ? linear_operator(matrix_) : nonlinear_sum(problem.op);
+    const AnyOperator a = problem.op;
+    problem.op = a.linear ? linear_operator(matrix_) : nonlinear_sum(a);
 
     // M u/r² is huge far from the origin, so the residual's scale is the force that moves u on.
     if (problem.applied_load.size() == 0) problem.applied_load = problem.load;
+    assign(problem.outer_load, problem.applied_load);
     const Vector known = terms.force(terms.values());
     const Vector at_rest = terms.force(terms.resting());
     for (int i = 0; i < known.size(); ++i) {
@@ -32,6 +55,20 @@ class StepOperator {
       problem.load[i] -= known[i];
       problem.applied_load[i] -= at_rest[i];
     }
+    problem.op.expand = [a, &terms, &matrices = matrices_,
+                         tangent = problem.op.tangent](const Vector& u) {
+      matrices.damping.sharpen();
+      for (const auto& relaxing : matrices.relaxing) relaxing.stiffness.sharpen();
+      Expansion near = expansion_of(a, u);
+      const Vector more = terms.force(with_values(u, terms.fixed(), terms.values()));
+      for (int i = 0; i < u.size(); ++i) {
+        if (terms.fixed()[i] == 0) near.force[i] += more[i];
+      }
+      auto product = std::make_shared<const StepProduct>(near.tangent.sharp, terms);
+      near.tangent = tangent(u);
+      near.tangent.sharp = std::move(product);
+      return near;
+    };
   }
 
  private:

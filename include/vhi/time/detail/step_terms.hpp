@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "vhi/core/result.hpp"
@@ -51,9 +52,17 @@ class StepTerms {
   /// H(u).
   Vector force(const Vector& u) const {
     Vector sum = inertia(u);
-    if (matrices_.damping) add_scaled(sum, 1, matrices_.damping.times(rate(u)));
+    if (matrices_.damping) add_scaled(sum, 1, viscous(u));
+    for (int j = 0; j < count(earlier_); ++j) add_scaled(sum, -1, relaxed(j, u));
+    return sum;
+  }
+
+  /// H′ v.
+  Vector change(const Vector& v) const {
+    Vector sum = combination(factors_.mass, matrices_.mass.times(v), factors_.damping,
+                             matrices_.damping.times(v));
     for (int j = 0; j < count(earlier_); ++j)
-      add_scaled(sum, -1, matrices_.relaxing[j].stiffness.times(creep(j, u)));
+      add_scaled(sum, -factors_.relaxing[j], matrices_.relaxing[j].stiffness.times(v));
     return sum;
   }
 
@@ -66,9 +75,11 @@ class StepTerms {
     next.rate = rate(next.u);
     next.velocity = settling() ? from_.velocity : next.rate;
     next.inertia = inertia(next.u);
-    next.viscous = matrices_.damping.times(next.rate);
+    next.viscous = viscous(next.u);
+    if (result.remainder.size() > 0)
+      add_scaled(next.viscous, factors_.damping, matrices_.damping.times(result.remainder));
     next.energy.dissipated = (dot(from_.viscous, change) + dot(next.viscous, change)) / 2;
-    relax(next);
+    relax(next, result.remainder);
     if (from_.step > 0) {
       next.bends = {largest(combination(1, next.mean_rate, -1, from_.mean_rate)), from_.bends[0]};
     } else {
@@ -96,12 +107,7 @@ class StepTerms {
   bool settling() const { return plan_.kind == Plan::Kind::settle; }
   bool trapezoidal() const { return plan_.kind == Plan::Kind::step && !plan_.euler; }
 
-  Vector with_values(Vector u) const {
-    for (int i = 0; i < u.size(); ++i) {
-      if (fixed_[i] != 0) u[i] = values_[i];
-    }
-    return u;
-  }
+  Vector with_values(Vector u) const { return detail::with_values(std::move(u), fixed_, values_); }
 
   /// Both u and M u̇ follow y = y₀ + (1 − α) k (ẏ₀ + ẏ)/2 + α ((k − h) slope + h ẏ). That is the
   /// trapezoidal rule for α = 0, and the rule of the rate for α = 1. The first would let a
@@ -156,6 +162,22 @@ class StepTerms {
     return combination(factors_.relaxing[j], u, 1, earlier_[j]);
   }
 
+  // A sharp product would feel the rounding of the rate or of q, so it takes their parts singly.
+
+  /// C u̇.
+  Vector viscous(const Vector& u) const {
+    const ScaledMatrix& c = matrices_.damping;
+    if (!c.sharp()) return c.times(rate(u));
+    return combination(factors_.damping, c.times(u), -factors_.damping, c.times(anchor_));
+  }
+
+  /// B q.
+  Vector relaxed(int j, const Vector& u) const {
+    const ScaledMatrix& b = matrices_.relaxing[j].stiffness;
+    if (!b.sharp()) return b.times(creep(j, u));
+    return combination(factors_.relaxing[j], b.times(u), 1, b.times(earlier_[j]));
+  }
+
   Vector inertia(const Vector& u) const {
     if (!matrices_.mass) return zeros(u.size());
     return combination(factors_.mass, matrices_.mass.times(combination(1, u, -1, predicted_)), -1,
@@ -163,13 +185,14 @@ class StepTerms {
   }
 
   /// A relaxing part stores (q/2 − u)·Bq beyond what A does, and dissipates (u − q)·B dq.
-  void relax(Motion& next) const {
+  void relax(Motion& next, const Vector& remainder) const {
     next.relaxed = zeros(next.u.size());
     for (int j = 0; j < count(earlier_); ++j) {
       const ScaledMatrix& stiffness = matrices_.relaxing[j].stiffness;
       const Vector& before = from_.creep[j];
       const Vector& now = next.creep.emplace_back(creep(j, next.u));
-      const Vector force = stiffness.times(now);
+      Vector force = relaxed(j, next.u);
+      if (remainder.size() > 0) add_scaled(force, factors_.relaxing[j], stiffness.times(remainder));
       const Vector growth = stiffness.times(combination(1, now, -1, before));
       add_scaled(next.relaxed, 1, force);
       next.energy.strain += dot(now, force) / 2 - dot(next.u, force);

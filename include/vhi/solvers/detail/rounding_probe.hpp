@@ -1,0 +1,81 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "vhi/solvers/detail/rounding_watch.hpp"
+#include "vhi/solvers/detail/stepper.hpp"
+
+namespace vhi::detail {
+
+// The rounded entries of A resist a rigid motion like an elastic bed of ε times A's diagonal D, and
+// no residual shows that. A probe finds how far the force εD moves the unknowns: about ε times the
+// condition number, which is the relative error that u may have.
+
+/// It points along no axis or diagonal, where a bar would be stiff, and is uneven, so that it also
+/// turns a symmetric body.
+inline Vector bed_force(const Backend& backend, int block_size) {
+  const Vector& diagonal = *backend.tangent.diagonal;
+  constexpr std::array direction{1.0, -0.73, 0.59};
+  constexpr double golden_ratio = std::numbers::phi;
+  Vector force = zeros(diagonal.size());
+  parallel_for(backend.owned(force), [&](int i) {
+    const double uneven = 0.5 + (golden_ratio * i - std::floor(golden_ratio * i));
+    force[i] = epsilon * diagonal[i] * direction[i % block_size] * uneven;
+  });
+  return force;
+}
+
+/// The bed's energy over the true one, at the iterate. A probe would find at least that.
+inline double bed_share(const Backend& backend, const Iterate& at) {
+  const double energy =
+      std::abs(backend.inner(at.u, at.internal)) + std::abs(backend.inner(at.u, at.contact()));
+  return epsilon * backend.total(at.squared_terms()) / energy;
+}
+
+/// Whether a solve shows by itself that no mode is very soft: it converged by multigrid, and fast.
+inline bool went_smoothly(const Backend& backend, const Stepper& stepper, const Result& result) {
+  if (!result.converged() || stepper.exact()) return false;
+  int most = 0;
+  for (const Iteration& step : result.history) most = std::max(most, step.linear_iterations);
+  if (!backend.serial && most <= tuning::factorising_iterations) return false;
+  return most <= tuning::unsuspected_step ||
+         result.linear_iterations() <= tuning::unsuspected_cycles;
+}
+
+/// For each site: 2 on a kink, 1 with a force, and else 0.
+inline std::vector<char> holds_of(const SiteState& state) {
+  std::vector<char> holds(state.sites.size(), 0);
+  for (int i = 0; i < count(holds); ++i) {
+    if (state.multiplier[state.sites.first_row[i]] != 0) holds[i] = 1;
+    if (state.on_kink(i)) holds[i] = 2;
+  }
+  return holds;
+}
+
+/// Adds the doubt about the end of a solve. A probe costs a linear solve, so it is left out where
+/// an earlier one still holds, and where multigrid was fast and u itself is not soft.
+inline void review_rounding(const Backend& backend, const Iterate& at, Stepper& stepper,
+                            int block_size, const Result& result, RoundingWatch& watch) {
+  if (result.converged() && at.reach == 0) return;
+  watch.doubt.forces = std::max(watch.doubt.forces, at.contact_blur);
+  std::vector<char> holds = holds_of(at.state);
+  const bool known = backend.serial && watch.last.jacobian.lock() == backend.tangent.matrix &&
+                     std::ranges::equal(holds, watch.last.holds, std::greater_equal());
+  const double expected = known ? watch.last.motion : epsilon * backend.total(count(at.u));
+  const bool soft = bed_share(backend, at) > tuning::unsuspected_softness * expected;
+  if (soft || !(known || went_smoothly(backend, stepper, result))) {
+    watch.last = {backend.tangent.matrix, std::move(holds),
+                  stepper.yield(bed_force(backend, block_size))};
+  } else if (!known) {
+    return;
+  }
+  watch.doubt.motion = std::max(watch.doubt.motion, watch.last.motion);
+}
+
+}  // namespace vhi::detail

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "vhi/core/detail/expansion.hpp"
+#include "vhi/core/detail/problem_data.hpp"
+#include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/tuning.hpp"
+
+namespace vhi::detail {
+
+/// Solves a problem whose assembled A has too few digits.
+///
+/// Each round expands A at the last result and solves the problem with that. Its forces carry a
+/// rounding error of their own, so two rounds that agree prove the result. If A is not linear, the
+/// rounds are also Newton's method for it.
+class SharpRounds {
+ public:
+  using Solve = FunctionRef<Result(const ProblemData&, const Options&)>;
+
+  /// It counts on from the `earlier` iterations.
+  SharpRounds(const ProblemData& problem, const Options& options, Solve solve,
+              std::vector<Iteration> earlier)
+      : problem_(problem), given_(options), solve_(solve), sharp_(problem) {
+    tally_.history = std::move(earlier);
+    sharp_.load = external_load(problem);
+    sharp_.applied_load = Vector();
+    sharp_.firmest = std::min(problem.firmest, tuning::firmest_sharp);
+  }
+
+  /// A is first expanded at `origin`, and the solve begins at u and the multipliers. Any may be
+  /// empty.
+  Result run(Vector origin, const Vector& u, const Vector& multipliers) {
+    if (origin.size() == 0) origin = zeros(problem_.op.size);
+    Options options{Method::newton, given_.tolerance, {}, given_.linear};
+    options.initial_u = u;
+    options.initial_multipliers = multipliers;
+    const double start_reach = tuning::fallback_scale * largest(origin);
+    bool jumped = false;
+    for (int round = 1;; ++round) {
+      Expansion near = expansion_of(problem_.op, origin);
+      const auto product = near.tangent.sharp;
+      sharp_.op = affine_operator(std::move(near), origin);
+      tally_.enrol(options, given_.max_iterations);
+      Result result = solve_(sharp_, options);
+      result.history = tally_.history;
+      result.jumped = jumped = jumped || result.jumped;
+      if (result.status == Status::iteration_limit) result.message = explain(result, true);
+      if (!result.converged()) return result;
+
+      const Vector move = result.u - origin;
+      const double change = largest(move) / std::max(largest(result.u), start_reach);
+      const double blur = std::max(product->blur(result.u), change * product->blur(move));
+      if (blur > tuning::most_blur) return refused_for_rounding(std::move(result), blur);
+      if (!(change > tuning::agreeing_rounds)) return result;
+      if (round == tuning::most_sharp_rounds)
+        return refused_for_rounding(std::move(result), change);
+      options.initial_u = origin = result.u;
+      options.initial_multipliers = result.multipliers;
+    }
+  }
+
+ private:
+  const ProblemData& problem_;
+  const Options& given_;
+  Solve solve_;
+  ProblemData sharp_;
+  Tally tally_{given_};
+};
+
+}  // namespace vhi::detail
