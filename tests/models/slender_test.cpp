@@ -218,6 +218,25 @@ TEST_CASE("a stiff block on a very soft one sinks as statics says", "[models][pi
   CHECK(distance_from(solved(body), exact) < 1e-9);
 }
 
+TEST_CASE("a mechanism that only rounding resists gives no solution", "[models][pitfalls]") {
+  const double side = GENERATE(1.0, 0.3, 0.7, 1.9);
+  const int order = GENERATE(1, 2);
+  CAPTURE(side, order);
+  // Two squares that share one corner.
+  std::vector<Point> points{{0, 0, 0},   {1, 0, 0}, {1, 1, 0},  {0, 1, 0},
+                            {2, 1.1, 0}, {2, 2, 0}, {1, 2.2, 0}};
+  for (Point& point : points) point *= side;
+  Elasticity body(Lagrange(Mesh(2, points, {{0, 1, 2, 3}, {2, 4, 5, 6}}), order),
+                  Material{1.1, 0.3});
+  body.fix(where([](const Point& x) { return x.y() == 0; }));
+  body.body_force(Point(0, -0.01, 0));
+  const Solution solution = body.solve();
+  INFO(solution.result.message);
+  CHECK(!solution.converged());
+  CHECK((solution.result.status == Status::no_equilibrium ||
+         solution.result.message.find("singular") != std::string::npos));
+}
+
 TEST_CASE("a body that even its cells' matrices cannot resolve is refused", "[models][pitfalls]") {
   // In a body of revolution, only the translation is taken out of a cell.
   constexpr double thickness = 2e-5;

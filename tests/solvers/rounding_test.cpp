@@ -76,6 +76,17 @@ TEST_CASE("an ill-conditioned matrix is solved with a K on all of u", "[solvers]
   CHECK_THAT(result.global_multiplier[n - 1], close_to(1, 1e-6));
 }
 
+TEST_CASE("a matrix that is singular up to rounding gives no solution", "[solvers][pitfalls]") {
+  const int cells = GENERATE(range(2, 14));
+  CAPTURE(cells);
+  // A pin lets the body turn, and the problem is not told so.
+  Elasticity body(P1(triangle_mesh({cells, cells}, {0.9, 0.7})), Material{1.1, 0.3});
+  body.fix(at({0, 0, 0}));
+  body.body_force(Point(0, -1, 0));
+  const Problem pinned = body.problem();
+  CHECK(!solve(Problem(pinned.jacobian(pinned.load()), pinned.load())).converged());
+}
+
 TEST_CASE("a well-conditioned problem is solved once", "[solvers][quick]") {
   CHECK(solved(stopped(20)).remainder.size() == 0);
 }

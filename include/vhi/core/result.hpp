@@ -76,7 +76,7 @@ struct Result {
   std::string message{};                    ///< Why the solver did not converge.
   Residual residual{};                      ///< Of u, its remainder and the multipliers.
   std::vector<Iteration> history{};         ///< An entry for each iteration.
-  /// The method that produced u. It differs from `Options::method` if Newton's handed over.
+  /// The method that produced u. It differs from `Options::method` if one handed over.
   Method method = Method::newton;
   /// With `Status::no_equilibrium`: a direction in which u runs off.
   Vector motion{};

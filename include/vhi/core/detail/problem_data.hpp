@@ -26,6 +26,8 @@ struct ProblemData {
   std::shared_ptr<const std::vector<char>> prescribed{};
   /// With time terms, the applied load before their known part was taken off.
   Vector outer_load{};
+
+  bool from_model() const { return prescribed != nullptr; }
 };
 
 /// What balances the force of an `Expansion`.

@@ -77,6 +77,7 @@ class SharpSolver final : public StepSolver {
     if (jacobian_ != system.tangent.matrix) {
       jacobian_ = system.tangent.matrix;
       raised_ = system.tangent;
+      raised_.sharp = nullptr;  // it may not outlast this solve
       shift_ = 0;
     }
     while (true) {

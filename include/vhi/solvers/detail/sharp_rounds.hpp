@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -53,6 +54,7 @@ class SharpRounds {
       const Vector move = result.u - origin;
       const double change = largest(move) / std::max(largest(result.u), start_reach);
       const double blur = std::max(product->blur(result.u), change * product->blur(move));
+      if (rests_on_rounding(result.u)) return singular(std::move(result));
       if (blur > tuning::most_blur) return refused_for_rounding(std::move(result), blur);
       if (!(change > tuning::agreeing_rounds)) return result;
       if (round == tuning::most_sharp_rounds)
@@ -63,6 +65,32 @@ class SharpRounds {
   }
 
  private:
+  /// Whether the load may have driven a motion that only rounding resists. A model's cells resist
+  /// one by ε² of the diagonal, and another matrix by ε, unless its entries are short and so exact.
+  bool rests_on_rounding(const Vector& u) const {
+    const Tangent tangent = sharp_.op.tangent(u);
+    const Vector& d = *tangent.diagonal;
+    const double work = std::abs(dot(sharp_.load, u));
+    const double terms = parallel_sum(count(u), [&](int i) { return d[i] * u[i] * u[i]; });
+    const auto is_short = [](double entry) {
+      int exponent = 0;
+      const double digits = std::frexp(entry, &exponent);
+      return digits == static_cast<float>(digits);
+    };
+    const bool exact =
+        problem_.from_model() || std::ranges::all_of(tangent.matrix->value, is_short);
+    const double resisted = (exact ? tuning::sharp_resistance : tuning::rounded_resistance) * terms;
+    return work > 0 && resisted > work;
+  }
+
+  static Result singular(Result result) {
+    result.status = Status::breakdown;
+    result.message =
+        "A is singular up to rounding: the load drives a motion that nothing else resists, as that "
+        "of a mechanism, or of a kernel that was not given";
+    return result;
+  }
+
   const ProblemData& problem_;
   const Options& given_;
   Solve solve_;

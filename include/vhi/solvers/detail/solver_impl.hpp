@@ -32,7 +32,7 @@ inline bool is_suspect(const ProblemData& problem, const Result& result, const D
   if (result.converged()) return error > tuning::harmless_rounding;
   // Only a model's matrix is known to be semidefinite. Another may well fail for a good reason.
   const bool sound =
-      problem.op.expand || (result.status == Status::iteration_limit && error < infinity);
+      problem.from_model() || (result.status == Status::iteration_limit && error < infinity);
   return sound && error > std::min(tolerance, tuning::harmless_rounding);
 }
 
@@ -76,6 +76,10 @@ struct SolverData {
       plain.history = std::move(sharp.history);
       return plain;
     }
+    if (sharp.status == Status::iteration_limit &&
+        (doubt.drowned || doubt.motion > tuning::bearable_rounding))
+      sharp.message +=
+          "; A is nearly singular, as that of a mechanism or of a very slender body is";
     if (sharp.converged() && !bearable && problem.op.linear) delicate = problem.structure;
     return sharp;
   }

@@ -51,6 +51,10 @@ inline constexpr double agreeing_rounds = 1e-5;
 inline constexpr int most_sharp_rounds = 12;
 /// Beyond this possible error, even their result is refused.
 inline constexpr double most_blur = 1e-3;
+/// So is one that is softer than these shares of A's diagonal: well above ε² with sharp products,
+/// and a few ε if the entries themselves are rounded.
+inline constexpr double sharp_resistance = 1e-26;
+inline constexpr double rounded_resistance = 2e-15;
 /// Kinks start about as soft as such a body. The rounding of firm ones would resist the motion
 /// along them.
 inline constexpr double softest_sharp = 1e-13;
