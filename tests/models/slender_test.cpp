@@ -34,6 +34,10 @@ Selection tip() {
   return at({1, 0, 0});
 }
 
+Contact floor_at(double height) {
+  return {.obstacle = [=](const Point& x) { return x.y() - height; }};
+}
+
 /// The root is lowered, and the tip meets a stop half way. That takes the force 3 × lowered/2.
 constexpr double stop_force = 1.5 * lowered;
 Elasticity with_stop(Elasticity body) {
@@ -208,14 +212,108 @@ TEST_CASE("a slender viscous beam feels no drag", "[models][time][pitfalls]") {
 }
 
 TEST_CASE("a stiff block on a very soft one sinks as statics says", "[models][pitfalls]") {
-  const double contrast = GENERATE(1e10, 1e14);
+  const double contrast = GENERATE(1e10, 1e14, 1e18);
   CAPTURE(contrast);
   Elasticity body(Lagrange(square_mesh({12, 12})), Material{.young = 1});
   body.material(where([](const Point& x) { return x.y() > 0.5; }), {.young = contrast});
   body.fix("bottom");
   body.pressure("top", 0.01);
   const auto exact = [](const Point& x) { return Point(0, -0.01 * std::min(x.y(), 0.5), 0); };
-  CHECK(distance_from(solved(body), exact) < 1e-9);
+  const Solution solution = solved(body);
+  CHECK(distance_from(solution, exact) < 1e-9);
+  for (int cell = 0; cell < body.mesh().cell_count(); ++cell)
+    CHECK_THAT(solution.stress(cell)(1, 1), close_to(-0.01, 1e-5));
+}
+
+TEST_CASE("a large shift hides no small force", "[models][pitfalls]") {
+  const double thickness = GENERATE(0.1, 0.01);
+  const double small = GENERATE(1e-6, 1e-7, 1e-8, 1e-9);
+  CAPTURE(thickness, small);
+  // The same body without the shift is well-conditioned.
+  const auto solution = [&](double shift, bool loaded) {
+    Elasticity body = beam("order 2", thickness);
+    body.fix("left", Point(0, shift, 0));
+    if (loaded) {
+      body.body_force(Point(0, -small / thickness, 0));
+      body.contact(tip(), floor_at(shift));
+    } else {
+      body.fix(tip(), Axis::y, shift + small);
+    }
+    return solved(body);
+  };
+  for (const bool loaded : {true, false}) {
+    CAPTURE(loaded);
+    const Solution moved = solution(1, loaded);
+    const Solution still = solution(0, loaded);
+    CHECK_THAT(moved.reactions[0].force.y(), close_to(still.reactions[0].force.y(), 1e-5));
+    CHECK_THAT(moved.contact_force().y(), close_to(still.contact_force().y(), 1e-5));
+    CHECK_THAT(moved.energy.strain, close_to(still.energy.strain, 1e-5));
+    CHECK_THAT(moved.stress(0)(0, 0), close_to(still.stress(0)(0, 0), 1e-5));
+  }
+}
+
+TEST_CASE("a compact body that is moved keeps its strain energy", "[models][pitfalls]") {
+  const double pressure = GENERATE(1e-4, 1e-6, 1e-8);
+  CAPTURE(pressure);
+  Elasticity body(Lagrange(square_mesh({20, 20})), Material{.young = 1});
+  body.fix("bottom", Point(0, 1, 0));
+  body.pressure("top", pressure);
+  CHECK_THAT(solved(body).energy.strain, close_to(pressure * pressure / 2, 1e-5));
+}
+
+TEST_CASE("a pull along a slender beam hides no load across it", "[models][pitfalls]") {
+  constexpr double thickness = 5e-4;
+  const double weight = GENERATE(1e-6, 1e-7);
+  CAPTURE(weight);
+  Elasticity body(Lagrange(square_mesh({50, 1}, {1, thickness}), 2), unit_bending(thickness));
+  body.fix("left");
+  body.traction("right", Point(1e-3 * unit_bending(thickness).young, 0, 0));
+  body.body_force(Point(0, -weight / thickness, 0));
+  body.contact(tip(), floor_at(-weight / 16));  // half the free deflection
+  CHECK_THAT(solved(body).contact_force().y(), close_to(3 * weight / 16, theory));
+}
+
+TEST_CASE("a steel strip that is dropped on a floor comes to rest", "[models][pitfalls]") {
+  const double height = GENERATE(0.003, 0.1);
+  const double friction = GENERATE(0.0, 0.3);
+  CAPTURE(height, friction);
+  constexpr double specific_weight = 77'000;
+  Elasticity body(Lagrange(square_mesh({20, 2}, {0.1, 0.001}), 2), Material{.young = 2.1e11});
+  body.body_force(Point(0, -specific_weight, 0));
+  Contact floor = floor_at(-height);
+  if (friction > 0) floor.friction = coulomb(friction);
+  body.contact("bottom", floor);
+  CHECK_THAT(solved(body).contact_force().y(), close_to(specific_weight * 1e-4, 1e-6));
+}
+
+TEST_CASE("a body on a very soft bed sinks evenly", "[models][pitfalls]") {
+  const auto [thickness, stiffness] = GENERATE(std::pair(1.0, 1e-12), std::pair(5e-4, 3e-9));
+  CAPTURE(thickness, stiffness);
+  Elasticity body(Lagrange(square_mesh({10, 1}, {1, thickness}), 2), Material{.young = 1});
+  body.fix(at({0, 0, 0}), Axis::x);
+  body.pressure("top", lowered * stiffness);
+  body.contact("bottom", {.compliance = piecewise_linear({{0, 0}, {1, stiffness}})});
+  CHECK(distance_from(solved(body), [](const Point& /*x*/) { return Point(0, -lowered, 0); }) <
+        1e-6 * lowered);
+}
+
+TEST_CASE("a very stiff body falls freely", "[models][time][pitfalls]") {
+  Elasticity body(Lagrange(square_mesh({3, 3})), Material{.young = 1e18, .density = 1});
+  body.body_force(Point(0, -1, 0));
+  const Solution solution = body.solve_steps({.count = 4, .max_cuts = 0, .dynamic = true});
+  REQUIRE(solution.converged());
+  CHECK_THAT(solution.value(0).y(), close_to(-0.5, 1e-6));
+}
+
+TEST_CASE("virtual elements that lock in a plane beam get a warning", "[models][pitfalls]") {
+  const auto bent = [](const Mesh& mesh) {
+    Elasticity body(Vem(mesh), Material{.young = 1});
+    body.fix("left");
+    body.pressure("top", 1e-7);
+    return solved(body);
+  };
+  CHECK(warns(bent(square_mesh({10, 1}, {20, 1})), "too stiff"));
+  CHECK(!warns(bent(square_mesh({160, 8}, {20, 1})), "too stiff"));
 }
 
 TEST_CASE("a mechanism that only rounding resists gives no solution", "[models][pitfalls]") {

@@ -84,7 +84,7 @@ class Solution {
   std::shared_ptr<const detail::Medium> data_;
   std::shared_ptr<const detail::InterfaceState> interfaces_;
   std::vector<ContactPoint> gauss_means_;  ///< The results at Gauss points, as the nodes show them.
-  std::shared_ptr<const detail::Creep> creep_;  ///< Null unless the stress depends on the past.
+  std::shared_ptr<const detail::Creep> creep_;  ///< Null if the stress depends on u alone.
   bool ageing_ = false;                         ///< A zone has a cohesive law or wear.
 };
 

@@ -35,16 +35,18 @@ inline Deformation typical_deformation(const Medium& medium, const Vector& u) {
   return {std::sqrt(sum.strain / measure), std::sqrt(sum.rotation / measure)};
 }
 
-/// The share of the energy that is in no cell's mean strain, in those 3D cells of order 1 that bend
+/// The share of the energy that is in no cell's mean strain, in those cells of order 1 that bend
 /// by their shear or their stabilisation.
 inline double hourglass_share(const Medium& medium, const Vector& u) {
   const Mesh& mesh = medium.mesh();
   const auto bends_badly = [&](int c) {
-    return mesh.cell_type(c) != CellType::tetrahedron &&
-           (mesh.cell_type(c) != CellType::hexahedron || medium.space->mapped() == nullptr);
+    if (topology_of(mesh).is_simplex(c)) return false;
+    const bool has_modes = mesh.dimension() == 2 || mesh.cell_type(c) == CellType::hexahedron;
+    return !has_modes || medium.space->mapped() == nullptr;
   };
   bool any = false;
-  for (int c = 0; c < mesh.cell_count() && mesh.dimension() == 3 && !any; ++c) any = bends_badly(c);
+  for (int c = 0; c < mesh.cell_count() && !medium.space->revolved && !any; ++c)
+    any = bends_badly(c);
   if (!any) return 0;
   Vector forces = zeros(u.size());
   double total = 0;
@@ -53,7 +55,8 @@ inline double hourglass_share(const Medium& medium, const Vector& u) {
   for (int c = 0; c < mesh.cell_count(); ++c) {
     const CellState at = medium.state(c, u);
     const double mean = mesh.cell_measure(c) * contract(at.flux, at.gradient);
-    least += medium.form(c).tensor(0, 0) * std::cbrt(mesh.cell_measure(c));
+    least +=
+        medium.form(c).tensor(0, 0) * (mesh.dimension() == 3 ? std::cbrt(mesh.cell_measure(c)) : 1);
     total += mean;
     if (!bends_badly(c)) continue;
     medium.add_internal_forces(c, u, forces);

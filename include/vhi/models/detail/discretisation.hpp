@@ -37,12 +37,6 @@ struct Discretisation {
     return cells_;
   }
 
-  /// Null if nothing has needed them yet.
-  std::shared_ptr<const CellMatrices> kept_cell_matrices() const {
-    const std::scoped_lock lock(mutex_);
-    return cells_;
-  }
-
  private:
   mutable std::mutex mutex_;
   mutable std::shared_ptr<const CellMatrices> cells_;

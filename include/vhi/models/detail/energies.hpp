@@ -43,29 +43,38 @@ inline double nonlinear_strain_energy(const Medium& medium, const Vector& u) {
   return energy;
 }
 
-/// `at_supports` holds the internal forces at the prescribed unknowns.
-inline double strain_energy(const Step& step, const Vector& u, const Vector& at_supports) {
-  if (!step.model.medium->linear()) return nonlinear_strain_energy(*step.model.medium, u);
+/// The strain energy from the cells, for any u. `remainder` is as in `Result`.
+inline double elastic_energy(const Medium& medium, const Vector& u, const Vector& remainder = {}) {
+  if (largest(u) == 0) return 0;
+  if (!medium.linear()) return nonlinear_strain_energy(medium, u);
+  Vector forces = zeros(u.size());
+  double twice = 0;
+  for (int cell = 0; cell < medium.mesh().cell_count(); ++cell)
+    twice += medium.add_internal_forces(cell, u, forces, remainder);
+  return std::max(0.0, twice / 2);
+}
+
+/// The same for a result, from the assembled matrix unless its rounding would show beside this and
+/// the kinetic energy. `at_supports` holds the internal forces at the prescribed unknowns.
+inline double strain_energy(const Step& step, const Result& result, const Vector& at_supports,
+                            double kinetic) {
+  constexpr double most_rounding = 1e-6;
+  const Medium& medium = *step.model.medium;
+  const Vector& u = result.u;
+  if (!medium.linear()) return nonlinear_strain_energy(medium, u);
   const auto discretisation = step.discretisation();
-  if (const auto cells = discretisation->kept_cell_matrices())
-    return std::max(0.0, dot(u, cells->times(u)) / 2);
   Vector force;
   double twice = multiply(*discretisation->stiffness.matrix, u, force);
   for (const auto& [row, column, factor] : discretisation->lifting.entries) {
     twice -= u[row] * factor * u[column];
     if (row == column) twice += u[row] * at_supports[row];
   }
+  const Vector& d = *discretisation->stiffness.diagonal;
+  const double rounding =
+      epsilon * parallel_sum(count(u), [&](int i) { return d[i] * u[i] * u[i]; });
+  if (rounding > most_rounding * (twice + 2 * kinetic))
+    return elastic_energy(medium, u, result.remainder);
   return std::max(0.0, twice / 2);
-}
-
-/// The same from the cells, for any u.
-inline double elastic_energy(const Medium& medium, const Vector& u) {
-  if (largest(u) == 0) return 0;
-  if (!medium.linear()) return nonlinear_strain_energy(medium, u);
-  Vector forces = zeros(u.size());
-  for (int cell = 0; cell < medium.mesh().cell_count(); ++cell)
-    medium.add_internal_forces(cell, u, forces);
-  return std::max(0.0, dot(forces, u) / 2);
 }
 
 /// Σ w j of the compliances at some points.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
@@ -45,6 +46,8 @@ class Interpreter {
     Trial trial{Access::make<Solution>(model_.medium, std::move(result))};
     Solution& solution = trial.solution;
     Access::interfaces(solution) = between_.state;
+    if (const Vector& remainder = solution.result.remainder; remainder.size() > 0)
+      Access::creep(solution) = std::make_shared<const Creep>(Creep{.remainder = remainder});
     solution.unknowns = static_cast<int>(std::ranges::count(step_.prescribed.fixed, 0));
     solution.time = step_.stage.time;
     add_contact(solution);
@@ -65,7 +68,7 @@ class Interpreter {
     next.points = step_.surfaces.states();
     solution.velocity = next.velocity;
     Access::ageing(solution) = std::ranges::any_of(model_.zones, &ContactZone::ages);
-    next.energy.strain += strain_energy(step_, next.u, internal);
+    next.energy.strain += strain_energy(step_, solution.result, internal, next.energy.kinetic);
     next.energy.potential =
         compliance_energy(step_, std::span(contact_).first(step_.contact.size())) +
         law_energy(step_, sites_, next.u);

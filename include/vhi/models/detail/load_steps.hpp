@@ -95,8 +95,8 @@ class LoadSteps final : public TimeLoop<Trial> {
     Solution& solution = trial.solution;
     solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
     if (in_time_.dependence.retardation || in_time_.dependence.relaxation)
-      Access::creep(solution) = std::make_shared<const Creep>(
-          Creep{trial.history.rate, in_time_.times, trial.history.creep});
+      Access::creep(solution) = std::make_shared<const Creep>(Creep{
+          trial.history.rate, in_time_.times, trial.history.creep, solution.result.remainder});
     if (steps_.on_step) steps_.on_step(solution);
     solver_remembers_ = solution.time == solved_time_;
   }

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <utility>
@@ -82,8 +83,11 @@ class Medium {
   /// With `creep`, the displacement that would have the cell's stress in an elastic material.
   CellField field(int cell, const Vector& u, const Creep* creep = nullptr) const {
     thread_local std::vector<Point> values;
-    gather(space->cell_nodes(cell), components, u, values);
-    if (creep != nullptr) add_creep(cell, *creep, values);
+    if (creep != nullptr) {
+      gather_strained(cell, u, *creep, values);
+    } else {
+      gather(space->cell_nodes(cell), components, u, values);
+    }
     return {*space, cell, form(cell), element_form(cell), values};
   }
 
@@ -120,9 +124,9 @@ class Medium {
   }
 
   /// forces += the cell's part of A(u), with nothing prescribed. It has no error from the cell's
-  /// rigid motion. `remainder` is as in `Result`.
-  void add_internal_forces(int cell, const Vector& u, Vector& forces,
-                           const Vector& remainder = {}) const {
+  /// rigid motion. `remainder` is as in `Result`. Returns the work of that part on u.
+  double add_internal_forces(int cell, const Vector& u, Vector& forces,
+                             const Vector& remainder = {}) const {
     const RigidCell rigid(*space, cell, components);
     std::vector<double> strained;
     rigid.deformation(u, strained);
@@ -142,7 +146,9 @@ class Medium {
         values[i / components][i % components] = strained[i];
       own = nonlinear_forces(cell, values);
     }
+    const double work = std::inner_product(own.begin(), own.end(), strained.begin(), 0.0);
     rigid.add_balanced(own, forces);
+    return work;
   }
 
   /// The derivative of those forces.
@@ -165,14 +171,24 @@ class Medium {
   int components;
 
  private:
-  void add_creep(int cell, const Creep& creep, std::vector<Point>& values) const {
+  /// With a remainder, the cell's rigid motion is left out, or it would swallow that.
+  void gather_strained(int cell, const Vector& u, const Creep& creep,
+                       std::vector<Point>& values) const {
+    const auto nodes = space->cell_nodes(cell);
+    std::optional<RigidCell> rigid;
+    if (creep.remainder.size() > 0) rigid.emplace(*space, cell, components);
+    std::vector<double> strained;
+    values.assign(nodes.size(), Point::Zero());
     const auto add = [&](double factor, const Vector& v) {
-      const auto nodes = space->cell_nodes(cell);
-      for (int e = 0; factor != 0 && e < count(nodes) * components; ++e)
+      if (factor == 0) return;
+      if (rigid) rigid->deformation(v, strained);
+      for (int e = 0; e < count(nodes) * components; ++e)
         values[e / components][e % components] +=
-            factor * v[nodes[e / components] * components + e % components];
+            factor * (rigid ? strained[e] : v[nodes[e / components] * components + e % components]);
     };
-    add(rheology(cell).retardation, creep.rate);
+    add(1, u);
+    if (rigid) add(1, creep.remainder);
+    if (creep.rate.size() > 0) add(rheology(cell).retardation, creep.rate);
     for (int j = 0; j < count(creep.times); ++j)
       add(-rheology(cell).share(creep.times[j]), creep.delayed[j]);
   }

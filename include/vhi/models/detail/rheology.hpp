@@ -50,12 +50,12 @@ struct Rheology {
   }
 };
 
-/// What the stress of a viscous material needs beside u: it is that of u + retardation × rate − Σ
-/// share × q.
+/// What a stress needs beside u: it is that of u + remainder + retardation × rate − Σ share × q.
 struct Creep {
-  Vector rate;
-  std::vector<double> times;    ///< Of the relaxations.
-  std::vector<Vector> delayed;  ///< q, for each of those.
+  Vector rate{};
+  std::vector<double> times{};    ///< Of the relaxations.
+  std::vector<Vector> delayed{};  ///< q, for each of those.
+  Vector remainder{};             ///< As in `Result`.
 };
 
 }  // namespace vhi::detail

@@ -146,10 +146,10 @@ class Iterate {
       scale = forces + least_force(all.terms) +
               std::min(site_noise, tuning::most_noise * forces) / tolerance;
     }
-    drowned = noise > room;
+    drowned = (sharp() ? epsilon * noise : noise) > room;
     drifted_ = epsilon * added_ > tuning::harmless_rounding * (forces + least_force(all.terms));
     const double real_forces = applied_norm_ + std::sqrt(all.reaction);
-    contact_blur = all.reaction > 0 ? epsilon * std::sqrt(all.terms) / real_forces : 0;
+    force_blur = real_forces > 0 ? epsilon * std::sqrt(all.terms) / real_forces : 0;
     reach = all.reach;
     unbalanced_norm = std::sqrt(all.unbalanced);
     update_norm = std::sqrt(all.update);
@@ -225,9 +225,9 @@ class Iterate {
   }
 
   /// The sites' part of the energy's slope, after a step along a line whose trace is dz. `far`
-  /// away, a bounded force such as friction is lost in the rounding of z, and is then left out.
+  /// away, a bounded force such as friction may be lost in the rounding of z, and is then left out.
   Slope site_slope(double step, const Vector& dz, bool far = false) {
-    state.respond(step, &dz);
+    state.respond(step, &dz, far);
     for (int i = 0; far && i < sites_.size(); ++i) {
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
         if (std::abs(state.multiplier[r]) * state.step[i] <
@@ -275,8 +275,8 @@ class Iterate {
   double reach = 0;        ///< The displacement that they are relative to.
   double global_norm = 0;  ///< Of the force of a Φ or K that is kept apart from the sites.
   double unbalanced_norm = 0;
-  double update_norm = 0;   ///< Of μ − λ.
-  double contact_blur = 0;  ///< The rounding of A(u) over the forces, if the sites have any.
+  double update_norm = 0;  ///< Of μ − λ.
+  double force_blur = 0;   ///< The rounding of A(u) over the load and the sites' forces, if any.
   int active_sites = 0;
   bool finite = true;
   bool drowned = false;  ///< u is so large that rounding hides the forces.

@@ -14,6 +14,7 @@ inline ProblemData with_joints(const ProblemData& problem) {
   const int size = problem.op.size;
   ProblemData joined{problem.op,    problem.load, problem.structure,
                      problem.sites, {},           problem.applied_load};
+  joined.prescribed = problem.prescribed;
   const Law stand_in = bounds(-infinity, infinity);
   Site site{.unknowns = {0}};
   for (const ConvexTerm& term : problem.globals) {

@@ -125,35 +125,47 @@ class Newton {
     if (was_rough && !rough_ && !course_.full_steps && course_.gate == infinity) start(options);
   }
 
-  /// A solve that its caller has cut short says nothing, and nor does a body that runs off
-  /// rigidly.
+  /// A solve that its caller has cut short says nothing. A takes no part in a rigid runaway.
   void report_rounding(const Options& options, const Result& result) {
     const bool cut_short = !result.converged() && result.iterations() == options.max_iterations;
     if (!at_.finite || watch_->doubt.drowned || cut_short) return;
-    if (result.status == Status::no_equilibrium && stepper_.is_rigid(stepper_.runaway())) return;
-    review_rounding(backend_, at_, stepper_, problem_.structure->block_size, result, *watch_);
+    if (result.status == Status::no_equilibrium && stepper_.is_rigid(stepper_.runaway())) {
+      watch_->doubt.hidden_verdict = watch_->doubt.hidden_verdict || hidden_steps_ > 0;
+      return;
+    }
+    review_rounding(backend_, at_, stepper_, problem_, result, *watch_);
   }
 
   /// Whether rounding has hidden the forces for so long that this solve has no hope.
   bool has_drowned() {
     if (watch_ == nullptr || !backend_.serial) return false;
-    hidden_steps_ = at_.drowned && !stepper_.is_rigid(at_.u) ? hidden_steps_ + 1 : 0;
+    hidden_steps_ = at_.drowned ? hidden_steps_ + 1 : 0;
     if (hidden_steps_ > tuning::steps_before_sharpening) watch_->doubt.drowned = true;
     return watch_->doubt.drowned;
+  }
+
+  /// Whether to take a further step from a solution. An exact step leaves a smooth residual, which
+  /// understates the error, and one more removes it. So does a start without sharp products. With
+  /// them, the steps go on while they gain, for a load that is far below the others.
+  bool polishes() {
+    const double residual = at_.residual.max() / at_.tolerance;
+    if (!(residual <= 1) || path_) return false;
+    const bool gains =
+        at_.sharp() ? residual > tuning::sharply_polished && residual < tuning::progress * polished_
+                    : residual > tuning::polished && polished_ == infinity;
+    if (!gains || !(stepper_.exact() || (at_.sharp() && steps_ == 0))) return false;
+    polished_ = residual;
+    return true;
   }
 
   Status iterate(const Options& options, Result& result) {
     const int limit =
         options.max_iterations.value_or(result.iterations() + tuning::newton_iterations);
-    bool polished = false;
+
     int drowned = 0;
     while (true) {
       const bool last = result.iterations() >= limit;
-      const double residual = at_.residual.max() / options.tolerance;
-      // An exact step leaves a smooth residual, which understates the error. One more removes it.
-      const bool polish = residual <= 1 && residual > tuning::polished && stepper_.exact() &&
-                          !last && !polished && !path_;
-      polished = polished || polish;
+      const bool polish = !last && polishes();
       if (!at_.finite) return Status::breakdown;
       if (!polish && at_.confirm()) return Status::converged;
       if (last || has_drowned()) return Status::iteration_limit;
@@ -362,8 +374,9 @@ class Newton {
   std::optional<int> trusted_sites_;  ///< The active ones at a start that is trusted.
   int softenings_ = 0;
   int releases_ = 0;
-  bool rough_ = false;    ///< The last step came from an iterative solver.
-  int hidden_steps_ = 0;  ///< In a row, whose forces were lost in rounding.
+  bool rough_ = false;          ///< The last step came from an iterative solver.
+  double polished_ = infinity;  ///< The residual, in tolerances, before the last polishing step.
+  int hidden_steps_ = 0;        ///< In a row, whose forces were lost in rounding.
   int steps_ = 0;
   int plain_steps_ = 0;  ///< Without the full ones that search for the active set.
   double care_ = 1;      ///< A factor on the accuracy of the linear solves.

@@ -58,24 +58,51 @@ inline std::vector<char> holds_of(const SiteState& state) {
   return holds;
 }
 
+/// The largest prescribed value over the largest difference between two in one component. Zero if
+/// they are one translation.
+inline double shift_over_spread(const ProblemData& problem, const Vector& diagonal) {
+  if (!problem.from_model()) return 0;
+  const int b = problem.structure->block_size;
+  double shift = 0;
+  double spread = 0;
+  for (int a = 0; a < b; ++a) {
+    double least = infinity;
+    double most = -infinity;
+    for (int i = a; i < diagonal.size(); i += b) {
+      if ((*problem.prescribed)[i] == 0) continue;
+      const double value = problem.load[i] / diagonal[i];
+      least = std::min(least, value);
+      most = std::max(most, value);
+      shift = std::max(shift, std::abs(value));
+    }
+    spread = std::max(spread, most - least);
+  }
+  return spread > tuning::rounding_errors * epsilon * shift ? shift / spread : 0;
+}
+
 /// Adds the doubt about the end of a solve. A probe costs a linear solve, so it is left out where
 /// an earlier one still holds, and where multigrid was fast and u itself is not soft.
 inline void review_rounding(const Backend& backend, const Iterate& at, Stepper& stepper,
-                            int block_size, const Result& result, RoundingWatch& watch) {
+                            const ProblemData& problem, const Result& result,
+                            RoundingWatch& watch) {
   if (result.converged() && at.reach == 0) return;
-  watch.doubt.forces = std::max(watch.doubt.forces, at.contact_blur);
+
   std::vector<char> holds = holds_of(at.state);
   const bool known = backend.serial && watch.last.jacobian.lock() == backend.tangent.matrix &&
                      std::ranges::equal(holds, watch.last.holds, std::greater_equal());
   const double expected = known ? watch.last.motion : epsilon * backend.total(count(at.u));
   const bool soft = bed_share(backend, at) > tuning::unsuspected_softness * expected;
-  if (soft || !(known || went_smoothly(backend, stepper, result))) {
-    watch.last = {backend.tangent.matrix, std::move(holds),
-                  stepper.yield(bed_force(backend, block_size))};
-  } else if (!known) {
-    return;
+  const bool probes = soft || !(known || went_smoothly(backend, stepper, result));
+  if (probes) {
+    const double motion = stepper.yield(bed_force(backend, problem.structure->block_size));
+    watch.last = {backend.tangent.matrix, std::move(holds), motion};
   }
-  watch.doubt.motion = std::max(watch.doubt.motion, watch.last.motion);
+  const double motion = probes ? watch.last.motion : expected;
+  watch.doubt.motion = std::max(watch.doubt.motion, motion);
+  // With no other forces, those of the supports come from the differences between them.
+  const double forces =
+      at.force_blur > 0 ? at.force_blur : motion * shift_over_spread(problem, at.diagonal());
+  watch.doubt.forces = std::max(watch.doubt.forces, forces);
 }
 
 }  // namespace vhi::detail

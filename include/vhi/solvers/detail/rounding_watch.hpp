@@ -9,9 +9,10 @@ namespace vhi::detail {
 
 /// How far rounding in A may have spoilt a result.
 struct Doubt {
-  double motion = 0;     ///< The relative error that u may have.
-  double forces = 0;     ///< And the sites' forces.
-  bool drowned = false;  ///< A solve was given up, because rounding hid its forces.
+  double motion = 0;            ///< The relative error that u may have.
+  double forces = 0;            ///< And the forces of the sites and the supports.
+  bool drowned = false;         ///< A solve was given up, because rounding hid its forces.
+  bool hidden_verdict = false;  ///< Or it found no equilibrium while rounding did.
 };
 
 /// What Newton's method has learnt about rounding, over the solves that make one result.

@@ -66,12 +66,13 @@ class SiteState {
     });
   }
 
-  /// Evaluates all laws at z + length × direction.
-  void respond(double length = 0, const Vector* direction = nullptr) {
+  /// Evaluates all laws at z + length × direction. `far` away, it keeps the digits of small forces
+  /// even if not `sharp`.
+  void respond(double length = 0, const Vector* direction = nullptr, bool far = false) {
     // A scaled site needs the multiplier of an earlier one.
     const int chunks = parallel_ && !sites.coupled ? chunk_count(sites.separate()) : 1;
     for_chunks(sites.separate(), chunks, [&](Chunk chunk) {
-      for (int i = chunk.begin; i < chunk.end; ++i) respond_at(i, length, direction);
+      for (int i = chunk.begin; i < chunk.end; ++i) respond_at(i, length, direction, far);
     });
     for (int k = 0; k < count(joints); ++k)
       respond_jointly(sites.joints[k], joints[k], length, direction);
@@ -104,7 +105,7 @@ class SiteState {
   std::vector<JointResponse> joints;  ///< For each of `Sites::joints`.
 
  private:
-  void respond_at(int i, double length, const Vector* direction) {
+  void respond_at(int i, double length, const Vector* direction, bool far) {
     const int first = sites.first_row[i];
     const int size = sites.rows(i);
     const LawModel& law = sites.model(i);
@@ -130,6 +131,8 @@ class SiteState {
         beyond[a] =
             remainder_[first + a] + (direction != nullptr ? length * (*direction)[first + a] : 0);
       if (!respond_at_kink(i, at, beyond)) lengthen_step(i, at, least_rate);
+    } else if (far && !on_kink(i)) {
+      lengthen_step(i, at, least_rate);
     }
   }
 

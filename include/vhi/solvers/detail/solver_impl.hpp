@@ -69,6 +69,8 @@ struct SolverData {
     watch.doubt = {};
     Result plain = on_branch(problem, options);
     const Doubt doubt = watch.doubt;
+    if (plain.status == Status::no_equilibrium && doubt.hidden_verdict && !doubt.drowned)
+      return unless_overturned(problem, options, std::move(plain));
     if (!is_suspect(problem, plain, doubt, options.tolerance)) return plain;
     Result sharp = sharply(problem, options, plain);
     const bool bearable = plain.converged() && doubt.motion <= tuning::bearable_rounding;
@@ -82,6 +84,15 @@ struct SolverData {
           "; A is nearly singular, as that of a mechanism or of a very slender body is";
     if (sharp.converged() && !bearable && problem.op.linear) delicate = problem.structure;
     return sharp;
+  }
+
+  /// A body that has come to rest far away looks like one that runs off, if its forces are hidden.
+  Result unless_overturned(const ProblemData& problem, Options options, Result verdict) {
+    const int limit = verdict.iterations() + tuning::steps_to_overturn;
+    options.max_iterations = std::min(limit, options.max_iterations.value_or(limit));
+    Result sharp = sharply(problem, options, verdict);
+    verdict.history = sharp.history;
+    return sharp.converged() ? sharp : verdict;
   }
 
   /// A result without sharp products is a good start, unless the start picks a branch.

@@ -11,6 +11,7 @@ inline constexpr int proximal_iterations = 20'000;
 /// A smooth residual understates the error. Where that is cheap, it is driven down to this share of
 /// the tolerance.
 inline constexpr double polished = 0.01;
+inline constexpr double sharply_polished = 1e-5;
 /// The share of the tolerance that a linear solver may leave; the rest is for the laws.
 inline constexpr double linear_share = 0.3;
 
@@ -46,6 +47,8 @@ inline constexpr double harmless_rounding = 1e-6;
 inline constexpr double bearable_rounding = 1e-4;
 /// A solve is left to them after so many steps in a row whose forces are lost in rounding.
 inline constexpr int steps_before_sharpening = 20;
+/// They get so many steps to overturn a lack of equilibrium that was found at such a step.
+inline constexpr int steps_to_overturn = 150;
 /// A round that changes u by less than this share leaves far less, and is the last.
 inline constexpr double agreeing_rounds = 1e-5;
 inline constexpr int most_sharp_rounds = 12;

@@ -78,7 +78,10 @@ class StepOperator {
     const Tangent stiffness = problem.op.tangent(terms.resting());
     BlockMatrix own = time_matrix(*stiffness.matrix, terms.fixed());
     auto structure = std::make_shared<Structure>(*problem.structure);
-    structure->kernel = remaining_kernel(structure->kernel, own, *stiffness.diagonal);
+    // The mass is asked first, because a damping may outweigh it by more than all digits.
+    if (matrices_.mass)
+      structure->kernel = remaining_kernel(structure->kernel, *matrices_.mass.matrix);
+    structure->kernel = remaining_kernel(structure->kernel, own);
     structure_ = std::move(structure);
     matrix_ = problem.op.linear ? make_tangent(add(*stiffness.matrix, 1, own),
                                                stiffness.symmetric && matrices_.symmetric)
@@ -106,8 +109,8 @@ class StepOperator {
     return sum;
   }
 
-  /// The motions of A's kernel that H does not resist either.
-  static Matrix remaining_kernel(Matrix kernel, const BlockMatrix& own, const Vector& stiffness) {
+  /// The motions of A's kernel that another matrix does not resist either.
+  static Matrix remaining_kernel(Matrix kernel, const BlockMatrix& own) {
     constexpr double rounding = 1e-13;  // of the energy that the diagonal would give
     const int size = static_cast<int>(kernel.cols());
     if (kernel.size() == 0) return kernel;
@@ -115,7 +118,7 @@ class StepOperator {
     for (int j = 0; j < size; ++j) {
       double energy = 0;
       for (int i = 0; i < kernel.rows(); ++i)
-        energy += (stiffness[i] + std::abs(diagonal[i])) * kernel(i, j) * kernel(i, j);
+        energy += std::abs(diagonal[i]) * kernel(i, j) * kernel(i, j);
       for (int i = 0; i < kernel.rows() && energy > 0; ++i) kernel(i, j) /= std::sqrt(energy);
     }
     Matrix resisted(size, size);
