@@ -91,6 +91,14 @@ inline double unsoftened_share(const Medium& medium, const Vector& u) {
   return total > 0 ? (dot(forces, u) - in_means) / total : 0;
 }
 
+/// Whether a plane body has as much boundary as a rectangle of about 4 : 1, and so can bend.
+inline bool is_elongated(const Mesh& mesh) {
+  constexpr double least_ratio = 24;  // of the perimeter's square to the area
+  double perimeter = 0;
+  for (int f = 0; f < mesh.boundary_facet_count(); ++f) perimeter += mesh.facet_measure(f);
+  return perimeter * perimeter > least_ratio * mesh.measure();
+}
+
 /// Nothing unless cells of order 1 have made the body too stiff.
 inline std::string locking_warning(const Medium& medium, const Solution& solution) {
   const Mesh& mesh = medium.mesh();
@@ -120,7 +128,8 @@ inline std::string locking_warning(const Medium& medium, const Solution& solutio
              : "use finite elements of order 2 (order = 2, or Lagrange(mesh, 2)) or on hexahedra, "
                "or refine, above all through the thickness and with cells about as long as thick,";
   constexpr double most_hourglass = 0.25;
-  if (const double share = thin ? hourglass_share(medium, solution.result.u) : 0;
+  if (const double share =
+          thin && (d == 3 || is_elongated(mesh)) ? hourglass_share(medium, solution.result.u) : 0;
       share > most_hourglass)
     return text(
         "the elements may be too stiff: prisms, pyramids and virtual elements of order 1 lock in "

@@ -91,7 +91,8 @@ inline void review_rounding(const Backend& backend, const Iterate& at, Stepper& 
   const bool known = backend.serial && watch.last.jacobian.lock() == backend.tangent.matrix &&
                      std::ranges::equal(holds, watch.last.holds, std::greater_equal());
   const double expected = known ? watch.last.motion : epsilon * backend.total(count(at.u));
-  const bool soft = bed_share(backend, at) > tuning::unsuspected_softness * expected;
+  const bool soft = bed_share(backend, at) >
+                    std::max(tuning::unsuspected_softness * expected, tuning::unsuspected_share);
   const bool probes = soft || !(known || went_smoothly(backend, stepper, result));
   if (probes) {
     const double motion = stepper.yield(bed_force(backend, problem.structure->block_size));

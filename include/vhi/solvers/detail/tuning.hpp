@@ -37,8 +37,10 @@ inline constexpr int unsuspected_cycles = 60;
 inline constexpr int unsuspected_step = 20;
 /// A Krylov method of PETSc's that never needs more probably has a factorisation behind it.
 inline constexpr int factorising_iterations = 3;
-/// u shows no sign of such a mode while it is no softer than this multiple of what was expected.
+/// u shows no sign of such a mode while it is no softer than this multiple of what was expected,
+/// or while rounding has less than this share of its energy.
 inline constexpr double unsuspected_softness = 30;
+inline constexpr double unsuspected_share = 1e-8;
 /// The accuracy of the probe.
 inline constexpr double probe_forcing = 0.01;
 /// A result with a greater possible error is solved again with sharp products. Up to the second
