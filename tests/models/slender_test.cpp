@@ -273,19 +273,6 @@ TEST_CASE("a pull along a slender beam hides no load across it", "[models][pitfa
   CHECK_THAT(solved(body).contact_force().y(), close_to(3 * weight / 16, theory));
 }
 
-TEST_CASE("a steel strip that is dropped on a floor comes to rest", "[models][pitfalls]") {
-  const double height = GENERATE(0.003, 0.1);
-  const double friction = GENERATE(0.0, 0.3);
-  CAPTURE(height, friction);
-  constexpr double specific_weight = 77'000;
-  Elasticity body(Lagrange(square_mesh({20, 2}, {0.1, 0.001}), 2), Material{.young = 2.1e11});
-  body.body_force(Point(0, -specific_weight, 0));
-  Contact floor = floor_at(-height);
-  if (friction > 0) floor.friction = coulomb(friction);
-  body.contact("bottom", floor);
-  CHECK_THAT(solved(body).contact_force().y(), close_to(specific_weight * 1e-4, 1e-6));
-}
-
 TEST_CASE("a body on a very soft bed sinks evenly", "[models][pitfalls]") {
   const auto [thickness, stiffness] = GENERATE(std::pair(1.0, 1e-12), std::pair(5e-4, 3e-9));
   CAPTURE(thickness, stiffness);

@@ -106,9 +106,11 @@ TEST_CASE("a semipermeable wall follows its law", "[models][quick]") {
 
 TEST_CASE("a body that only contact holds can be unloaded entirely", "[models]") {
   Elasticity body = elastic(square_mesh({60, 40}), {.young = 1000, .poisson = 0.3});
-  body.pressure("top", [](const Point&, double t) {
-    return std::sin(std::numbers::pi * t);
-  });  // ends at 1e-16
+  // A formula leaves its rounding, of either sign, and a pulse leaves its tail.
+  const double rest = GENERATE(0.0, 1.2e-16, -1.2e-16, 1e-22, -1e-22);
+  CAPTURE(rest);
+  body.pressure(
+      "top", [=](const Point&, double t) { return t < 1 ? std::sin(std::numbers::pi * t) : rest; });
   body.contact("bottom", {.gap = 0, .friction = coulomb(0.3)});
   const Solution last = body.solve_steps({.count = 4});
   CHECK(last.converged());

@@ -97,9 +97,12 @@ class FrictionRounds {
     Iterate at(backend, problem_);
     at.start(result.u, result.multipliers, given_.tolerance);
     at.evaluate();
+    Vector site_forces = zeros(result.u.size());
+    sites_.add_forces(result.multipliers, 1, site_forces);
     Vector unbalanced = at.internal - problem_.load;
-    sites_.add_forces(result.multipliers, 1, unbalanced);
-    result.residual.equilibrium = std::sqrt(at.squared(unbalanced)) / at.scale;
+    unbalanced += site_forces;
+    result.residual.equilibrium =
+        std::max(std::sqrt(at.squared(unbalanced)) / at.scale, at.resultant_residual(site_forces));
     if (!(result.residual.equilibrium <= given_.tolerance)) return std::nullopt;
     return result;
   }

@@ -158,6 +158,25 @@ class Iterate {
     residual = {ratio(unbalanced_norm, scale), ratio(std::sqrt(all.defect), scale),
                 ratio(std::sqrt(all.miss), reach)};
     finite = std::isfinite(all.unbalanced + all.defect + noise);
+    forces_ = forces;
+    if (residual.max() > tolerance) return;
+    const double resultant = resultant_residual(contact_);
+    residual.equilibrium = std::max(residual.equilibrium, resultant);
+    if (resultant > tolerance && !sharp()) drowned = true;
+  }
+
+  /// The rounding of A(u) is no excuse for a resultant on a free body, which the sites' forces
+  /// alone must balance. That error, scaled so that the tolerance applies to it. A resultant that
+  /// is nothing beside the other forces, or those of the start, does not count.
+  double resultant_residual(const Vector& site_forces) const {
+    if (kernel.size() == 0 || !problem_.globals.empty()) return 0;
+    const auto resultant = [&](const Vector& force) {
+      return std::sqrt(backend_.total(squared(kernel.motion(kernel.coefficients(force)))));
+    };
+    const double driving = resultant(problem_.load);
+    if (!(driving > tolerance * std::max(forces_, start_norm_))) return 0;
+    return resultant(problem_.load - site_forces) /
+           (forces_ + tuning::most_noise * driving / tolerance);
   }
 
   /// Whether the iterate is a solution, by residuals computed afresh with the kinks hit exactly.
@@ -350,7 +369,8 @@ class Iterate {
   const Sites& sites_;
   Vector weight_;
   Vector contact_;
-  Vector remainder_;  ///< If sharp: what u lacks of the point that A(u) and γu belong to.
+  Vector remainder_;   ///< If sharp: what u lacks of the point that A(u) and γu belong to.
+  double forces_ = 0;  ///< `scale` without its room for rounding.
   double load_norm_ = 0;
   double applied_norm_ = 0;  ///< Of the load without what carries prescribed values.
   double start_norm_ = 0;    ///< Of A(u) at the start.

@@ -70,7 +70,6 @@ class SharpRounds {
   bool rests_on_rounding(const Vector& u) const {
     const Tangent tangent = sharp_.op.tangent(u);
     const Vector& d = *tangent.diagonal;
-    const double work = std::abs(dot(sharp_.load, u));
     const double terms = parallel_sum(count(u), [&](int i) { return d[i] * u[i] * u[i]; });
     const auto is_short = [](double entry) {
       int exponent = 0;
@@ -79,8 +78,10 @@ class SharpRounds {
     };
     const bool exact =
         problem_.from_model() || std::ranges::all_of(tangent.matrix->value, is_short);
-    const double resisted = (exact ? tuning::sharp_resistance : tuning::rounded_resistance) * terms;
-    return work > 0 && resisted > work;
+    const double work = std::abs(dot(sharp_.load, u));
+    if (!exact) return work > 0 && tuning::rounded_resistance * terms > work;
+    // The margin is wide here, so a load that does no work along a large motion need not count.
+    return work > 0 && tuning::sharp_resistance * terms > norm(sharp_.load) * norm(u);
   }
 
   static Result singular(Result result) {

@@ -125,7 +125,7 @@ class Stepper {
     runaway_ = motion;
     const auto slope = rigid_slope(motion);
     const double initial = slope(0).value;
-    const double step = initial < 0 ? line_search(slope, initial, tuning::far_away) : 0;
+    const double step = initial < 0 ? line_search(slope, initial, tuning::longest_slide) : 0;
     if (step < infinity) at_.move(step, motion);
     at_.evaluate();
     return step < infinity;

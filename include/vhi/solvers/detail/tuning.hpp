@@ -215,6 +215,9 @@ inline constexpr double least_drive = 0.1;
 inline constexpr double least_hold = 1e-14;
 /// A site that a motion moves by less than this share slides along its tangent.
 inline constexpr double least_trace = 1e-9;
+/// A slide ends at this multiple of the load over A's diagonal. That is beyond any obstacle, even
+/// under a load that is only the rounding of a formula.
+inline constexpr double longest_slide = 1e40;
 /// Two multiples of the body's displacement at which the energy must still fall for a motion to run
 /// off: one beyond any obstacle, and one near enough that rounding does not swallow friction.
 inline constexpr double far_away = 1e20;
