@@ -134,6 +134,25 @@ TEST_CASE("a stiff body on a shaker feels its acceleration without ringing", "[t
   }
 }
 
+TEST_CASE("a stiff body on a lift or a belt feels its acceleration without ringing", "[time]") {
+  const int axis = GENERATE(0, 1);
+  CAPTURE(axis);
+  constexpr double gravity = 10;
+  Elasticity body(Lagrange(square_mesh({4, 4})), {.young = 1e9, .density = 1});
+  body.body_force({0, -gravity});
+  const auto way = [=](const Point&, double t) -> Point {
+    return (t - std::sin(t)) * Point::Unit(axis);
+  };
+  body.contact("bottom", {.obstacle = floor_at(0), .friction = coulomb(0.5), .move = way});
+  const auto check = [&](const Solution& step) {
+    const double inertia = step.contact_force()[axis] - axis * gravity;
+    CHECK_THAT(inertia, near(std::sin(step.time), step.time < 1 ? 0.04 : 0.003));
+  };
+  CHECK(body.solve_steps(
+                {.count = 200, .end = 2 * std::numbers::pi, .on_step = check, .dynamic = true})
+            .converged());
+}
+
 TEST_CASE("friction weakens with the whole slip, whatever the step", "[time]") {
   // The work 10 (0.1 s + 0.03 (1 − exp(−10 s))) takes the energy 2 at s = 1.7.
   for (const int count : {100, 400}) {

@@ -83,8 +83,10 @@ struct Motion {
   /// By how much the mean rate changed in that step, and in the one before.
   std::array<double, 2> bends{};
   std::vector<SiteKey> kinked{};  ///< With inertia: the sites on a kink of their law, sorted.
+  std::vector<SiteKey> held{};    ///< Those of them that were so a step before.
   Jolt jolt = Jolt::none;
-  bool shaken = false;  ///< With inertia: a prescribed value has changed its rate by now.
+  /// With inertia: a prescribed value, or a kink that holds the body, has changed its rate by now.
+  bool shaken = false;
   double impact_error =
       0;  ///< The energy that contacts have taken in that step by opening and closing.
 

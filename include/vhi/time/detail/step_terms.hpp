@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -95,11 +96,13 @@ class StepTerms {
       next.energy.dissipated += (dot(from_.inertia, change) + dot(next.inertia, change)) / 2 +
                                 from_.energy.kinetic - next.energy.kinetic;
     watch_kinks(sites, result, next);
+    watch_holds(sites, result, next);
     return next;
   }
 
  private:
   static constexpr double most_blend = 0.25;
+  static constexpr double noise = 1e-9;  ///< Of the displacement.
 
   double viscous_blend() const {
     return std::min(most_blend, matrices_.least_retardation / plan_.step);
@@ -112,7 +115,7 @@ class StepTerms {
   /// Both u and M u̇ follow y = y₀ + (1 − α) k (ẏ₀ + ẏ)/2 + α ((k − h) slope + h ẏ). That is the
   /// trapezoidal rule for α = 0, and the rule of the rate for α = 1. The first would let a
   /// vibration that is too fast for the step ring for ever, so a viscous body gets a little of the
-  /// second. So does one whose supports accelerate, where the ringing would even grow.
+  /// second. So does one that supports or obstacles accelerate, where the ringing would even grow.
   void predict() {
     shaken_ = from_.shaken || (!settling() && changes_rate(from_, plan_.step, fixed_, values_));
     blend_ = shaken_ ? most_blend : viscous_blend();
@@ -212,10 +215,19 @@ class StepTerms {
     }
   }
 
+  /// How far a motion moves a site.
+  static double size_at(const Sites& sites, int site, const Vector& motion) {
+    double size = 0;
+    for (int r = sites.first_row[site]; r < sites.first_row[site + 1]; ++r) {
+      if (sites.squared_norm(r) > 0)
+        size = std::max(size, std::abs(sites.trace(r, motion)) / std::sqrt(sites.squared_norm(r)));
+    }
+    return size;
+  }
+
   /// Where a kink changes the velocity of a mass, the trapezoidal rule would make both ring.
   void watch_kinks(const Sites& sites, const Result& result, Motion& next) const {
-    constexpr double noise = 1e-9;  // of the displacement
-    constexpr double abrupt = 2;    // times the greatest change in the step before
+    constexpr double abrupt = 2;  // times the greatest change in the step before
     const double least = noise * largest(next.u) / plan_.step;
     const Vector masses = diagonal_of(*matrices_.mass.matrix);
     Vector change =
@@ -225,15 +237,26 @@ class StepTerms {
     for (int i = 0; i < sites.size(); ++i) {
       if (result.active[i]) next.kinked.push_back(sites.key[i]);
       if (!result.active[i] && !std::ranges::binary_search(from_.kinked, sites.key[i])) continue;
-      for (int r = sites.first_row[i]; r < sites.first_row[i + 1]; ++r) {
-        if (sites.squared_norm(r) > 0)
-          greatest = std::max(greatest,
-                              std::abs(sites.trace(r, change)) / std::sqrt(sites.squared_norm(r)));
-      }
+      greatest = std::max(greatest, size_at(sites, i, change));
     }
     std::ranges::sort(next.kinked);
     if (greatest <= least || settling()) return;
     next.jolt = greatest > abrupt * from_.bends[0] ? Jolt::struck : Jolt::guided;
+  }
+
+  /// A kink that holds a site through two steps and changes its rate is a support that accelerates:
+  /// an obstacle that speeds up, or a cam. That needs no mass at the site.
+  void watch_holds(const Sites& sites, const Result& result, Motion& next) const {
+    constexpr double noticeable = 0.1;  // of the greatest change anywhere
+    if (settling() || next.shaken) return;
+    std::ranges::set_intersection(from_.kinked, next.kinked, std::back_inserter(next.held));
+    if (from_.held.empty()) return;
+    const Vector change = combination(1, next.mean_rate, -1, from_.mean_rate);
+    const double least = std::max(noticeable * next.bends[0], noise * largest(next.u) / plan_.step);
+    for (int i = 0; i < sites.size() && !next.shaken; ++i) {
+      next.shaken = result.active[i] && std::ranges::binary_search(from_.held, sites.key[i]) &&
+                    size_at(sites, i, change) > least;
+    }
   }
 
   const TimeMatrices& matrices_;
