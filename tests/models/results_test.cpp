@@ -146,6 +146,24 @@ TEST_CASE("each doubt has its warning", "[models]") {
   }
 }
 
+TEST_CASE("a plate of flat hexahedra is warned of if it locks, and only then", "[models]") {
+  const auto [slenderness, cells] =
+      GENERATE(std::pair(20, 8), std::pair(200, 8), std::pair(1000, 16), std::pair(200, 24));
+  CAPTURE(slenderness, cells);
+  const double thickness = 1.0 / slenderness;
+  Elasticity plate(Lagrange(hexahedron_mesh({cells, cells, 1}, {1, 1, thickness})),
+                   {.young = 1e6, .poisson = 0.3});
+  plate.fix(on({"left", "right", "front", "back"}), Axis::z);
+  const double rigidity = 1e6 * std::pow(thickness, 3) / (12 * (1 - 0.3 * 0.3));
+  plate.pressure("top", 1e-3 * rigidity);
+  const Solution solution = plate.solve();
+  REQUIRE(solution.converged());
+  constexpr double navier = 0.004062e-3;
+  const double share = -Probe(solution)({0.5, 0.5, 0}).z() / navier;
+  CAPTURE(share);
+  CHECK(warns(solution, "false shear") == (share < 0.9));
+}
+
 TEST_CASE("elements that are too stiff are warned of", "[models]") {
   const auto bent = [](const Mesh& mesh, double poisson) {
     Elasticity beam = elastic(mesh, {.young = 1e6, .poisson = poisson});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <string>
@@ -91,6 +92,39 @@ inline double unsoftened_share(const Medium& medium, const Vector& u) {
   return total > 0 ? (dot(forces, u) - in_means) / total : 0;
 }
 
+/// The energy that flat hexahedra of order 1 store in false shear. Their modes let them bend and
+/// twist evenly, but a twist that varies shears them by ∂(ξηζ)/∂ζ, whose square has the mean 1/9.
+inline double false_shear_energy(const Medium& medium, const Vector& u) {
+  constexpr double flat = 3;  // the second shortest edge over the shortest
+  constexpr std::array trilinear{-1, 1, -1, 1, 1, -1, 1, -1};
+  const Mesh& mesh = medium.mesh();
+  const AnySpace& space = *medium.space;
+  double energy = 0;
+  for (int c = 0; c < mesh.cell_count(); ++c) {
+    if (mesh.cell_type(c) != CellType::hexahedron) continue;
+    const auto nodes = space.cell_nodes(c);
+    const auto edge = [&](int k) -> Point {
+      return space.position(nodes[k]) - space.position(nodes[0]);
+    };
+    std::array edges{edge(1), edge(3), edge(4)};
+    std::ranges::sort(edges, {}, [](const Point& e) { return e.norm(); });
+    if (edges[1].norm() < flat * edges[0].norm()) continue;
+
+    // In a distorted cell, a uniform strain has a trilinear part too.
+    const Tensor gradient = medium.state(c, u).gradient;
+    Point amplitude = Point::Zero();
+    for (int k = 0; k < count(trilinear); ++k) {
+      const Point value = TracePoint{.nodes = {nodes[k]}}.value(u, 3);
+      amplitude += trilinear[k] * (value - times(gradient, edge(k))) / count(trilinear);
+    }
+    const Point across = 2 * edges[0] / edges[0].squaredNorm();  // the gradient of ζ
+    amplitude -= amplitude.dot(across) / across.squaredNorm() * across;
+    energy +=
+        mesh.cell_measure(c) * energy_density(medium.form(c), 3, outer(amplitude, across)) / 18;
+  }
+  return energy;
+}
+
 /// Whether a plane body has as much boundary as a rectangle of about 4 : 1, and so can bend.
 inline bool is_elongated(const Mesh& mesh) {
   constexpr double least_ratio = 24;  // of the perimeter's square to the area
@@ -136,6 +170,18 @@ inline std::string locking_warning(const Medium& medium, const Solution& solutio
         "bending, and ",
         std::round(100 * share), "% of the energy is in the bending of single cells; ", remedy,
         " until the result stops changing");
+  constexpr double most_false_shear = 0.1;
+  if (thin && d == 3 && medium.components == 3 && medium.space->mapped() != nullptr &&
+      solution.energy.strain > 0) {
+    const double share = false_shear_energy(medium, solution.result.u) / solution.energy.strain;
+    if (share > most_false_shear)
+      return text(
+          "the elements are too stiff: flat hexahedra of order 1 lock where a plate "
+          "twists, and ",
+          std::round(100 * std::min(share, 1.0)),
+          "% of the energy is in their false shear; use finite elements of order 2 (order "
+          "= 2, or Lagrange(mesh, 2)), or refine along the plate until the result stops changing");
+  }
   if (simplices == 0 || !(rubbery || thin)) return "";
   const auto [scattered, total] = stress_scatter(medium, solution.result.u);
   // A stress this far below that of a strain |u|/size is the solver's error.
