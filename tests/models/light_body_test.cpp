@@ -83,3 +83,21 @@ TEST_CASE("a minute load carries a body across a gap to the floor", "[models][pi
   body.contact("bottom", {.gap = 0.01});
   CHECK_THAT(solved(body).value(0).y(), close_to(-0.01, 1e-9));
 }
+
+TEST_CASE("a body that falls and then slides off is said to slide", "[models][pitfalls]") {
+  Elasticity body = strip(0.02, 2e-4, GENERATE(1.01, 1.5) * coefficient);
+  body.contact("bottom", rough_floor(0.1));
+  const Result result = body.solve().result;
+  CHECK(result.status == Status::no_equilibrium);
+  CHECK_THAT(result.message, Catch::Contains("slides along (1, 0)"));
+}
+
+TEST_CASE("loads that cancel but for the mesh's error are named as such", "[models][pitfalls]") {
+  const double excess = GENERATE(2e-6, 0.1);
+  Elasticity body(Lagrange(square_mesh({4, 4})), Material{2.1e11, 0.3});
+  body.pressure("top", 1 + excess);
+  body.pressure("bottom", 1);
+  const Result result = body.solve().result;
+  CHECK(result.status == Status::no_equilibrium);
+  CHECK((result.message.find("cancel to 1e-06") != std::string::npos) == (excess < 1e-3));
+}

@@ -34,7 +34,7 @@ Selection tip() {
   return at({1, 0, 0});
 }
 
-Contact floor_at(double height) {
+Contact stop_at(double height) {
   return {.obstacle = [=](const Point& x) { return x.y() - height; }};
 }
 
@@ -124,9 +124,9 @@ TEST_CASE("a slender beam at an angle is not bent by a push along it", "[models]
   for (int node = 0; node < straight.node_count(); ++node)
     points[node] = straight.point(node).x() * along + straight.point(node).y() * across;
   Elasticity body(Lagrange(Mesh(2, points, cells_of(straight))), unit_bending(thickness));
-  const Point push = lowered * along;
+  const auto push = [=](const Point& /*x*/) -> Point { return lowered * along; };
   body.fix(where([=](const Point& x) { return x.dot(along) < 1e-9; }), push);
-  CHECK(distance_from(solved(body), [=](const Point& /*x*/) { return push; }) < 1e-8 * lowered);
+  CHECK(distance_from(solved(body), push) < 1e-8 * lowered);
 }
 
 TEST_CASE("a slender beam settles on a floor under its weight", "[models][pitfalls]") {
@@ -235,7 +235,7 @@ TEST_CASE("a large shift hides no small force", "[models][pitfalls]") {
     body.fix("left", Point(0, shift, 0));
     if (loaded) {
       body.body_force(Point(0, -small / thickness, 0));
-      body.contact(tip(), floor_at(shift));
+      body.contact(tip(), stop_at(shift));
     } else {
       body.fix(tip(), Axis::y, shift + small);
     }
@@ -269,7 +269,7 @@ TEST_CASE("a pull along a slender beam hides no load across it", "[models][pitfa
   body.fix("left");
   body.traction("right", Point(1e-3 * unit_bending(thickness).young, 0, 0));
   body.body_force(Point(0, -weight / thickness, 0));
-  body.contact(tip(), floor_at(-weight / 16));  // half the free deflection
+  body.contact(tip(), stop_at(-weight / 16));  // half the free deflection
   CHECK_THAT(solved(body).contact_force().y(), close_to(3 * weight / 16, theory));
 }
 

@@ -34,6 +34,7 @@ class Runaway {
       velocity_ += speed(node) / (fastest * count(nodes_));
       force_ += TracePoint{.nodes = {node}}.value(step.applied(), m_);
       moment_ += cross(space.position(node), TracePoint{.nodes = {node}}.value(step.applied(), m_));
+      load_ += TracePoint{.nodes = {node}}.value(step.applied(), m_).norm();
       work_ += TracePoint{.nodes = {node}}.value(step.applied(), m_).dot(speed(node)) / fastest;
     }
     moment_ -= cross(centre_, force_);
@@ -70,7 +71,7 @@ class Runaway {
   std::string message(std::vector<ContactPoint> contacts) const {
     if (m_ == 1)
       return text("there is no equilibrium: the sources in ", piece_name(),
-                  " are more than its laws can take away; prescribe a value on it");
+                  " are more than its laws can take away; prescribe a value on it", near_balance());
     Point normal = Point::Zero();
     double area = 0;
     double lifting = 0;
@@ -98,7 +99,7 @@ class Runaway {
       return text(
           start, " has no contact, and its supports let it ",
           turns && velocity_.norm() < noticeable ? "turn" : "move along " + direction(velocity_),
-          "; fix it");
+          "; fix it", near_balance());
     if (force_.dot(normal) < -noticeable * force_.norm() * area && lifting > noticeable)
       return text(start, " is pulled off its contact, along ", direction(force_),
                   "; check the sign of the load, or add a support or adhesion");
@@ -148,6 +149,16 @@ class Runaway {
     return infinity;
   }
 
+  /// Loads that are meant to cancel do so only up to the error of the mesh.
+  std::string near_balance() const {
+    constexpr double slight = 1e-3;
+    if (work_ == 0 || std::abs(work_) > slight * load_) return "";
+    const double share = std::pow(10, std::ceil(std::log10(std::abs(work_) / load_)));
+    return text(". Its loads cancel to ", share,
+                " of their size; if the rest is the mesh's error, hold ",
+                m_ == 1 ? "one node" : "a few nodes, or its rotation,", " to take that up");
+  }
+
   bool owns(int node) const { return std::ranges::binary_search(nodes_, node); }
 
   static std::string direction(Point v) {
@@ -181,6 +192,7 @@ class Runaway {
   Point moment_ = Point::Zero();  ///< Of the load, about the centre.
   double radius_ = 0;
   double work_ = 0;
+  double load_ = 0;  ///< The sum of the nodal forces' sizes.
 };
 
 }  // namespace vhi::detail

@@ -154,10 +154,21 @@ class Stepper {
     return backend_.length(v - rigid) < tuning::least_fall * backend_.length(rigid);
   }
 
-  /// Whether u is, which then counts as the runaway.
+  /// Whether u is, which then counts as the runaway. Not if it has ended at a limit, as a fall
+  /// does.
   bool has_run_off() {
-    if (motions_.singular()) runaway_ = motions_.rigid_part(at_.u);
-    return is_rigid(at_.u);
+    if (!is_rigid(at_.u)) return false;
+    runaway_ = motions_.rigid_part(at_.u);
+    double stopped = 0;
+    for (int i = 0; i < sites_.size(); ++i) {
+      const int r = sites_.first_row[i];
+      if (sites_.scaled_by[i] >= 0 || !at_.state.on_kink(i) || sites_.squared_norm(r) == 0)
+        continue;
+      stopped = std::max(stopped,
+                         std::abs(sites_.trace(r, runaway_)) / std::sqrt(sites_.squared_norm(r)));
+    }
+    return backend_.greatest(stopped) <
+           tuning::stopped_share * backend_.greatest(largest(runaway_));
   }
 
   /// The last direction in which nothing stopped the body.

@@ -232,6 +232,8 @@ inline constexpr double friction_settled = 1e-3;
 inline constexpr int most_runaways = 40;
 /// Or after so many steps in a row at which the body is too far away for its forces to be known.
 inline constexpr int most_drowned = 10;
+/// Unless this share of its way has led up to a limit.
+inline constexpr double stopped_share = 0.1;
 
 // The step t of a law with the softening α. Its proximal map is single-valued for tα < 1.
 /// 1/(tα), which keeps the map's slope at most 2.
