@@ -116,3 +116,34 @@ TEST_CASE("a body that only contact holds can be unloaded entirely", "[models]")
   CHECK(last.converged());
   CHECK(last.contact_force().norm() < 1e-10);
 }
+
+TEST_CASE("a free body stays on its floor through a pulse and its tails", "[models]") {
+  const bool rough = GENERATE(false, true);
+  const int count = GENERATE(10, 50);
+  CAPTURE(rough, count);
+  const auto pulse = [](double t) { return 100 * std::exp(-std::pow((t - 0.5) / 0.05, 2)); };
+  Elasticity body = elastic(square_mesh({8, 4}), {.young = 210'000, .poisson = 0.3});
+  body.pressure("top", [=](const Point&, double t) { return pulse(t); });
+  body.contact("bottom", {.gap = 0, .friction = coulomb(rough ? 0.3 : 0)});
+  const auto check = [&](const Solution& step) {
+    CHECK_THAT(step.contact_force().y(), near(pulse(step.time), 1e-9 * pulse(0.5)));
+  };
+  CHECK(body.solve_steps({.count = count, .on_step = check}).converged());
+}
+
+TEST_CASE("a loose tolerance lets no step's load go unseen", "[models]") {
+  constexpr double length = 1000;
+  constexpr double depth = 10;
+  constexpr double young = 210'000;
+  constexpr double specific_weight = 7.7e-5;
+  const int count = GENERATE(10, 100);
+  CAPTURE(count);
+  Elasticity bar(Lagrange(square_mesh({40, 1}, {length, depth})), {.young = young, .poisson = 0});
+  bar.fix("left");
+  bar.traction("right", {200, 0});
+  bar.body_force({0, [](const Point&, double t) { return -specific_weight * t; }});
+  const Solution last = bar.solve_steps({.count = count}, {.tolerance = 1e-5});
+  REQUIRE(last.converged());
+  const double sag = 1.5 * specific_weight * std::pow(length, 4) / (young * depth * depth);
+  CHECK_THAT(Probe(last)({length, 0, 0}).y(), close_to(-sag, 1e-3));
+}

@@ -47,6 +47,7 @@ struct Stage {
   Vector anchor{};
   bool settling = false;  ///< The clock stands still, so all friction acts on the velocity.
   bool dynamic = false;
+  double least_load = 0;  ///< Loads count as none if no nodal force is greater.
 
   bool timed() const { return span > 0; }
 };

@@ -22,13 +22,21 @@ struct History : Motion {
   std::shared_ptr<const Pairing> pairing{};
   std::shared_ptr<const PointStates> points{};
   double bond_energy = 0;
+  double greatest_load = 0;    ///< Of any node so far.
   double owed = 0;             ///< The errors of impacts that are not yet made good,
   std::vector<char> struck{};  ///< and the zones that have carried force since there was none.
   /// In time, the test for locking runs only when the strain energy has doubled since the last.
   std::string locking{};
   double energy_at_locking_test = 0;
 
-  Stage stage(double next_time) const { return {next_time, time, u, pairing, points}; }
+  /// What is left of a load that has come and gone is a formula's rounding, or the tail of a pulse.
+  /// Its sign must not decide whether a free body stays.
+  Stage stage(double next_time) const {
+    constexpr double negligible = 1e-12;  // of the greatest load
+    Stage next{next_time, time, u, pairing, points};
+    next.least_load = negligible * greatest_load;
+    return next;
+  }
 };
 
 /// A solved step, and the history that it leaves if it is accepted.

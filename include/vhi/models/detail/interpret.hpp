@@ -66,6 +66,7 @@ class Interpreter {
     solution.jumps = next.jumps;
     assign(next.u, solution.result.u);
     next.points = step_.surfaces.states();
+    next.greatest_load = std::max(last_.greatest_load, largest(step_.applied()));
     solution.velocity = next.velocity;
     Access::ageing(solution) = std::ranges::any_of(model_.zones, &ContactZone::ages);
     next.energy.strain += strain_energy(step_, solution.result, internal, next.energy.kinetic);

@@ -43,9 +43,24 @@ class LoadSteps final : public TimeLoop<Trial> {
     return start;
   }
 
+  /// Under a loose tolerance, step after step could pass with its start and leave its load unseen.
   Trial attempt(const Trial& from, const Plan& plan) override {
+    constexpr double gain = 0.01;  // on the residual of such a start
+    Trial trial = solve(from, plan, options_.tolerance);
+    const Result& result = trial.solution.result;
+    const double strict = Options().tolerance;
+    if (!trial.converged() || result.iterations() > 0 || result.residual.max() <= strict)
+      return trial;
+    Trial closer = solve(from, plan, std::max(gain * result.residual.max(), strict));
+    if (closer.converged()) return closer;
+    solved_time_ = -infinity;  // the solver has forgotten the first one
+    return trial;
+  }
+
+  Trial solve(const Trial& from, const Plan& plan, double tolerance) {
     const History& last = from.history;
     Options options = start_from(last);
+    options.tolerance = tolerance;
     solved_time_ = plan.time;
     Stage stage = last.stage(plan.time);
     if (!terms().timed) {

@@ -77,9 +77,10 @@ class Step {
   }
 
   const Vector& applied() {
-    if (applied_.size() == 0)
-      applied_ = in_time != nullptr ? in_time->applied()
-                                    : applied_forces(*model.medium, model.loads, stage.time);
+    if (applied_.size() > 0) return applied_;
+    applied_ = in_time != nullptr ? in_time->applied()
+                                  : applied_forces(*model.medium, model.loads, stage.time);
+    if (stage.least_load > 0 && largest(applied_) <= stage.least_load) applied_.setZero();
     return applied_;
   }
 
