@@ -153,6 +153,24 @@ TEST_CASE("a stiff body on a lift or a belt feels its acceleration without ringi
             .converged());
 }
 
+TEST_CASE("a stiff block that slides presses with its weight, and does not ring", "[time]") {
+  const auto [young, count] = GENERATE(std::pair(1e6, 400), std::pair(1e9, 1600));
+  CAPTURE(young, count);
+  Elasticity block(Lagrange(square_mesh({8, 2}, {4, 1})),
+                   {.young = young, .poisson = 0.3, .density = 1});
+  block.body_force({0, -10});
+  block.contact("bottom", {.obstacle = floor_at(0), .friction = coulomb(0.5)});
+  block.initial_velocity({8, 0});
+  double worst = 0;
+  const auto watch = [&](const Solution& step) {
+    if (step.time > 0.5) worst = std::max(worst, std::abs(step.contact_force().y() / 40 - 1));
+  };
+  const Solution last = block.solve_steps({.count = count, .on_step = watch, .dynamic = true});
+  REQUIRE(last.converged());
+  CHECK(worst < 1e-4);
+  CHECK_THAT(last.value(0).x(), close_to(8 - 0.5 * 10 / 2, 1e-4));
+}
+
 TEST_CASE("friction weakens with the whole slip, whatever the step", "[time]") {
   // The work 10 (0.1 s + 0.03 (1 − exp(−10 s))) takes the energy 2 at s = 1.7.
   for (const int count : {100, 400}) {

@@ -85,8 +85,8 @@ struct Motion {
   std::vector<SiteKey> kinked{};  ///< With inertia: the sites on a kink of their law, sorted.
   std::vector<SiteKey> held{};    ///< Those of them that were so a step before.
   Jolt jolt = Jolt::none;
-  /// With inertia: a prescribed value, or a kink that holds the body, has changed its rate by now.
-  bool shaken = false;
+  bool shaken = false;    ///< With inertia: a prescribed value has changed its rate by now.
+  int calming_steps = 0;  ///< That are still due, because a site has driven a ringing.
   double impact_error =
       0;  ///< The energy that contacts have taken in that step by opening and closing.
 

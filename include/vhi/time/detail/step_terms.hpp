@@ -96,7 +96,7 @@ class StepTerms {
       next.energy.dissipated += (dot(from_.inertia, change) + dot(next.inertia, change)) / 2 +
                                 from_.energy.kinetic - next.energy.kinetic;
     watch_kinks(sites, result, next);
-    watch_holds(sites, result, next);
+    watch_drivers(sites, result, next);
     return next;
   }
 
@@ -118,7 +118,7 @@ class StepTerms {
   /// second. So does one that supports or obstacles accelerate, where the ringing would even grow.
   void predict() {
     shaken_ = from_.shaken || (!settling() && changes_rate(from_, plan_.step, fixed_, values_));
-    blend_ = shaken_ ? most_blend : viscous_blend();
+    blend_ = shaken_ || from_.calming_steps > 0 ? most_blend : viscous_blend();
     if (plan_.euler || plan_.damped) blend_ = 1;
     const double early = (1 - blend_) * plan_.step / 2;
     reach_ = early + blend_ * plan_.span;
@@ -244,18 +244,26 @@ class StepTerms {
     next.jolt = greatest > abrupt * from_.bends[0] ? Jolt::struck : Jolt::guided;
   }
 
-  /// A kink that holds a site through two steps and changes its rate is a support that accelerates:
-  /// an obstacle that speeds up, or a cam. That needs no mass at the site.
-  void watch_holds(const Sites& sites, const Result& result, Motion& next) const {
+  /// Sites drive a ringing in two ways. A kink that holds one through two steps and changes its
+  /// rate is a support that accelerates, such as a lift or a cam. And Coulomb friction that slides
+  /// feeds the fast modes, whose frequencies the trapezoidal rule crowds together.
+  void watch_drivers(const Sites& sites, const Result& result, Motion& next) const {
     constexpr double noticeable = 0.1;  // of the greatest change anywhere
-    if (settling() || next.shaken) return;
+    constexpr int calming_steps = 30;   // leave a thousandth of the ringing
+    if (settling() || shaken_) return;
     std::ranges::set_intersection(from_.kinked, next.kinked, std::back_inserter(next.held));
-    if (from_.held.empty()) return;
-    const Vector change = combination(1, next.mean_rate, -1, from_.mean_rate);
+    next.calming_steps = std::max(0, from_.calming_steps - 1);
+    if (from_.held.empty() && !sites.coupled) return;
+    const Vector& before = from_.step > 0 ? from_.mean_rate : from_.velocity;
+    const Vector change = combination(1, next.mean_rate, -1, before);
     const double least = std::max(noticeable * next.bends[0], noise * largest(next.u) / plan_.step);
-    for (int i = 0; i < sites.size() && !next.shaken; ++i) {
-      next.shaken = result.active[i] && std::ranges::binary_search(from_.held, sites.key[i]) &&
-                    size_at(sites, i, change) > least;
+    for (int i = 0; i < sites.size(); ++i) {
+      const int normal = sites.scaled_by[i];
+      const bool drives = result.active[i]
+                              ? std::ranges::binary_search(from_.held, sites.key[i]) &&
+                                    size_at(sites, i, change) > least
+                              : normal >= 0 && result.multipliers[sites.first_row[normal]] > 0;
+      if (drives) next.calming_steps = calming_steps;
     }
   }
 
