@@ -164,6 +164,48 @@ TEST_CASE("a plate of flat hexahedra is warned of if it locks, and only then", "
   CHECK(warns(solution, "false shear") == (share < 0.9));
 }
 
+TEST_CASE("a beam of tapered cells is warned of if it locks, and only then", "[models]") {
+  const int dimension = GENERATE(2, 3);
+  const auto [cells, taper] = GENERATE(std::pair(20, 0.0), std::pair(20, 0.2), std::pair(6, 0.05),
+                                       std::pair(60, 0.05), std::pair(60, 0.2));
+  CAPTURE(dimension, cells, taper);
+  constexpr double length = 100;
+  const auto zigzag = [cells = cells, taper = taper](const Point& x) {
+    const int column = static_cast<int>(std::lround(x.x() / length * cells));
+    const int lean = column % cells == 0 ? 0 : column % 2 == 0 ? 1 : -1;
+    return Point(x.x() + lean * taper * (x.y() - 0.5), x.y(), x.z());
+  };
+  const Mesh mesh = dimension == 2 ? square_mesh({cells, 1}, {length, 1})
+                                   : hexahedron_mesh({cells, 1, 1}, {length, 1, 1});
+  Elasticity beam(Lagrange(mesh.transformed(zigzag)), {.young = 1e9, .poisson = 0});
+  beam.fix("left");
+  beam.traction("right", {0, 1, 0});
+  const Solution solution = solved(beam);
+  const double share = Probe(solution)({length, 0, 0}).y() / (4 * std::pow(length, 3) / 1e9);
+  CAPTURE(share);
+  CHECK(warns(solution, "false shear") == (share < 0.9));
+}
+
+TEST_CASE("an arch of long hexahedra is warned of if it locks, in its plane or out of it",
+          "[models]") {
+  const int cells = GENERATE(4, 64);
+  const int axis = GENERATE(1, 2);
+  CAPTURE(cells, axis);
+  const Mesh mesh = hexahedron_mesh({cells, 1, 1}).transformed([](const Point& x) {
+    const double angle = x.x() * std::numbers::pi / 2;
+    const double radius = 50 + x.y();
+    return Point(radius * std::sin(angle), radius * std::cos(angle), x.z());
+  });
+  const auto bent = [&](int order) {
+    Elasticity arch(Lagrange(mesh, order), {.young = 1e9, .poisson = 0.3});
+    arch.fix("left");
+    arch.traction("right", {0, axis == 1 ? 1.0 : 0.0, axis == 2 ? 1.0 : 0.0});
+    return solved(arch);
+  };
+  const Solution linear = bent(1);
+  CHECK(warns(linear, "false shear") == (linear.energy.strain < 0.9 * bent(2).energy.strain));
+}
+
 TEST_CASE("elements that are too stiff are warned of", "[models]") {
   const auto bent = [](const Mesh& mesh, double poisson) {
     Elasticity beam = elastic(mesh, {.young = 1e6, .poisson = poisson});

@@ -135,15 +135,15 @@ TEST_CASE("a loose tolerance lets no step's load go unseen", "[models]") {
   constexpr double length = 1000;
   constexpr double depth = 10;
   constexpr double young = 210'000;
-  constexpr double specific_weight = 7.7e-5;
+  constexpr double weight_per_volume = 7.7e-5;
   const int count = GENERATE(10, 100);
   CAPTURE(count);
   Elasticity bar(Lagrange(square_mesh({40, 1}, {length, depth})), {.young = young, .poisson = 0});
   bar.fix("left");
   bar.traction("right", {200, 0});
-  bar.body_force({0, [](const Point&, double t) { return -specific_weight * t; }});
+  bar.body_force({0, [](const Point&, double t) { return -weight_per_volume * t; }});
   const Solution last = bar.solve_steps({.count = count}, {.tolerance = 1e-5});
   REQUIRE(last.converged());
-  const double sag = 1.5 * specific_weight * std::pow(length, 4) / (young * depth * depth);
+  const double sag = 1.5 * weight_per_volume * std::pow(length, 4) / (young * depth * depth);
   CHECK_THAT(Probe(last)({length, 0, 0}).y(), close_to(-sag, 1e-3));
 }

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 #include <string>
 
+#include "vhi/models/detail/false_strains.hpp"
 #include "vhi/models/detail/recovery.hpp"
 #include "vhi/models/solution.hpp"
 
@@ -92,39 +92,6 @@ inline double unsoftened_share(const Medium& medium, const Vector& u) {
   return total > 0 ? (dot(forces, u) - in_means) / total : 0;
 }
 
-/// The energy that flat hexahedra of order 1 store in false shear. Their modes let them bend and
-/// twist evenly, but a twist that varies shears them by ∂(ξηζ)/∂ζ, whose square has the mean 1/9.
-inline double false_shear_energy(const Medium& medium, const Vector& u) {
-  constexpr double flat = 3;  // the second shortest edge over the shortest
-  constexpr std::array trilinear{-1, 1, -1, 1, 1, -1, 1, -1};
-  const Mesh& mesh = medium.mesh();
-  const AnySpace& space = *medium.space;
-  double energy = 0;
-  for (int c = 0; c < mesh.cell_count(); ++c) {
-    if (mesh.cell_type(c) != CellType::hexahedron) continue;
-    const auto nodes = space.cell_nodes(c);
-    const auto edge = [&](int k) -> Point {
-      return space.position(nodes[k]) - space.position(nodes[0]);
-    };
-    std::array edges{edge(1), edge(3), edge(4)};
-    std::ranges::sort(edges, {}, [](const Point& e) { return e.norm(); });
-    if (edges[1].norm() < flat * edges[0].norm()) continue;
-
-    // In a distorted cell, a uniform strain has a trilinear part too.
-    const Tensor gradient = medium.state(c, u).gradient;
-    Point amplitude = Point::Zero();
-    for (int k = 0; k < count(trilinear); ++k) {
-      const Point value = TracePoint{.nodes = {nodes[k]}}.value(u, 3);
-      amplitude += trilinear[k] * (value - times(gradient, edge(k))) / count(trilinear);
-    }
-    const Point across = 2 * edges[0] / edges[0].squaredNorm();  // the gradient of ζ
-    amplitude -= amplitude.dot(across) / across.squaredNorm() * across;
-    energy +=
-        mesh.cell_measure(c) * energy_density(medium.form(c), 3, outer(amplitude, across)) / 18;
-  }
-  return energy;
-}
-
 /// Whether a plane body has as much boundary as a rectangle of about 4 : 1, and so can bend.
 inline bool is_elongated(const Mesh& mesh) {
   constexpr double least_ratio = 24;  // of the perimeter's square to the area
@@ -161,32 +128,29 @@ inline std::string locking_warning(const Medium& medium, const Solution& solutio
                "quadrilaterals, or refine"
              : "use finite elements of order 2 (order = 2, or Lagrange(mesh, 2)) or on hexahedra, "
                "or refine, above all through the thickness and with cells about as long as thick,";
+  const bool bends = thin && (d == 3 || is_elongated(mesh));
   constexpr double most_hourglass = 0.25;
-  if (const double share =
-          thin && (d == 3 || is_elongated(mesh)) ? hourglass_share(medium, solution.result.u) : 0;
+  if (const double share = bends ? hourglass_share(medium, solution.result.u) : 0;
       share > most_hourglass)
     return text(
         "the elements may be too stiff: prisms, pyramids and virtual elements of order 1 lock in "
         "bending, and ",
         std::round(100 * share), "% of the energy is in the bending of single cells; ", remedy,
         " until the result stops changing");
-  constexpr double most_false_shear = 0.1;
-  if (thin && d == 3 && medium.components == 3 && medium.space->mapped() != nullptr &&
-      solution.energy.strain > 0) {
-    const double share = false_shear_energy(medium, solution.result.u) / solution.energy.strain;
-    if (share > most_false_shear)
-      return text(
-          "the elements are too stiff: flat hexahedra of order 1 lock where a plate "
-          "twists, and ",
-          std::round(100 * std::min(share, 1.0)),
-          "% of the energy is in their false shear; use finite elements of order 2 (order "
-          "= 2, or Lagrange(mesh, 2)), or refine along the plate until the result stops changing");
-  }
-  if (simplices == 0 || !(rubbery || thin)) return "";
-  const auto [scattered, total] = stress_scatter(medium, solution.result.u);
   // A stress this far below that of a strain |u|/size is the solver's error.
   const double noise = 1e-7 * medium.form(0).tensor(0, 0) * largest(solution.result.u) /
                        std::pow(mesh.measure(), 1.0 / d);
+  constexpr double most_false = 0.1;  // of the strain energy
+  const double noise_energy = noise * noise * mesh.measure() / medium.form(0).tensor(0, 0);
+  const bool has_modes =
+      medium.components == d && medium.space->mapped() != nullptr && !mesh.is_simplicial();
+  if (bends && has_modes &&
+      false_energy(medium, solution.result.u) > most_false * solution.energy.strain + noise_energy)
+    return "the elements may be too stiff: false shear locks long cells of order 1 where they "
+           "taper, and flat ones where a plate twists; use finite elements of order 2 (order = 2, "
+           "or Lagrange(mesh, 2)), or shorten the cells until the result stops changing";
+  if (simplices == 0 || !(rubbery || thin)) return "";
+  const auto [scattered, total] = stress_scatter(medium, solution.result.u);
   constexpr double most_scatter = 0.35;  // a beam then bends about a quarter too little
   if (!(scattered > most_scatter * total && scattered > noise * noise * mesh.measure())) return "";
   return text("the elements are too stiff: linear ",
