@@ -166,13 +166,16 @@ TEST_CASE("a plate of flat hexahedra is warned of if it locks, and only then", "
 
 TEST_CASE("a beam of tapered cells is warned of if it locks, and only then", "[models]") {
   const int dimension = GENERATE(2, 3);
-  const auto [cells, taper] = GENERATE(std::pair(20, 0.0), std::pair(20, 0.2), std::pair(6, 0.05),
-                                       std::pair(60, 0.05), std::pair(60, 0.2));
+  const auto shape = GENERATE(std::pair(20, 0.0), std::pair(20, 0.2), std::pair(6, 0.05),
+                              std::pair(60, 0.05), std::pair(60, 0.2));
+  const int cells = shape.first;
+  const double taper = shape.second;
   CAPTURE(dimension, cells, taper);
   constexpr double length = 100;
-  const auto zigzag = [cells = cells, taper = taper](const Point& x) {
+  const auto zigzag = [&](const Point& x) {
     const int column = static_cast<int>(std::lround(x.x() / length * cells));
-    const int lean = column % cells == 0 ? 0 : column % 2 == 0 ? 1 : -1;
+    if (column % cells == 0) return x;
+    const int lean = column % 2 == 0 ? 1 : -1;
     return Point(x.x() + lean * taper * (x.y() - 0.5), x.y(), x.z());
   };
   const Mesh mesh = dimension == 2 ? square_mesh({cells, 1}, {length, 1})
