@@ -27,7 +27,8 @@ Law vector_law(Psi potential) {
       return psi->prox(y, t);
     } else {
       static_assert(
-          !requires { detail::method(&Psi::prox); },
+          !requires { detail::method(&Psi::prox); } &&
+              !requires(Psi& copy, SiteVector& z) { copy.prox(z, 1.0); },
           "a law's prox must be a const member that takes a const vhi::SiteVector& and a double");
       return detail::smooth_prox(
           [&](const SiteVector& z) -> SiteVector { return psi->gradient(z); }, y, t);

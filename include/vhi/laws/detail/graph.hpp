@@ -8,6 +8,7 @@
 
 #include "vhi/core/detail/message.hpp"
 #include "vhi/core/detail/to_law.hpp"
+#include "vhi/laws/detail/increasing_root.hpp"
 #include "vhi/laws/detail/term.hpp"
 
 namespace vhi::detail {
@@ -43,6 +44,9 @@ class Graph final : public LawModel {
   double upper() const { return upper_; }
   const std::vector<Knot>& knots() const { return knots_; }
   bool piecewise_linear() const { return linear_; }
+  bool has_closed_form() const {
+    return terms_.size() == 1 && terms_[0].prox && lower_ == -infinity && upper_ == infinity;
+  }
 
   double value(double z) const {
     double sum = 0;
@@ -70,9 +74,7 @@ class Graph final : public LawModel {
 
   /// Of all local minimisers (there is one if tα < 1), the lowest, or the nearest to a given point.
   Prox prox(double y, double t, std::optional<double> near = {}) const {
-    if (terms_.size() == 1 && terms_[0].prox && lower_ == -infinity && upper_ == infinity) {
-      return closed_form(y, t);
-    }
+    if (has_closed_form()) return closed_form(y, t);
     Prox best{not_a_number, 1};
     const auto offer = [&](Prox candidate) {
       const auto cost = [&](double p) {
@@ -194,10 +196,19 @@ class Graph final : public LawModel {
     if (std::ranges::all_of(terms_, [](const Term& term) { return !!term.second_derivative; })) {
       return curvature_of_terms(clamp(z));
     }
-    const double h = 1e-6 * (std::abs(z) + t * std::abs(derivative(clamp(z)))) + 1e-100;
-    const double below = clamp(z - h);
-    const double above = clamp(z + h);
-    return above > below ? (derivative(above) - derivative(below)) / (above - below) : 0;
+    // The difference must be long enough to show beside the force, and short where that is steep.
+    constexpr double share = 1e-6;
+    constexpr double local = 1e-3;
+    const double force = std::abs(derivative(clamp(z)));
+    if (!std::isfinite(t * force)) return infinity;
+    const double least = share * std::abs(z) + 1e-100;
+    for (double h = least + share * t * force;; h = std::max(local * h, least)) {
+      const double below = clamp(z - h);
+      const double above = clamp(z + h);
+      if (!(above > below)) return 0;
+      const double rise = derivative(above) - derivative(below);
+      if (std::abs(rise) <= local * force || !(h > least)) return rise / (above - below);
+    }
   }
 
   Prox on_piece(int k, double y, double t) const {
@@ -212,38 +223,21 @@ class Graph final : public LawModel {
       force = k == 0 ? knot.left : knot.right;
     }
     const double slope = 1 / (1 + t * slopes_[k]);
+    // On a steep piece, p is small beside y and would lose its digits in a difference.
+    if (t * slopes_[k] > 1) return {at + (y - at - t * force) * slope, slope};
     return {y - t * (force + slopes_[k] * (y - at)) * slope, slope};
   }
 
-  /// Newton's method for p + t j'(p) = y, kept inside a shrinking bracket.
+  /// Solves p + t j'(p) = y on a piece.
   Prox find_root(int k, double y, double t) const {
     auto [a, b] = ends(k);
     if (std::isfinite(a)) a = beside(a, 1);
     if (std::isfinite(b)) b = beside(b, -1);
-    double p = std::min(std::max(y, a), b);
-    double slope = 1;
-    double last_move = infinity;
-    for (int iteration = 0; iteration < 300; ++iteration) {
-      const double push = t * derivative(p);
-      const double defect = p + push - y;
-      if (std::isnan(defect)) return {not_a_number, 1};
-      slope = 1 + t * curvature(k, p, t);
-      if (std::abs(defect) <= 2 * epsilon * (std::abs(y) + std::abs(p))) break;
-      (defect > 0 ? b : a) = p;
-      double next = p - defect / slope;
-      if (!std::isfinite(b - a)) {
-        if (!(slope > 0) || !std::isfinite(next))
-          next =
-              p - std::copysign(std::min(std::abs(defect), 1 + std::abs(y)) * std::exp2(iteration),
-                                defect);
-      } else if (!(a < next && next < b) || std::abs(next - p) > last_move / 2) {
-        next = (a + b) / 2;
-      }
-      last_move = std::abs(next - p);
-      if (last_move <= epsilon * std::abs(p)) break;
-      p = next;
-    }
-    return {p, slope > 0 ? 1 / slope : 1};
+    const auto sample = [&](double p) {
+      return RootSample{p, p + t * derivative(p) - y, 1 + t * curvature(k, p, t)};
+    };
+    const RootSample root = increasing_root(sample, std::min(std::max(y, a), b), a, b, std::abs(y));
+    return {root.at, root.slope > 0 ? 1 / root.slope : 1};
   }
 
   Prox closed_form(double y, double t) const {

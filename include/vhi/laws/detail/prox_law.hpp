@@ -15,7 +15,7 @@ using SiteValue = std::function<double(const SiteVector&, double slack)>;
 Law prox_law(SiteProx prox, SiteValue value, Softening softening);
 Law prox_law(const ConvexTerm& term);
 
-/// Solves p + t ∇ψ(p) = y by Newton's method, halving each step until the defect falls.
+/// Solves p + t ∇ψ(p) = y by Newton's method with a line search.
 SiteVector smooth_prox(FunctionRef<SiteVector(const SiteVector&)> gradient, const SiteVector& y,
                        double t);
 

@@ -49,7 +49,7 @@ Term term_of(const Psi& source) {
     term.prox = [psi](double y, double t) { return psi->prox(y, t); };
   } else {
     static_assert(
-        !requires { method(&Psi::prox); },
+        !requires { method(&Psi::prox); } && !requires(Psi& copy) { copy.prox(0.0, 1.0); },
         "a law's prox must be a const member that takes two doubles, y and t");
   }
   if constexpr (requires { psi->nonconvexity(); }) {

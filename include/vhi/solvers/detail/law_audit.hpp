@@ -43,6 +43,25 @@ class LawAudit {
     }
   }
 
+  /// Throws if a closed form of the proximal map misses the graph.
+  void check_prox() const {
+    const auto* graph = dynamic_cast<const Graph*>(&law_);
+    if (graph == nullptr || !graph->has_closed_form()) return;
+    const double slack = blur * reach_;
+    for (int k = 0; k <= samples; ++k) {
+      const double y = y_[0] * place_on_line(k);
+      const double p = graph->prox(y, t_).point;
+      const auto [left, right] = graph->limits(p);
+      const auto [least, greatest] =
+          std::minmax({graph->derivative(p - slack), left, right, graph->derivative(p + slack)});
+      const double force = (y - p) / t_;
+      if (force < least - slack / t_ || force > greatest + slack / t_)
+        fail("site ", site_, ": the law's prox is not that of its derivative: prox(", y, ", ", t_,
+             ") = ", p, " needs the force ", force, " there, but the derivative is ",
+             force < least ? left : right);
+    }
+  }
+
   /// Throws if the force's work is not the change of the value. A long way may hide a peak of the
   /// force, and a short one drowns in rounding, so both must show the same fault, in several
   /// places.
@@ -101,11 +120,13 @@ class LawAudit {
     double doubt;
   };
 
+  static double place_on_line(double index) { return 2 * index / samples - 0.5; }
+
   /// NaN where the proximal map has missed the graph, as when the force overflows.
   Sample sample(double index) const {
     Triple at{};
     Sample result;
-    for (int a = 0; a < size_; ++a) at[a] = y_[a] * (2 * index / samples - 0.5);
+    for (int a = 0; a < size_; ++a) at[a] = y_[a] * place_on_line(index);
     law_.prox(size_, at.data(), t_, result.point.data(), nullptr);
     for (int a = 0; a < size_; ++a) result.force[a] = (at[a] - result.point[a]) / t_;
     const auto* graph = dynamic_cast<const Graph*>(law_.profile());
@@ -129,7 +150,8 @@ class LawAudit {
       change.rise += move * (to.force[a] - from.force[a]);
       change.work += move * (to.force[a] + from.force[a]) / 2;
     }
-    change.noise = blur * reach_ / t_ * (std::sqrt(change.squared_length) + blur * reach_);
+    const double size = std::max(reach_, std::hypot(to.point[0], to.point[1], to.point[2]));
+    change.noise = blur * size / t_ * (std::sqrt(change.squared_length) + blur * size);
     return change;
   }
 
@@ -210,12 +232,31 @@ inline void audit_laws(const Sites& sites, const Vector& u, const Vector& multip
       return LawAudit(sites, i, y, step);
     };
     line(short_step * t, 1).check_nonconvexity();
-    line(t, 1).check_nonconvexity();
+    const LawAudit usual = line(t, 1);
+    usual.check_prox();
+    usual.check_nonconvexity();
     // Further out, rounding fades and a true fault stays.
     for (int k = 0; k <= most_widenings; ++k) {
       if (line(t, std::pow(widening, k)).check_value()) break;
     }
   }
+}
+
+/// The axes and their diagonals.
+inline std::vector<LawAudit::Triple> directions(int size) {
+  std::vector<LawAudit::Triple> all;
+  for (int a = 0; a < size; ++a) {
+    LawAudit::Triple way{};
+    way[a] = 1;
+    all.push_back(way);
+    for (int b = 0; b < a; ++b) {
+      for (const double side : {-1.0, 1.0}) {
+        all.push_back(way);
+        all.back()[b] = side;
+      }
+    }
+  }
+  return all;
 }
 
 /// Checks their declared nonconvexity at all scales, as a claim of uniqueness must.
@@ -225,9 +266,8 @@ inline void audit_nonconvexity(const Sites& sites, const Vector& stiffness) {
   for (const int i : sites_to_audit(sites)) {
     const double t = 1 / (stiffness[i] + 2 * sites.model(i).softening.slope);
     for (int decade = least_decade; decade <= greatest_decade; ++decade) {
-      for (int a = 0; a < sites.rows(i); ++a) {
-        LawAudit::Triple y{};
-        y[a] = std::pow(10.0, decade);
+      for (LawAudit::Triple y : directions(sites.rows(i))) {
+        for (double& entry : y) entry *= std::pow(10.0, decade);
         LawAudit(sites, i, y, t).check_nonconvexity();
         LawAudit(sites, i, y, short_step * t).check_nonconvexity();
       }
