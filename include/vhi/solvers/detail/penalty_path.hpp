@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
+#include "vhi/solvers/detail/path_secants.hpp"
 #include "vhi/solvers/detail/stepper.hpp"
 
 namespace vhi::detail {
@@ -45,6 +45,7 @@ class PenaltyPath {
         expected_(close ? at_.state.multiplier : zeros(sites_.rows())),
         centre_(expected_),
         shift_(zeros(sites_.rows())),
+        secants_(at_.state, expected_),
         firmness_(close ? tuning::firmest_search : 1) {
     shift_penalties();
   }
@@ -74,15 +75,15 @@ class PenaltyPath {
     // A step to a firmer penalty keeps the active set of the softer one.
     const double before = firmness_;
     const double miss = prediction_error();
-    if (miss <= tuning::fair_prediction)
+    if (miss <= tuning::fair_prediction && !lags())
       firmness_ = std::min(tuning::path_firming * before, tuning::firmest_penalty);
     tries_ = firmness_ > before ? 0 : tries_ + 1;
-    find_secants();
+    const Vector& secants = secants_.find(expected_, firmness_);
     const bool recentring =
         before == tuning::firmest_penalty && stalled && miss <= tuning::exact_prediction;
     if (recentring) centre_ = expected_;
     shift_penalties();
-    if (stepper_.linearise({.firmness = firmness_, .monotone = true, .secants = &secants_}) > 0) {
+    if (stepper_.linearise({.firmness = firmness_, .monotone = true, .secants = &secants}) > 0) {
       if (!stepper_.slide()) return false;
       u_ = at_.u;
       z_ = at_.state.z;
@@ -128,58 +129,11 @@ class PenaltyPath {
     return whole > 0 ? miss / whole : infinity;
   }
 
-  /// Where a site's force μ is not the expected one, the step has crossed a kink, and the tangent
-  /// would send it back across. The secant to that kink brings it to rest there.
-  void find_secants() {
-    secants_ = zeros(static_cast<Eigen::Index>(sites_.rows()) * sites_.widest);
-    for (int i = 0; i < sites_.size(); ++i) {
-      if (at_.state.on_kink(i)) continue;
-      double* const h = &secants_[static_cast<Eigen::Index>(sites_.first_row[i]) * sites_.widest];
-      if (sites_.rows(i) == 1) {
-        *h = scalar_secant(i);
-      } else {
-        radial_secant(i, h);
-      }
-    }
-  }
-
-  /// To the kink on the way to where the law has the expected force, if there is one.
-  double scalar_secant(int i) const {
-    const int r = sites_.first_row[i];
-    const double t = tuning::secant_step / at_.state.stiffness[i];
-    const double y = z_[r] - at_.state.defect[r] + t * expected_[r];
-    double p = 0;
-    double slope = 0;
-    sites_.model(i).prox(1, &y, t, &p, &slope);
-    if (slope != 0) return 0;
-    const double force = (y - p) / t;
-    const double run = z_[r] - p - force / (at_.state.firmness * at_.state.stiffness[i]);
-    return run == 0 ? 0
-                    : std::clamp((at_.state.multiplier[r] - force) / run, 0.0,
-                                 firmness_ * at_.state.stiffness[i]);
-  }
-
-  /// To the origin, if the force is parallel to z: the symmetric part of (μ − λ) zᵀ/|z|². With λ
-  /// cut to the length of μ, the model stays monotone.
-  void radial_secant(int i, double* h) const {
-    const int size = sites_.rows(i);
-    const double* const z = &z_[sites_.first_row[i]];
-    const double* const force = &at_.state.multiplier[sites_.first_row[i]];
-    const double* const expected = &expected_[sites_.first_row[i]];
-    const auto product = [size](const double* a, const double* b) {
-      return std::inner_product(a, a + size, b, 0.0);
-    };
-    const double strength = std::sqrt(product(force, force));
-    const double square = product(z, z);
-    if (product(force, z) <= tuning::parallel * strength * std::sqrt(square)) return;
-    const double cut = strength / std::max(strength, std::sqrt(product(expected, expected)));
-    for (int a = 0; a < size; ++a) {
-      for (int b = 0; b < size; ++b) {
-        const double half = (force[a] - cut * expected[a]) * z[b] / (2 * square);
-        h[a * size + b] += half;
-        h[b * size + a] += half;
-      }
-    }
+  /// A penalty's own error is at most of the order 1/√κ. Sites on a rim hold forces that cancel,
+  /// and these hide a wrong prediction; so there a far larger residual must first get its steps.
+  bool lags() const {
+    return firmness_ * residual_ * residual_ > tuning::most_lag && tries_ < tuning::lagging_tries &&
+           secants_.any_on_rim();
   }
 
   Iterate& at_;
@@ -192,7 +146,7 @@ class PenaltyPath {
   Vector expected_;  ///< The forces that the last step has predicted.
   Vector centre_;    ///< The forces at which the penalties do not yield.
   Vector shift_;     ///< What that adds to `z_`.
-  Vector secants_;
+  PathSecants secants_;
   double firmness_;
   double residual_ = infinity;  ///< Of the problem itself, before the last step.
   int tries_ = 0;               ///< Steps since the firmness last grew.

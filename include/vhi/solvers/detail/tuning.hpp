@@ -19,6 +19,12 @@ inline constexpr double linear_share = 0.3;
 /// The load that carries prescribed values is 1/h times any real force, and a start may be far from
 /// the solution. Where nothing else gives a scale, they count with this factor.
 inline constexpr double fallback_scale = 1e-4;
+/// What the load would move A by counts as at most this multiple of u, or of a length that the
+/// laws show. A site shows one if its force is this share of the load.
+inline constexpr double longest_reach = 100;
+inline constexpr double telling_force = 1e-6;
+/// It is cut to no less than this share, for a u that is all but 0.
+inline constexpr double shortest_reach = 1e-10;
 /// A(u) is known to about this many rounding errors of its largest term.
 inline constexpr double rounding_errors = 4;
 /// Its resultant on a free body is rounding up to this share of its terms.
@@ -165,6 +171,9 @@ inline constexpr int steps_before_path = 40;
 /// exceeds this. Any faster, and the active set falls behind on fine meshes.
 inline constexpr double path_firming = 2.5;
 inline constexpr double fair_prediction = 3;
+/// Nor does it grow, for so many steps, while its product with the squared residual exceeds this.
+inline constexpr int lagging_tries = 2;
+inline constexpr double most_lag = 1e4;
 /// The firmest penalty counts as solved below this squared error of the predicted forces.
 inline constexpr double exact_prediction = 1e-14;
 /// Firm enough for the default tolerance, and soft enough to leave a factorisation three digits.
@@ -180,6 +189,10 @@ inline constexpr double visible_force = 1e-3;
 inline constexpr double step_lengthening = 1e4;
 /// The step, in units of 1/d, that looks for a kink. The secant to one further off is negligible.
 inline constexpr double secant_step = 1e6;
+/// A site that has left a kink keeps this share of its secant's force from step to step.
+inline constexpr double kept_secant = 0.3;
+/// A site is held if p yields to its force by less than this share of what it yields in all.
+inline constexpr double held_share = 1e-4;
 /// The cosine from which a force counts as parallel to z.
 inline constexpr double parallel = 1 - 1e-9;
 
