@@ -127,6 +127,33 @@ TEST_CASE("glue that is unloaded comes back to rest", "[solvers][quick]") {
   CHECK(last.jumps.empty());
 }
 
+TEST_CASE("weakening friction comes to rest when its load is taken off", "[solvers][quick]") {
+  Problem slider((0.3 * Matrix::Identity(2, 2)).sparseView(), Vector{{5, 5}});
+  slider.add_site(radial(slip_weakening(1, 0.2, 1)), {.unknowns = {0, 1}});
+  Solver solver;
+  REQUIRE(solver.solve(slider).converged());
+  slider.set_load(Vector::Zero(2));
+  const Result rest = solver.solve(slider);
+  REQUIRE(rest.converged());
+  CHECK(rest.u.norm() < 1e-12);
+}
+
+TEST_CASE("Gauss points that keep forces among themselves can be unloaded", "[solvers]") {
+  const Mesh mesh = triangle_mesh({8, 8});
+  Solver solver;
+  for (const double load : {10.0, 0.0, 0.0}) {
+    Elasticity block(P1(mesh), {.young = 100, .poisson = 0.3});
+    block.fix("top");
+    block.body_force({load, load});
+    block.contact("bottom", {.bilateral = true,
+                             .friction = slip_weakening(1, 0.2, 50),
+                             .quadrature = Quadrature::gauss});
+    const Result result = block.solve({}, solver).result;
+    REQUIRE(result.converged());
+    if (load == 0) CHECK(result.u.norm() < 1e-12);
+  }
+}
+
 TEST_CASE("a rippled law is followed to its first well that holds", "[solvers][quick]") {
   const auto force = [](double z) { return 2.7 * std::sin(z / 0.021); };
   const ScalarLaw ripple = custom_law(

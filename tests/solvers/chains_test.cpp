@@ -12,6 +12,31 @@ struct Length {
   }
 };
 
+/// The unit ball, known only by its projection.
+struct UnitRim {
+  static Vector project(const Vector& y) { return y / std::max(1.0, y.norm()); }
+};
+
+/// The worst fault in the conditions for a force of up to `limit` that sets in at |z| = 1.
+double rim_fault(const Problem& problem, const Result& result, double limit) {
+  const Vector traces = problem.trace(result.u);
+  const double greatest = result.multipliers.cwiseAbs().maxCoeff();
+  Vector unbalanced = problem.apply(result.u) - problem.load();
+  double fault = 0;
+  for (int i = 0; i < problem.site_count(); ++i) {
+    const Site site = problem.site(i);
+    const SiteVector z = problem.at_site(i, traces);
+    const SiteVector force = problem.at_site(i, result.multipliers);
+    for (int c = 0; c < site.map.cols(); ++c)
+      unbalanced[site.unknowns[c]] += site.weight * site.map.col(c).dot(force);
+    const double strength = z.norm() > 1 + 1e-7 ? limit : std::min(force.norm(), limit);
+    const SiteVector lawful = (z.norm() < 1 - 1e-7 ? 0 : strength) * z.normalized();
+    if (!lawful.allFinite()) return infinity;
+    fault = std::max(fault, (force - lawful).norm() / greatest);
+  }
+  return std::max(fault, unbalanced.norm() / problem.load().norm());
+}
+
 double centre_value(const Solution& solution) {
   return Probe(solution)(Point::Zero()).x();
 }
@@ -109,6 +134,36 @@ TEST_CASE("a bound on the gradient gives elastoplastic torsion", "[models]") {
   const double fine = error(48);
   CHECK(fine < 0.01);
   CHECK(fine < 0.6 * error(24));
+}
+
+TEST_CASE("a bound on the gradient converges where its sites outnumber the unknowns", "[models]") {
+  const Mesh square = square_mesh({8, 8});
+  const std::vector<std::pair<Law, double>> laws{{unilateral(1), infinity},
+                                                 {constraint_law(UnitRim{}), infinity},
+                                                 {piecewise_linear({{0, 0}, {1, 0}, {1, 10}}), 10}};
+  const std::vector<Diffusion> bars{Diffusion(Lagrange(benchmark::disc(square), 2)),
+                                    Diffusion(Vem(square, 2)), Diffusion(Vem(square, 3))};
+  for (int k = 0; k < std::ssize(laws) * std::ssize(bars); ++k) {
+    CAPTURE(k);
+    const auto& [law, limit] = laws[k % laws.size()];
+    Diffusion bar = bars[k / laws.size()];
+    bar.fix({});
+    bar.source(50);
+    bar.gradient_law(law);
+    const Result result = solved(bar).result;
+    CHECK(rim_fault(bar.problem(), result, limit) < 1e-6);
+    CHECK(result.iterations() < 100);
+  }
+}
+
+TEST_CASE("a plug takes the value of its boundary", "[models]") {
+  // Some slopes on these cells are 0 but for rounding.
+  Diffusion pipe{Vem(hexahedron_mesh({20, 3, 3}))};
+  pipe.fix("left", 20);
+  pipe.fix("right", 20);
+  pipe.source(1);
+  pipe.gradient_law(tresca(0.6));
+  CHECK((solved(pipe).result.u.array() - 20).abs().maxCoeff() < 1e-9);
 }
 
 TEST_CASE("a gradient law acts in its region, and on prescribed values", "[models][quick]") {

@@ -42,7 +42,7 @@ class BranchFollower {
     }
     Majorants majorants(problem_);
     Result result = descend(majorants);
-    if (!result.converged()) return result;
+    if (!result.converged() || stayed(start_.u, result)) return result;
     const Vector falls = majorants.falls(start_.u, result.u);
     result.jumped =
         unstable_ || snaps(falls) || !survey(start_.u, result).convex || outruns(falls, result);
@@ -149,7 +149,9 @@ class BranchFollower {
   }
 
   bool stayed(const Vector& from, const Result& to) const {
-    return largest(to.u - from) <= std::min(given_.tolerance, tuning::same_point) * largest(to.u);
+    // When the load is taken off, only the start has a size.
+    const double size = std::max(largest(to.u), tuning::fallback_scale * largest(start_.u));
+    return largest(to.u - from) <= std::min(given_.tolerance, tuning::same_point) * size;
   }
 
   /// `limit` is for the iterations of all attempts.

@@ -48,12 +48,13 @@ class Iterate {
     const Vector& applied = problem_.applied_load;
     applied_norm_ = applied.size() > 0 ? std::sqrt(squared(applied)) : whole;
     start_norm_ = std::sqrt(backend_.total(squared(internal)));
-    if (whole == 0) start_norm_ = std::max(start_norm_, misfit_force());
+    if (whole == 0) start_norm_ = std::max({start_norm_, misfit_force(), held_force()});
     load_norm_ = whole;
     load_reach_ = 0;
     if (whole == 0) {  // the start is the only scale there is
       load_norm_ = tuning::fallback_scale * start_norm_;
-      load_reach_ = tuning::fallback_scale * largest(u);
+      const double held_reach = held_force() / std::sqrt(backend_.total(sum(diagonal())));
+      load_reach_ = tuning::fallback_scale * std::max(largest(u), held_reach);
     } else if (applied.size() > 0) {
       load_norm_ = std::max(applied_norm_, tuning::fallback_scale * whole);
     }
@@ -160,6 +161,7 @@ class Iterate {
     finite = std::isfinite(all.unbalanced + all.defect + noise);
     forces_ = forces;
     if (residual.max() > tolerance) return;
+    residual.penetration = ratio(std::sqrt(all.miss), true_reach());
     const double resultant = resultant_residual(contact_);
     residual.equilibrium = std::max(residual.equilibrium, resultant);
     if (resultant > tolerance && !sharp()) drowned = true;
@@ -306,6 +308,16 @@ class Iterate {
     return tuning::fallback_scale * epsilon * std::sqrt(squared_terms);
   }
 
+  /// `reach` may be what the load would move A alone by, which is the only scale if kinks hold u at
+  /// 0. But where A is far softer than the laws, that is far too long.
+  double true_reach() const {
+    const double moved = backend_.greatest(largest(u));
+    if (tuning::longest_reach * moved >= reach) return reach;
+    const double shown = -backend_.greatest(-state.shortest_length(reach));
+    return std::clamp(tuning::longest_reach * std::max(moved, shown),
+                      tuning::shortest_reach * reach, reach);
+  }
+
   /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,
   /// that would be a load. Anything larger stays, so that a wrong kernel is not hidden.
   void drop_false_resultant() {
@@ -328,6 +340,17 @@ class Iterate {
     return std::sqrt(backend_.total(measures.defect));
   }
 
+  /// The norm of the start's multipliers. Redundant sites keep some, which cancel, when the load is
+  /// gone.
+  double held_force() const {
+    return std::sqrt(backend_.total(parallel_sum(sites_.size(), [&](int i) {
+      double sum = 0;
+      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
+        sum += state.trial[r] * state.trial[r];
+      return sites_.weight[i] * sum / state.stiffness[i];
+    })));
+  }
+
   void measure_unknowns(Chunk chunk, Measures& part) {
     const Vector& d = diagonal();
     for (int i = chunk.begin; i < chunk.end; ++i) {
@@ -343,9 +366,14 @@ class Iterate {
     for (int i = chunk.begin; i < chunk.end; ++i) {
       const double w = sites_.weight[i];
       const double firm = 1 / (state.step[i] * state.step[i] * state.stiffness[i]);
-      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
+      std::array<double, 3> norms{};
+      for (int a = 0; a < sites_.rows(i); ++a)
+        norms[a] = sites_.squared_norm(sites_.first_row[i] + a);
+      const double longest = std::ranges::max(norms);
+      for (int a = 0, r = sites_.first_row[i]; a < sites_.rows(i); ++a, ++r) {
         const double squared_defect = state.defect[r] * state.defect[r];
-        const double norm = sites_.squared_norm(r);
+        // A row that is only rounding beside the site's others gives no displacement.
+        const double norm = norms[a] > epsilon * longest ? norms[a] : longest;
         double size_of_z = std::abs(state.z[r]) + std::abs(sites_.offset[r]);
         double defect = std::abs(state.defect[r]);
         if (state.sharp) {

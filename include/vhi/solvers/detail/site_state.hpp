@@ -89,6 +89,26 @@ class SiteState {
                        [](double entry) { return entry == 0; });
   }
 
+  /// The shortest displacement that the laws show: an offset, or the move that a force needs on its
+  /// slope. Infinite if all of them are nothing beside `reach`.
+  double shortest_length(double reach) const {
+    double shortest = infinity;
+    for (int i = 0; i < sites.size(); ++i) {
+      for (int a = 0, r = sites.first_row[i]; a < sites.rows(i); ++a, ++r) {
+        const double norm = std::sqrt(sites.squared_norm(r));
+        if (norm == 0) continue;
+        const double offset = std::abs(sites.offset[r]) / norm;
+        if (offset > tuning::rounding_errors * epsilon * reach)
+          shortest = std::min(shortest, offset);
+        const double force = std::abs(multiplier[r]) / norm;
+        const double yield = step[i] * slope(i)[a * sites.rows(i) + a];
+        if (yield > 0 && force > tuning::telling_force * stiffness[i] * reach)
+          shortest = std::min(shortest, yield * force);
+      }
+    }
+    return shortest;
+  }
+
   const Sites& sites;
   double firmness = 1;  ///< κ: each step t is 1/(κ d), unless the law needs a shorter one.
   /// The laws are penalties: λ counts as zero, so that μ ∈ ∂j(z − μ/(κd)). Responding sets λ to μ.
