@@ -46,6 +46,8 @@ class Compiler(unittest.TestCase):
             ("vhi::ScalarLaw(T{})", law + "double prox(double, double);", "a law's prox must"),
             ("vhi::ScalarLaw(T{})", law + "double nonconvexity(double) const;", "a law's nonconvexity must"),
             ("vhi::Problem(T{}, vhi::Vector())", operator + "vhi::SparseMatrix jacobian() const;", "jacobian must"),
+            ("vhi::Problem(T{}, vhi::Vector())", operator + "template <class M> void jacobian(const vhi::Vector&, M&) const;", "jacobian must"),
+            ("vhi::ScalarLaw(T{})", law + "template <class X> X prox(X, X);", "a law's prox must"),
             ("vhi::Problem(T{}, vhi::Vector())", operator + "void metric() const;", "metric must"),
             ("vhi::Problem(vhi::SparseMatrix(), {}).set_constraint(T{})", "vhi::Vector project(const vhi::Vector&) const; void project_derivative() const;", "project_derivative must"),
         ]
@@ -54,7 +56,8 @@ class Compiler(unittest.TestCase):
             source += f"struct T{k} {{ {members} }};\nauto use{k}() {{ return {expression.replace('T{}', f'T{k}{{}}')}; }}\n"
         errors = build(source, "-fsyntax-only", "-DVHI_COMPILED").stderr.replace("\\'", "'")
         for _, _, message in cases:
-            self.assertRegex(errors, f"static assertion failed.*{message}")
+            expected = sum(other == message for _, _, other in cases)
+            self.assertEqual(len(re.findall(f"static assertion failed.*{message}", errors)), expected, errors)
 
     def test_fast_math_is_refused(self):
         for flag in ["-ffast-math", "-Ofast", "-ffinite-math-only"]:

@@ -154,6 +154,13 @@ TEST_CASE("a symmetric solver on a system that is not is named as the cause", "[
   const Result result = solve(problem, {.max_iterations = 2}, ldlt);
   CHECK(result.status == Status::iteration_limit);
   CHECK(result.message.find("not symmetric") != std::string::npos);
+
+  // Its lower triangle is that of an indefinite matrix.
+  Eigen::SimplicialLLT<SparseMatrix> llt;
+  const Problem rotor(Matrix{{2, 3}, {-3, 2}}.sparseView(), Vector{{1, 1}});
+  const Result refused = solve(rotor, {.max_iterations = 2}, llt);
+  CHECK(!refused.converged());
+  CHECK(refused.message.find("not symmetric") != std::string::npos);
 }
 
 TEST_CASE("uniqueness does not rest on an eigenvalue that has not converged", "[solvers]") {

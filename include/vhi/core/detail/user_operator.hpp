@@ -30,6 +30,13 @@ SparseMatrix as_sparse(const M& matrix) {
   }
 }
 
+/// A template or a set of overloads has no address, so it is found by the usual ways to call it.
+template <class A>
+concept HasJacobian =
+    requires { method(&A::jacobian); } || requires(A& a, Vector& u) { a.jacobian(u); } ||
+    requires(A& a, Vector& u, SparseMatrix& out) { a.jacobian(u, out); } ||
+    requires(A& a, Vector& u, Matrix& out) { a.jacobian(u, out); };
+
 /// The optional members may be dense, and need not be const.
 template <Operator A>
 UserOperator erase_operator(A a) {
@@ -42,7 +49,7 @@ UserOperator erase_operator(A a) {
       return std::as_const(*shared).jacobian(u);
     };
     op.differentiable = true;
-  } else if constexpr (requires { method(&A::jacobian); }) {
+  } else if constexpr (HasJacobian<A>) {
     static_assert(
         requires(const Vector& u) { as_sparse(shared->jacobian(u)); },
         "an operator's jacobian must take a const vhi::Vector& and return a sparse or dense "

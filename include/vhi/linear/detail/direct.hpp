@@ -84,7 +84,12 @@ class ExternalSolver final : public FactoringSolver {
     user_.matrix = to_sparse(add(*system.tangent.matrix, 1, system.sites));
     user_.borrower = this;
     user_.returned = false;
-    return user_.compute();
+    const bool done = user_.compute();
+    // If the library can factorise it, the matrix is not to blame.
+    if (!done && !symmetric_ && !user_.missed_asymmetry)
+      user_.missed_asymmetry =
+          Factorisation().compute(add(*system.tangent.matrix, 1, system.sites), false);
+    return done;
   }
   bool substitute(const Vector& b, Vector& x) override {
     constexpr double mismatch = 1e-3;  // more than an iterative solver leaves

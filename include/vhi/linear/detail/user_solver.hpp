@@ -18,7 +18,7 @@ class UserSolver {
   SparseMatrix matrix;             ///< Eigen's iterative solvers keep a reference to it.
   const void* borrower = nullptr;  ///< Who gave it the matrix. Several may take turns.
   bool returned = false;           ///< The user has had it since.
-  bool missed_asymmetry = false;  ///< It has solved another system than one that was not symmetric.
+  bool missed_asymmetry = false;   ///< It has failed on a system for its lack of symmetry.
 };
 
 template <LinearSolver Solver>

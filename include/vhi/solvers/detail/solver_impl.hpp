@@ -53,10 +53,14 @@ struct SolverData {
     if (result.converged()) {
       audit(problem, result);
     } else if (context.user && context.user->missed_asymmetry) {
-      result.message +=
-          "; the given linear solver does not solve the systems, which are not symmetric, as with "
-          "Coulomb friction; "
-          "give it one that needs no symmetry, such as Eigen's SparseLU";
+      result.message =
+          "the given linear solver does not solve the systems, which are not symmetric, as with "
+          "Coulomb friction; give it one that needs no symmetry, such as Eigen's SparseLU";
+    } else if (result.status == Status::breakdown && !sites_to_audit(problem.sites).empty()) {
+      // A law that falls faster than it declares has no proximal map.
+      const Vector start =
+          options.initial_u.size() > 0 ? options.initial_u : zeros(problem.op.size);
+      audit_nonconvexity(problem.sites, site_stiffness(problem, start));
     }
     return result;
   }
