@@ -46,6 +46,38 @@ TEST_CASE("what the theory does not cover is not guaranteed", "[analysis][quick]
           .find("does not state") != std::string::npos);
 }
 
+TEST_CASE("a singular matrix is not guaranteed", "[analysis][quick]") {
+  for (int seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    const Matrix root = Random(seed).matrix(3, 2);
+    Problem problem(Matrix(root * root.transpose()).sparseView(), Vector::Zero(3));
+    problem.add_site(unilateral(1), {.unknowns = {0}});
+    CHECK(!check_uniqueness(problem).guaranteed);
+  }
+}
+
+TEST_CASE("a lower bound cannot exceed its operator", "[analysis][quick]") {
+  const SparseMatrix a = Matrix::Identity(1, 1).sparseView();
+  Problem problem(a, Vector{{1.5}});  // -0.5 and 1.5 both solve it
+  problem.add_site(piecewise_linear({{-1, 2}, {0, 2}, {1, 0}, {2, 0}}), {.unknowns = {0}});
+  check_refused([&] { check_uniqueness(problem, 10 * a); }, {"no lower bound", "0.1"});
+}
+
+TEST_CASE("a potential that falls only between the axes cannot hide that", "[analysis][quick]") {
+  struct Waves {
+    static double value(const SiteVector& z) { return 3 * std::sin(z[0]) * std::sin(z[1]); }
+    static SiteVector gradient(const SiteVector& z) {
+      return 3 * Vector{{std::cos(z[0]) * std::sin(z[1]), std::sin(z[0]) * std::cos(z[1])}};
+    }
+    static double nonconvexity() { return 0.5; }
+  };
+  Problem problem(Matrix::Identity(2, 2).sparseView(), Vector::Zero(2));
+  problem.add_site(Waves{}, {.unknowns = {0, 1}});
+  check_refused([&] { check_uniqueness(problem); }, {"declares the nonconvexity 0.5"});
+  check_refused([&] { solve(problem, {.initial_u = Vector{{1, -1}}}); },
+                {"declares the nonconvexity 0.5"});
+}
+
 TEST_CASE("a material cannot state more monotonicity than it has", "[analysis][quick]") {
   const auto check = [](double monotonicity) {
     Elasticity body = paper::model("strong_friction", triangle_mesh({4, 4}));

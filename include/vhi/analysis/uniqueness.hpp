@@ -28,8 +28,8 @@ struct Uniqueness {
 Uniqueness check_uniqueness(const Model& model);
 
 /// Checks it in the energy norm, where m_A = 1. A nonlinear A needs a matrix B with
-/// ⟨A(u) − A(v), u − v⟩ ≥ (u − v)ᵀB(u − v). Throws as for a model, and unless a given B is finite
-/// and of the size of A.
+/// ⟨A(u) − A(v), u − v⟩ ≥ (u − v)ᵀB(u − v). Throws as for a model, and unless a given B is finite,
+/// of the size of A, and not found to exceed it.
 Uniqueness check_uniqueness(const Problem& problem, const SparseMatrix& lower_bound = {});
 
 /// A bound on the distance from any iterate to the exact discrete solution, in the energy norm of A

@@ -23,13 +23,26 @@ class ConstrainedInverse {
       : problem_{linear_operator(b), problem.load, problem.structure, equalities(problem)} {}
 
   Vector operator()(const Vector& g) {
-    problem_.load = g;
-    const Result result = solver_.solve(problem_, {.tolerance = 1e-11});
+    const Result result = solve(g);
     require(result.converged(), "the uniqueness check failed: ", result.message);
     return result.u;
   }
 
+  /// The response to an irregular load, in which the softest modes prevail. Empty if there is none.
+  Vector soft_mode(const Vector& diagonal) {
+    Vector g(diagonal.size());
+    for (int i = 0; i < g.size(); ++i)
+      g[i] = std::sqrt(diagonal[i]) * (0.5 + std::sin(1.0 * i * i));
+    Result result = solve(g);
+    return result.converged() ? std::move(result.u) : Vector();
+  }
+
  private:
+  Result solve(const Vector& g) {
+    problem_.load = g;
+    return solver_.solve(problem_, {.tolerance = 1e-11});
+  }
+
   static Sites equalities(const ProblemData& problem) {
     const Sites& all = problem.sites;
     const Law zero = bilateral();

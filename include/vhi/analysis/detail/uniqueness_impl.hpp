@@ -29,12 +29,14 @@ struct NormedProblem {
   bool linearised = false;         ///< It only approximates an obstacle.
   bool paired = false;             ///< It has surfaces that could slide on and meet elsewhere.
   bool paired_curves = false;
+  bool stated = false;  ///< B is the user's.
 };
 
 inline NormedProblem normed(const Problem& problem, const SparseMatrix& lower_bound) {
   const ProblemData& data = Access::data(problem);
   NormedProblem result{problem};
-  if (lower_bound.size() > 0) {
+  result.stated = lower_bound.size() > 0;
+  if (result.stated) {
     result.energy =
         symmetric_part(checked_tangent(lower_bound, problem.size(), data.structure->block_size));
   } else if (data.op.linear) {
@@ -136,7 +138,34 @@ inline NormedProblem normed(const Model& model, const Stage& stage) {
   return result;
 }
 
-inline std::string verdict(const NormedProblem& normed, const Uniqueness& report) {
+/// Throws if A is softer along v than the B that its user states.
+inline void audit_lower_bound(const ProblemData& problem, const Vector& v, double stated) {
+  constexpr double margin = 1.01;
+  SerialBackend backend(problem.op);
+  Vector force;
+  backend.apply(v, force);
+  double energy = dot(force, v);
+  backend.apply(zeros(v.size()), force);
+  energy -= dot(force, v);
+  if (margin * energy < stated)
+    fail("the matrix B is no lower bound: in one direction A has only ", energy / stated,
+         " of its stiffness");
+}
+
+/// Whether B resists its softest mode by more than the rounding of its entries.
+inline bool is_definite(const NormedProblem& normed) {
+  const ProblemData& problem = Access::data(normed.problem);
+  const Vector& diagonal = *normed.energy.diagonal;
+  if (!(diagonal.minCoeff() > 0)) return false;
+  const Vector v = ConstrainedInverse(problem, normed.energy).soft_mode(diagonal);
+  if (v.size() == 0) return false;
+  Vector image;
+  const double energy = multiply(*normed.energy.matrix, v, image);
+  if (normed.stated) audit_lower_bound(problem, v, energy);
+  return energy >= tuning::rounded_resistance * dot(diagonal, v.cwiseAbs2());
+}
+
+inline std::string verdict(const NormedProblem& normed, const Uniqueness& report, bool coercive) {
   const Sites& sites = Access::data(normed.problem).sites;
   const auto any = [&](bool Softening::* flag, bool value) {
     return std::ranges::any_of(
@@ -153,6 +182,7 @@ inline std::string verdict(const NormedProblem& normed, const Uniqueness& report
   if (any(&Softening::certain, false)) return "a law does not state its nonconvexity";
   if (any(&Softening::jumps, true)) return "a law jumps downward";
   if (!normed.energy.matrix) return "the monotonicity of the nonlinear operator is not known";
+  if (!coercive) return "A is not strongly monotone, or only within its rounding";
   if (report.energy_ratio == infinity)
     return "the eigenvalue that would decide it has not converged";
   // The margin covers the error of the eigenvalue.
@@ -180,7 +210,8 @@ inline Uniqueness check_uniqueness(const NormedProblem& normed, bool with_trace)
     ConstrainedInverse inverse(problem, b);
     return trace_ratio(sites, factor, problem.op.size, inverse);
   };
-  const bool coercive = problem.structure->kernel.size() == 0;
+  const bool coercive =
+      problem.structure->kernel.size() == 0 && (!normed.energy.matrix || is_definite(normed));
   if (coercive && normed.norm.matrix && with_trace) {
     const double squared = ratio(normed.norm, chosen);
     report.trace_eigenvalue = 1 / squared;
@@ -189,7 +220,7 @@ inline Uniqueness check_uniqueness(const NormedProblem& normed, bool with_trace)
   }
   if (coercive && normed.energy.matrix && report.nonconvexity < infinity)
     report.energy_ratio = ratio(normed.energy, alpha);
-  const std::string obstacle = verdict(normed, report);
+  const std::string obstacle = verdict(normed, report, coercive);
   report.guaranteed = obstacle.empty();
   if (report.guaranteed && !sites_to_audit(sites).empty())
     audit_nonconvexity(sites, site_stiffness(problem, zeros(problem.op.size)));
