@@ -8,6 +8,7 @@
 #include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/majorants.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/site_slope.hpp"
 
 namespace vhi::detail {
 
@@ -225,7 +226,7 @@ class BranchFollower {
   }
 
   double slope_at(const Line& line, double s) {
-    return (s - 1) * line.curvature + at_.site_slope(s, line.dz).value - line.end_slope;
+    return (s - 1) * line.curvature + site_slope(at_.state, s, line.dz).value - line.end_slope;
   }
 
   /// Repeats a round's move for as long as the energy falls, which saves as many rounds.

@@ -9,7 +9,6 @@
 #include "vhi/core/result.hpp"
 #include "vhi/solvers/detail/backend.hpp"
 #include "vhi/solvers/detail/kernel_basis.hpp"
-#include "vhi/solvers/detail/line_search.hpp"
 #include "vhi/solvers/detail/measures.hpp"
 #include "vhi/solvers/detail/site_state.hpp"
 
@@ -243,36 +242,6 @@ class Iterate {
         if (norm > tuning::least_snap_norm) sites_.spread(r, -miss / norm, u);
       }
     }
-  }
-
-  /// The sites' part of the energy's slope, after a step along a line whose trace is dz. `far`
-  /// away, a bounded force such as friction may be lost in the rounding of z, and is then left out.
-  Slope site_slope(double step, const Vector& dz, bool far = false) {
-    state.respond(step, &dz, far);
-    for (int i = 0; far && i < sites_.size(); ++i) {
-      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r) {
-        if (std::abs(state.multiplier[r]) * state.step[i] <
-            tuning::lost_force * std::abs(step * dz[r]))
-          state.multiplier[r] = 0;
-      }
-    }
-    const double value = parallel_sum(sites_.size(), [&](int i) {
-      double sum = 0;
-      for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
-        sum += state.multiplier[r] * dz[r];
-      return sites_.weight[i] * sum;
-    });
-    const double rate = parallel_sum(sites_.size(), [&](int i) {
-      const double* v = &dz[sites_.first_row[i]];
-      const int size = sites_.rows(i);
-      double sum = 0;
-      for (int a = 0; a < size; ++a) {
-        for (int b = 0; b < size; ++b)
-          sum += v[a] * v[b] * ((a == b ? 1 : 0) - state.slope(i)[a * size + b]);
-      }
-      return sites_.weight[i] * sum / state.step[i];
-    });
-    return {value, rate};
   }
 
   /// This process's part of a force's squared norm.

@@ -9,6 +9,7 @@
 #include "vhi/solvers/detail/free_motions.hpp"
 #include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/joint_correction.hpp"
+#include "vhi/solvers/detail/site_slope.hpp"
 #include "vhi/solvers/detail/wide_sites.hpp"
 
 namespace vhi::detail {
@@ -98,14 +99,14 @@ class Stepper {
       backend_.apply(direction_, image_);
       curvature = dot(direction_, image_);
     }
-    const double base = at_.site_slope(0, dz_).value;
+    const double base = site_slope(at_.state, 0, dz_).value;
     const auto slope = [&](double step) {
       if (!backend_.linear) {
         backend_.apply(at_.u + step * direction_, image_);
         image_ -= at_.internal;
         curvature = dot(direction_, image_) / step;
       }
-      const Slope sites = at_.site_slope(step, dz_);
+      const Slope sites = site_slope(at_.state, step, dz_);
       std::array sums{step * curvature + sites.value - base, curvature + sites.rate};
       backend_.sum(sums);
       return Slope{initial + sums[0], sums[1]};
@@ -210,7 +211,7 @@ class Stepper {
       dz[r] = std::abs(trace) > noise * std::sqrt(sites_.squared_norm(r)) ? trace : 0;
     }
     return [this, dz, work = backend_.inner(motion, load_)](double step) {
-      const Slope sites = at_.site_slope(step, dz, true);
+      const Slope sites = site_slope(at_.state, step, dz, true);
       std::array sums{sites.value, sites.rate};
       backend_.sum(sums);
       return Slope{sums[0] - work, sums[1]};
