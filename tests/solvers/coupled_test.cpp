@@ -122,7 +122,7 @@ TEST_CASE("nearly incompressible virtual elements converge", "[solvers]") {
       CHECK(point.friction.norm() <= 0.1 * point.pressure + 1e-9);
   }
   SECTION("when multigrid does not") {
-    Elasticity block(Vem(square_mesh({28, 28}), 2), {.young = 1000, .poisson = 0.49999});
+    Elasticity block(Vem(square_mesh({40, 40}), 2), {.young = 1000, .poisson = 0.49999});
     block.fix(on({"left", "right", "top"}), [](const Point& x) {
       return Point(0.01 * x.y() + 0.003 * std::sin(3 * x.x()), -0.001 * x.y(), 0);
     });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vhi/core/types.hpp"
 #include "vhi/detail/function_ref.hpp"
 #include "vhi/detail/numbers.hpp"
 
