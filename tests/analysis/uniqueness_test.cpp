@@ -56,6 +56,34 @@ TEST_CASE("a singular matrix is not guaranteed", "[analysis][quick]") {
   }
 }
 
+TEST_CASE("a slender beam is not taken for singular", "[analysis]") {
+  Elasticity beam(Lagrange(square_mesh({40, 2}, {300, 1}), 2), {.young = 1, .poisson = 0.3});
+  beam.fix("left");
+  CHECK(check_uniqueness(beam).guaranteed);
+}
+
+TEST_CASE("the error bound holds for each iterate with a K on all of u", "[analysis][quick]") {
+  struct Ball {
+    static Vector project(const Vector& y) { return y / std::max(1.0, y.norm()); }
+  };
+  for (int seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    const Matrix root = random.matrix(6, 6);
+    const Matrix a = root * root.transpose() + 0.01 * Matrix::Identity(6, 6);
+    const Vector exact = random.vector(6).normalized();
+    Problem problem(a.sparseView(), a * exact + 5 * exact);
+    problem.set_constraint(Ball{});
+    for (int steps = 0; steps < 8; ++steps) {
+      CAPTURE(seed, steps);
+      const Result result = solve(problem, {.max_iterations = steps});
+      const Vector error = result.u - exact;
+      const double bound = error_bound(problem, result);
+      CHECK(bound >= std::sqrt(error.dot(a * error)));
+      CHECK(bound < infinity);
+    }
+  }
+}
+
 TEST_CASE("a lower bound cannot exceed its operator", "[analysis][quick]") {
   const SparseMatrix a = Matrix::Identity(1, 1).sparseView();
   Problem problem(a, Vector{{1.5}});  // -0.5 and 1.5 both solve it

@@ -23,7 +23,8 @@ class ConstrainedInverse {
       : problem_{linear_operator(b), problem.load, problem.structure, equalities(problem)} {}
 
   Vector operator()(const Vector& g) {
-    const Result result = solve(g);
+    problem_.load = g;
+    const Result result = solver_.solve(problem_, {.tolerance = 1e-11});
     require(result.converged(), "the uniqueness check failed: ", result.message);
     return result.u;
   }
@@ -33,16 +34,20 @@ class ConstrainedInverse {
     Vector g(diagonal.size());
     for (int i = 0; i < g.size(); ++i)
       g[i] = std::sqrt(diagonal[i]) * (0.5 + std::sin(1.0 * i * i));
-    Result result = solve(g);
-    return result.converged() ? std::move(result.u) : Vector();
+    constexpr double tolerance = 1e-8;
+    constexpr int most_iterations = 20;
+    constexpr double rounding_errors = 100;
+    problem_.load = g;
+    Result result =
+        solver_.solve(problem_, {.tolerance = tolerance, .max_iterations = most_iterations});
+    // In a slender body, the rounding of Bv is all that is left of the residual.
+    const double blur = epsilon * std::sqrt(dot(diagonal, result.u.cwiseAbs2()) / count(g));
+    const bool solved = result.converged() || (result.status == Status::iteration_limit &&
+                                               result.residual.max() < rounding_errors * blur);
+    return solved ? std::move(result.u) : Vector();
   }
 
  private:
-  Result solve(const Vector& g) {
-    problem_.load = g;
-    return solver_.solve(problem_, {.tolerance = 1e-11});
-  }
-
   static Sites equalities(const ProblemData& problem) {
     const Sites& all = problem.sites;
     const Law zero = bilateral();

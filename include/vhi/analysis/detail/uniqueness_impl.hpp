@@ -246,6 +246,15 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
   SerialBackend backend(problem.op);
   Iterate at(backend, problem);
   at.start(result.u, result.multipliers, 1e-10);
+  if (problem.globals.size() > 1) return infinity;  // the result has only the sum of their forces
+  Vector eta = result.global_multiplier.size() > 0 ? result.global_multiplier : zeros(at.u.size());
+  for (const ConvexTerm& term : problem.globals) {
+    const double t = 1 / largest(at.diagonal());
+    const Vector y = at.u + t * eta;
+    at.u = term.checked_prox(y, t);
+    eta = (y - at.u) / t;
+    at.refresh();
+  }
   at.evaluate();
   for (int round = 0; at.residual.penetration > 16 * epsilon; ++round) {
     if (round == 1000 || !problem.globals.empty())
@@ -255,12 +264,12 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
     at.refresh();
     at.evaluate();
   }
-  if (result.global_multiplier.size() > 0) at.unbalanced += result.global_multiplier;
+  at.unbalanced += eta;
   const auto norm = [&](const Vector& v) {
     Vector image;
     return std::sqrt(std::max(0.0, multiply(*normed.energy.matrix, v, image)));
   };
-  const double rounding = 32 * epsilon * std::sqrt(sum(at.diagonal())) * largest(result.u);
+  const double rounding = 32 * epsilon * std::sqrt(sum(at.diagonal())) * at.reach;
   const double force = norm(ConstrainedInverse(problem, normed.energy)(at.unbalanced));
   return norm(result.u - at.u) + (force + rounding) / (1 - 1e-8 - report.energy_ratio);
 }
