@@ -154,6 +154,21 @@ TEST_CASE("Gauss points that keep forces among themselves can be unloaded", "[so
   }
 }
 
+TEST_CASE("the branch does not depend on the unit of length", "[solvers][quick]") {
+  // u/10 + u exp(−u²/2) = 0.6 has three roots, and the load leads to the first.
+  for (const double unit : {1e-9, 1.0, 1e9}) {
+    CAPTURE(unit);
+    const auto well = [=](double z) { return std::exp(-std::pow(z / unit, 2) / 2); };
+    Problem problem(Matrix{{0.1 / unit}}.sparseView(0, 0), Vector{{0.6}});
+    problem.add_site(custom_law({.value = [=](double z) { return -unit * well(z); },
+                                 .derivative = [=](double z) { return z / unit * well(z); }}),
+                     {.unknowns = {0}});
+    const double u = solved(problem, {.initial_u = Vector{{0}}}).u[0] / unit;
+    CHECK(u < 1);
+    CHECK_THAT(u / 10 + u * std::exp(-u * u / 2), near(0.6, 1e-9));
+  }
+}
+
 TEST_CASE("a rippled law is followed to its first well that holds", "[solvers][quick]") {
   const auto force = [](double z) { return 2.7 * std::sin(z / 0.021); };
   const ScalarLaw ripple = custom_law(

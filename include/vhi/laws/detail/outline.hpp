@@ -102,7 +102,7 @@ class Outline {
   /// The search for extremes looks this near to an end of a piece and this far, in steps of this
   /// ratio.
   static constexpr double nearest = 1e-15;
-  static constexpr double farthest = 1e6;
+  static constexpr double farthest = 1e15;
   static constexpr double sample_ratio = 1.2;
 
   static constexpr int most_plain_extremes = 4;

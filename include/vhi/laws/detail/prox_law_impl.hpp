@@ -130,7 +130,9 @@ class ProxEquation {
     const SiteVector along = -step.normalized();
     RootSample last{not_a_number, 0, 1};
     const auto sample = [&](double s) {
-      const double value = defect(p + s * along).dot(along);
+      double value = defect(p + s * along).dot(along);
+      // Beyond a barrier or an overflow, the way has gone too far.
+      if (!std::isfinite(value) && s != 0) value = std::copysign(infinity, s);
       const double secant = (value - last.value) / (s - last.at);
       return last = {s, value, secant > 0 ? secant : 1};
     };

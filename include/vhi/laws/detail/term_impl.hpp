@@ -16,7 +16,7 @@ VHI_INLINE Softening sampled_softening(const Term& term) {
   for (const double centre : centres) {
     for (const double side : {-1.0, 1.0}) {
       double near = centre + side * std::max(1e-15, 1e-6 * std::abs(centre));
-      while (std::abs(near - centre) < 1e6) {
+      while (std::abs(near - centre) < 1e15) {
         const double far = centre + 1.5 * (near - centre);
         const auto between = [&](double kink) { return (kink - near) * (kink - far) <= 0; };
         if (std::ranges::any_of(term.kinks, between)) break;
