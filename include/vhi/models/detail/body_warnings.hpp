@@ -100,6 +100,25 @@ inline bool is_elongated(const Mesh& mesh) {
   return perimeter * perimeter > least_ratio * mesh.measure();
 }
 
+/// Above order 1, a law on the gradient acts on a virtual element's projection, and the
+/// conductivity alone holds the rest. Nothing unless that rest matters.
+inline std::string projection_warning(const Medium& medium, const Region& cells, const Vector& u) {
+  constexpr double most_rest = 0.05;  // of the range of u
+  constexpr double noise = 1e-7;
+  const AnySpace& space = *medium.space;
+  if (space.order() == 1 || space.mapped() != nullptr) return "";
+  double rest = 0;
+  for (int k = 0; k < cells.size(); ++k) {
+    const Polynomial projection = medium.polynomial(cells[k], u);
+    for (const int node : space.cell_nodes(cells[k]))
+      rest = std::max(rest, std::abs(u[node] - projection.value(space.position(node)).x()));
+  }
+  if (rest <= most_rest * (u.maxCoeff() - u.minCoeff()) + noise * largest(u)) return "";
+  return text("u escapes the law on its gradient by up to ", rest,
+              ": above order 1, virtual elements apply it only to their projection; use order 1, "
+              "or Lagrange(mesh, 2), or refine");
+}
+
 /// Nothing unless cells of order 1 have made the body too stiff.
 inline std::string locking_warning(const Medium& medium, const Solution& solution) {
   const Mesh& mesh = medium.mesh();

@@ -79,6 +79,11 @@ class Interpreter {
     next.energy.dissipated += between_.dissipated;
     solution.energy = next.energy;
     if (medium_.components > 1) StepReview(step_, contact_, between_, last_).add_warnings(trial);
+    for (const ValueLaw& law : step_.model.laws) {
+      if (law.on_gradient == nullptr) continue;
+      std::string warning = projection_warning(medium_, law.cells, solution.result.u);
+      if (!warning.empty()) solution.warnings.push_back(std::move(warning));
+    }
     return trial;
   }
 
