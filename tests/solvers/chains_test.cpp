@@ -156,6 +156,33 @@ TEST_CASE("a bound on the gradient converges where its sites outnumber the unkno
   }
 }
 
+TEST_CASE("virtual elements warn where u escapes a bound on the gradient", "[models]") {
+  for (const double source : {5.0, 2000.0}) {
+    CAPTURE(source);
+    Diffusion bar{Vem(voronoi_mesh(40), 2)};
+    bar.fix({});
+    bar.source(source);
+    bar.gradient_law(unilateral(1));
+    const Solution solution = solved(bar);
+    CHECK(warns(solution, "escapes the law") == (solution.result.u.maxCoeff() > 0.5));
+  }
+}
+
+TEST_CASE("a kept solver finishes what a new one does", "[models]") {
+  const Lagrange space(tetrahedron_mesh({2, 2, 2}), 2);
+  Solver solver;
+  for (const double source : {-2.0, 1e-3, 0.0}) {
+    CAPTURE(source);
+    Diffusion bar(space, 1e-4);
+    bar.fix("left");
+    bar.source(source);
+    bar.gradient_law(unilateral(0.3));
+    const Result result = bar.solve({}, solver).result;
+    REQUIRE(result.converged());
+    CHECK((result.u - solved(bar).result.u).norm() < 1e-7);
+  }
+}
+
 TEST_CASE("a plug takes the value of its boundary", "[models]") {
   // Some slopes on these cells are 0 but for rounding.
   Diffusion pipe{Vem(hexahedron_mesh({20, 3, 3}))};

@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "support/testing.hpp"
 
 namespace {
@@ -19,6 +21,28 @@ struct WrongShrink {
   static std::vector<double> kinks() { return {0}; }
   static double prox(double y, double t) {
     return std::copysign(std::max(0.0, std::abs(y) - 2 * t), y);
+  }
+};
+
+/// −½ log(1 − |z|²), which is infinite outside the unit ball.
+struct BallBarrier {
+  static double value(const SiteVector& z) {
+    return -std::log(std::max(0.0, 1 - z.squaredNorm())) / 2;
+  }
+  static SiteVector gradient(const SiteVector& z) { return z / std::max(0.0, 1 - z.squaredNorm()); }
+  static double nonconvexity() { return 0; }
+};
+
+/// A(u) = a u + g(u), entry by entry.
+struct Stiffening {
+  int unknowns;
+  double a;
+  double (*g)(double);
+  double (*slope)(double);
+  int size() const { return unknowns; }
+  Vector apply(const Vector& u) const { return a * u + u.unaryExpr(g); }
+  Matrix jacobian(const Vector& u) const {
+    return Vector(a + u.unaryExpr(slope).array()).asDiagonal();
   }
 };
 
@@ -71,6 +95,35 @@ TEST_CASE("a law that grows fast or starts steeply is solved", "[solvers][quick]
   }
 }
 
+TEST_CASE("a vector potential may be a barrier", "[solvers][quick]") {
+  Problem problem = springs(1, Vector{{1, 0}});
+  problem.add_site(BallBarrier{}, {.unknowns = {0, 1}});
+  // u + u/(1 − u²) = 1 has the root 2 cos(3π/7).
+  CHECK(distance(solved(problem).u, Vector{{2 * std::cos(3 * std::numbers::pi / 7), 0}}) < 1e-9);
+}
+
+TEST_CASE("an operator that stiffens fast is solved, also by a kept solver", "[solvers][quick]") {
+  const Stiffening exponential{1, 1, [](double z) { return std::expm1(z); },
+                               [](double z) { return std::exp(z); }};
+  Problem problem(exponential, Vector{{0}});
+  Solver solver;
+  for (const double f : {200.0, -1000.0, 0.0, 1000.0}) {
+    CAPTURE(f);
+    problem.set_load(Vector{{f}});
+    const Result result = solver.solve(problem);
+    REQUIRE(result.converged());
+    CHECK_THAT(exponential.apply(result.u)[0], near(f, 1e-7));
+    CHECK(result.iterations() < 30);
+  }
+}
+
+TEST_CASE("a small force is not lost where the operator has stiffened", "[solvers][quick]") {
+  const Stiffening ninth{3, 1e-6, [](double z) { return std::pow(z, 9); },
+                         [](double z) { return 9 * std::pow(z, 8); }};
+  const Vector exact{{15, -2, 4}};
+  CHECK(distance(solved(Problem(ninth, ninth.apply(exact))).u, exact) < 1e-6);
+}
+
 TEST_CASE("the Poisson-Boltzmann equation levels off where the law bears the source", "[models]") {
   Diffusion ions{P1(triangle_mesh({16, 16}))};
   ions.fix("left");
@@ -103,6 +156,17 @@ TEST_CASE("a convex kink that is not declared is found, and not taken for a fall
                      {.unknowns = {0}});
     CHECK_THAT(solved(problem).u[0], near(kink, 1e-10));
     CHECK(check_uniqueness(problem).guaranteed);
+  }
+}
+
+TEST_CASE("a load that barely exceeds the friction is solved", "[solvers][quick]") {
+  for (int seed = 0; seed < 200; ++seed) {
+    CAPTURE(seed);
+    const Vector way = Random(seed).vector(2).normalized();
+    const double excess = std::pow(10.0, -8 - seed / 25.0);
+    Problem slider = springs(0.7, (1.3 + excess) * way);
+    slider.add_site(radial(tresca(1.3)), {.unknowns = {0, 1}});
+    CHECK((solved(slider).u - excess / 0.7 * way).norm() < 1e-9);
   }
 }
 

@@ -25,7 +25,7 @@ class Iterate {
         problem_(problem),
         sites_(problem.sites) {}
 
-  /// Empty vectors stand for zero. Takes the scale of the residuals from the load.
+  /// Empty vectors stand for zero.
   void start(const Vector& initial_u, const Vector& initial_multipliers,
              double relative_tolerance) {
     const Vector& f = problem_.load;
@@ -36,6 +36,7 @@ class Iterate {
     state.trial = initial_multipliers;
     if (state.trial.size() == 0) state.trial.setZero(sites_.rows());
     state.frozen = false;
+    loaded_ = false;
     linearise();
     if (backend_.serial && backend_.linear && initial_u.size() == 0 && !sharp()) {
       internal = zeros(f.size());
@@ -43,23 +44,11 @@ class Iterate {
     } else {
       refresh();
     }
-    const double whole = std::sqrt(backend_.total(squared(f)));
-    const Vector& applied = problem_.applied_load;
-    applied_norm_ = applied.size() > 0 ? std::sqrt(squared(applied)) : whole;
+    loaded_ = backend_.greatest(largest(f)) > 0;
     start_norm_ = std::sqrt(backend_.total(squared(internal)));
-    if (whole == 0) start_norm_ = std::max({start_norm_, misfit_force(), held_force()});
-    load_norm_ = whole;
-    load_reach_ = 0;
-    if (whole == 0) {  // the start is the only scale there is
-      load_norm_ = tuning::fallback_scale * start_norm_;
-      const double held_reach = held_force() / std::sqrt(backend_.total(sum(diagonal())));
-      load_reach_ = tuning::fallback_scale * std::max(largest(u), held_reach);
-    } else if (applied.size() > 0) {
-      load_norm_ = std::max(applied_norm_, tuning::fallback_scale * whole);
-    }
-    for (int i = 0; i < f.size(); ++i)
-      load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i]);
-    if (sharp()) load_norm_ = whole + least_force(squared_terms());
+    measure_load();
+    if (!loaded_) measure_start();
+    if (sharp()) load_norm_ = std::sqrt(backend_.total(squared(f))) + least_force(squared_terms());
   }
 
   /// Whether A is affine and has a sharp product. A(u) and γu then follow the moves of u, so that
@@ -100,6 +89,7 @@ class Iterate {
             " entries of its Jacobian's diagonal are not positive");
     const double total = backend_.total(parallel_sum(count(d), [&](int i) { return weight_[i]; }));
     state.set_stiffness(weight_, total / backend_.total(count(d)));
+    if (loaded_) measure_load();  // the norm changes with the diagonal
   }
 
   /// Of the Jacobian.
@@ -277,14 +267,34 @@ class Iterate {
     return tuning::fallback_scale * epsilon * std::sqrt(squared_terms);
   }
 
+  /// Takes the scale of the residuals from the load.
+  void measure_load() {
+    const Vector& f = problem_.load;
+    const Vector& applied = problem_.applied_load;
+    const double whole = std::sqrt(backend_.total(squared(f)));
+    applied_norm_ = applied.size() > 0 ? std::sqrt(squared(applied)) : whole;
+    load_norm_ = std::max(applied_norm_, tuning::fallback_scale * whole);
+    load_reach_ = 0;
+    for (int i = 0; i < f.size(); ++i)
+      load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i]);
+  }
+
+  /// Without one, the start is the only scale there is.
+  void measure_start() {
+    const double held = held_force();
+    start_norm_ = std::max({start_norm_, misfit_force(), held});
+    load_norm_ = tuning::fallback_scale * start_norm_;
+    load_reach_ = tuning::fallback_scale *
+                  std::max(largest(u), held / std::sqrt(backend_.total(sum(diagonal()))));
+  }
+
   /// `reach` may be what the load would move A alone by, which is the only scale if kinks hold u at
   /// 0. But where A is far softer than the laws, that is far too long.
   double true_reach() const {
     const double moved = backend_.greatest(largest(u));
-    if (tuning::longest_reach * moved >= reach) return reach;
-    const double shown = -backend_.greatest(-state.shortest_length(reach));
-    return std::clamp(tuning::longest_reach * std::max(moved, shown),
-                      tuning::shortest_reach * reach, reach);
+    if (!loaded_ || tuning::longest_reach * moved >= reach) return reach;
+    const double length = std::max(moved, -backend_.greatest(-state.shortest_length(reach)));
+    return std::clamp(tuning::longest_reach * length, tuning::shortest_reach * reach, reach);
   }
 
   /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,
@@ -372,6 +382,7 @@ class Iterate {
   double applied_norm_ = 0;  ///< Of the load without what carries prescribed values.
   double start_norm_ = 0;    ///< Of A(u) at the start.
   double load_reach_ = 0;
+  bool loaded_ = false;
   int confirmations_ = 0;
   double added_ = 0;      ///< The norms of what moves have added to A(u) since it was computed.
   bool drifted_ = false;  ///< Their rounding matters.

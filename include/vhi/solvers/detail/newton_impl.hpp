@@ -227,7 +227,8 @@ class Newton {
     }
     const double defect = at_.residual.complementarity;
     stepper_.adopt_model_multipliers();
-    stepper_.move(1);
+    report.step = stepper_.trusted_length();
+    stepper_.move(report.step);
     const bool firm = c.firmness >= 1;
     const int active = at_.active_sites;
     c.firmness = std::min(c.firmness * (firm ? tuning::firming : tuning::soft_firming), firmest_);

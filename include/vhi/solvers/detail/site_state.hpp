@@ -89,8 +89,9 @@ class SiteState {
                        [](double entry) { return entry == 0; });
   }
 
-  /// The shortest displacement that the laws show: an offset, or the move that a force needs on its
-  /// slope. Infinite if all of them are nothing beside `reach`.
+  /// The shortest displacement that the laws show: an offset, or at a site with a force its p or
+  /// the move that this needs on the law's slope. Infinite if all of them are nothing beside
+  /// `reach`.
   double shortest_length(double reach) const {
     double shortest = infinity;
     for (int i = 0; i < sites.size(); ++i) {
@@ -101,9 +102,12 @@ class SiteState {
         if (offset > tuning::rounding_errors * epsilon * reach)
           shortest = std::min(shortest, offset);
         const double force = std::abs(multiplier[r]) / norm;
+        if (!(force > tuning::telling_force * stiffness[i] * reach)) continue;
+        const double point = std::abs(z[r] - defect[r]) / norm;
         const double yield = step[i] * slope(i)[a * sites.rows(i) + a];
-        if (yield > 0 && force > tuning::telling_force * stiffness[i] * reach)
-          shortest = std::min(shortest, yield * force);
+        if (point > (yield > 0 ? tuning::telling_slip * reach : 0))
+          shortest = std::min(shortest, point);
+        if (yield > 0) shortest = std::min(shortest, yield * force);
       }
     }
     return shortest;

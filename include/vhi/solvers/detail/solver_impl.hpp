@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "vhi/solvers/detail/branches.hpp"
 #include "vhi/solvers/detail/friction_rounds.hpp"
@@ -62,6 +63,18 @@ struct SolverData {
           options.initial_u.size() > 0 ? options.initial_u : zeros(problem.op.size);
       audit_nonconvexity(problem.sites, site_stiffness(problem, start));
     }
+    return result;
+  }
+
+  /// From the options' own start. It counts on from the `earlier` iterations.
+  Result solve_afresh(const ProblemData& problem, const Options& given,
+                      std::vector<Iteration> earlier) {
+    Tally tally(given);
+    tally.history = std::move(earlier);
+    Options options = given;
+    tally.enrol(options, {});
+    Result result = solve(problem, options);
+    result.history = std::move(tally.history);
     return result;
   }
 
@@ -166,8 +179,14 @@ VHI_INLINE Result Solver::solve(const Problem& problem, const Options& options) 
   Options started = options;
   if (held && options.initial_multipliers.size() > 0)
     started.initial_multipliers = detail::with_rows(options.initial_multipliers, data.sites.rows());
-  data_->last.offer(data, entries, detail::is_convex(data), started);
+  const bool convex = detail::is_convex(data);
+  data_->last.offer(data, entries, convex, started);
   Result result = data_->solve(data, started);
+  // Where the start picks no branch, a kept Solver must finish what a new one would.
+  const bool offered = started.initial_u.size() > options.initial_u.size();
+  if (offered && convex && !data.sites.coupled && !options.max_iterations &&
+      (result.status == Status::iteration_limit || result.status == Status::breakdown))
+    result = data_->solve_afresh(data, options, std::move(result.history));
   if (result.converged()) data_->last.keep(data, result, std::move(entries));
   if (held) {
     result.multipliers = detail::with_rows(result.multipliers, given.sites.rows());

@@ -116,6 +116,26 @@ class Stepper {
     return length;
   }
 
+  /// The length of a full step, unless a nonlinear A stiffens far beyond the model on the way.
+  /// Newton's method would take a step for each factor of e to come back from there.
+  double trusted_length() {
+    if (backend_.linear || at_.residual.max() < tuning::close_start) return 1;
+    const double expected = backend_.inner(rhs_, direction_);
+    double low = 0;
+    double step = 1;
+    double high = 1;
+    for (int k = 0; expected > 0 && k < tuning::stiffening_bisections; ++k) {
+      backend_.apply(at_.u + step * direction_, image_);
+      image_ -= at_.internal;
+      const double work = backend_.inner(image_, direction_);
+      const bool bearable = work <= tuning::most_stiffening * expected;  // NaN is not
+      if (bearable && (step == 1 || work >= expected)) break;
+      (bearable ? low : high) = step;
+      step = (low + high) / 2;
+    }
+    return step;
+  }
+
   void move(double step) { at_.move(step, direction_); }
 
   /// Follows the load along the free motions until the sites stop the body. Returns false, and

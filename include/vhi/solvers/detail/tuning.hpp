@@ -20,9 +20,11 @@ inline constexpr double linear_share = 0.3;
 /// the solution. Where nothing else gives a scale, they count with this factor.
 inline constexpr double fallback_scale = 1e-4;
 /// What the load would move A by counts as at most this multiple of u, or of a length that the
-/// laws show. A site shows one if its force is this share of the load.
+/// laws show. A site shows one if its force is this share of the load, and a slip counts from this
+/// share of the reach on.
 inline constexpr double longest_reach = 100;
 inline constexpr double telling_force = 1e-6;
+inline constexpr double telling_slip = 1e-11;
 /// It is cut to no less than this share, for a u that is all but 0.
 inline constexpr double shortest_reach = 1e-10;
 /// A(u) is known to about this many rounding errors of its largest term.
@@ -103,6 +105,10 @@ inline constexpr double close_start = 1e-2;
 /// A start is extrapolated if two changes of the load have this cosine, and by at most this factor.
 inline constexpr double alike_loads = 0.95;
 inline constexpr double longest_extrapolation = 4;
+/// A nonlinear A may resist a step or an extrapolation with this multiple of the expected force.
+/// One that meets more is shortened, by so many bisections at most.
+inline constexpr double most_stiffening = 10;
+inline constexpr int stiffening_bisections = 100;
 /// A start that is trusted loses that if its first step changes more kinks than this.
 inline constexpr int trusted_changes = 2;
 /// A step makes progress if it brings the error below this share of the best so far.

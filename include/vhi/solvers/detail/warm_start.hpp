@@ -54,11 +54,14 @@ class WarmStart {
     last_.copy_multipliers(entries, options.initial_multipliers);
     const double onward = convex ? continuation(problem.load) : 0;
     if (onward == 0) return;
+    Vector further = last_.u;
+    add_scaled(further, onward, last_.u);
+    add_scaled(further, -onward, earlier_.u);
+    if (overshoots(problem, further)) return;
+    options.initial_u = std::move(further);
     Vector earlier = options.initial_multipliers;
     earlier_.copy_multipliers(entries, earlier);
     add_scaled(options.initial_multipliers, onward, options.initial_multipliers - earlier);
-    add_scaled(options.initial_u, onward, last_.u);
-    add_scaled(options.initial_u, -onward, earlier_.u);
   }
 
  private:
@@ -78,6 +81,16 @@ class WarmStart {
       }
     }
   };
+
+  /// Whether a nonlinear A has far more force at u than the load has gained.
+  bool overshoots(const ProblemData& problem, const Vector& u) const {
+    if (problem.op.linear) return false;
+    Vector before;
+    Vector after;
+    problem.op.apply(last_.u, before);
+    problem.op.apply(u, after);
+    return !(norm(after - before) <= tuning::most_stiffening * norm(problem.load - last_.load));
+  }
 
   bool same_load(const Vector& load) const {
     return load.size() == last_.load.size() &&
