@@ -161,8 +161,10 @@ inline bool is_definite(const NormedProblem& normed) {
   if (v.size() == 0) return false;
   Vector image;
   const double energy = multiply(*normed.energy.matrix, v, image);
-  if (normed.stated) audit_lower_bound(problem, v, energy);
-  return energy >= tuning::rounded_resistance * dot(diagonal, v.cwiseAbs2());
+  const double rounding = tuning::rounded_resistance * dot(diagonal, v.cwiseAbs2());
+  if (energy < rounding) return false;
+  if (normed.stated) audit_lower_bound(problem, v, energy - rounding);
+  return true;
 }
 
 inline std::string verdict(const NormedProblem& normed, const Uniqueness& report, bool coercive) {
