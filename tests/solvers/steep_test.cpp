@@ -34,7 +34,7 @@ struct BallBarrier {
 };
 
 /// A(u) = a u + g(u), entry by entry.
-struct Stiffening {
+struct Hardening {
   int unknowns;
   double a;
   double (*g)(double);
@@ -103,7 +103,7 @@ TEST_CASE("a vector potential may be a barrier", "[solvers][quick]") {
 }
 
 TEST_CASE("an operator that stiffens fast is solved, also by a kept solver", "[solvers][quick]") {
-  const Stiffening exponential{1, 1, [](double z) { return std::expm1(z); },
+  const Hardening exponential{1, 1, [](double z) { return std::expm1(z); },
                                [](double z) { return std::exp(z); }};
   Problem problem(exponential, Vector{{0}});
   Solver solver;
@@ -118,7 +118,7 @@ TEST_CASE("an operator that stiffens fast is solved, also by a kept solver", "[s
 }
 
 TEST_CASE("a small force is not lost where the operator has stiffened", "[solvers][quick]") {
-  const Stiffening ninth{3, 1e-6, [](double z) { return std::pow(z, 9); },
+  const Hardening ninth{3, 1e-6, [](double z) { return std::pow(z, 9); },
                          [](double z) { return 9 * std::pow(z, 8); }};
   const Vector exact{{15, -2, 4}};
   CHECK(distance(solved(Problem(ninth, ninth.apply(exact))).u, exact) < 1e-6);
