@@ -102,9 +102,21 @@ TEST_CASE("a vector potential may be a barrier", "[solvers][quick]") {
   CHECK(distance(solved(problem).u, Vector{{2 * std::cos(3 * std::numbers::pi / 7), 0}}) < 1e-9);
 }
 
+TEST_CASE("a vector potential that pushes at the origin moves an unloaded body",
+          "[solvers][quick]") {
+  struct Offset {
+    static double value(const SiteVector& z) { return (z - Vector{{3, 4}}).squaredNorm() / 2; }
+    static SiteVector gradient(const SiteVector& z) { return z - Vector{{3, 4}}; }
+    static double nonconvexity() { return 0; }
+  };
+  Problem problem = springs(1, Vector::Zero(2));
+  problem.add_site(Offset{}, {.unknowns = {0, 1}});
+  CHECK(distance(solved(problem).u, Vector{{1.5, 2}}) < 1e-9);
+}
+
 TEST_CASE("an operator that stiffens fast is solved, also by a kept solver", "[solvers][quick]") {
   const Hardening exponential{1, 1, [](double z) { return std::expm1(z); },
-                               [](double z) { return std::exp(z); }};
+                              [](double z) { return std::exp(z); }};
   Problem problem(exponential, Vector{{0}});
   Solver solver;
   for (const double f : {200.0, -1000.0, 0.0, 1000.0}) {
@@ -119,7 +131,7 @@ TEST_CASE("an operator that stiffens fast is solved, also by a kept solver", "[s
 
 TEST_CASE("a small force is not lost where the operator has stiffened", "[solvers][quick]") {
   const Hardening ninth{3, 1e-6, [](double z) { return std::pow(z, 9); },
-                         [](double z) { return 9 * std::pow(z, 8); }};
+                        [](double z) { return 9 * std::pow(z, 8); }};
   const Vector exact{{15, -2, 4}};
   CHECK(distance(solved(Problem(ninth, ninth.apply(exact))).u, exact) < 1e-6);
 }

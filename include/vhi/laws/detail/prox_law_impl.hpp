@@ -141,7 +141,7 @@ class ProxEquation {
 
   /// Whether the law outweighs y within rounding of the origin, as |z|^1.05 does.
   bool rests_at_origin() const {
-    const auto rises = [&](const SiteVector& way) { return defect(epsilon * way).dot(way) >= 0; };
+    const auto rises = [&](const SiteVector& way) { return defect(epsilon * way).dot(way) > 0; };
     for (int a = 0; a < y_.size(); ++a) {
       const SiteVector way = y_.norm() * SiteVector::Unit(y_.size(), a);
       if (!rises(way) || !rises(-way)) return false;
