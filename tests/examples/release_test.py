@@ -1,4 +1,4 @@
-"""The case files of release 0.1.0 still give the results that it wrote, under the same names."""
+"""The case files of each release still give the results that it wrote, under the same names."""
 import csv
 import json
 import math
@@ -8,14 +8,16 @@ import tempfile
 import unittest
 from pathlib import Path
 
-CASES = Path(__file__).resolve().parents[1] / "release/cases"
+RELEASES = Path(__file__).resolve().parents[1] / "release"
 # What tells how a run went, and not what it found.
 EFFORT = {"seconds", "iterations", "linear_iterations", "residuals"}
 TOLERANCE = 1e-7
 
 
-def rows(folder):
-    with open(folder / "contact.csv") as file:
+def rows(folder, name="contact.csv"):
+    if not (folder / name).exists():
+        return []
+    with open(folder / name) as file:
         return list(csv.DictReader(file))
 
 
@@ -34,35 +36,43 @@ class Release(unittest.TestCase):
         else:
             self.assertEqual(old, new, place)
 
-    def check(self, name, corrected=False):
+    def check(self, release, name, corrected=False):
+        cases = RELEASES / release
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder)
-            subprocess.run([os.environ["VHI"], "solve", CASES / f"{name}.toml", "--out", out], check=True, capture_output=True)
-            old, new = [json.loads((path / "summary.json").read_text()) for path in (CASES / name, out)]
-            old_rows, new_rows = rows(CASES / name), rows(out)
+            subprocess.run([os.environ["VHI"], "solve", cases / f"{name}.toml", "--out", out], check=True, capture_output=True)
+            old, new = [json.loads((path / "summary.json").read_text()) for path in (cases / name, out)]
+            old_rows, new_rows = rows(cases / name), rows(out)
+            old_history, new_history = rows(cases / name, "history.csv"), rows(out, "history.csv")
         self.assertLessEqual(set(old["files"]), set(new["files"]))
         self.assertEqual(list(old_rows[0]), list(new_rows[0])[:len(old_rows[0])])
         if corrected:
             self.assertLessEqual(set(old), set(new))
             self.assertLess(math.dist(old["contact_force"], new["contact_force"]), 0.02 * math.hypot(*old["contact_force"]))
             return
-        self.compare(old, new, max(map(abs, old["contact_force"])), name)
+        forces = [abs(entry) for step in old.get("steps", [old]) for entry in step["contact_force"]]
+        self.compare(old, new, max(map(abs, old["contact_force"])) or max(forces), name)
         self.assertEqual([row["state"] for row in old_rows], [row["state"] for row in new_rows])
         for columns in ["x y z", "ux uy uz penetration", "pressure tx ty tz"]:
             before, after = [[float(row[key]) for row in table for key in columns.split()] for table in (old_rows, new_rows)]
             self.compare(before, after, max(map(abs, before)), f"{name}: {columns}")
+        if not old_history:
+            return
+        self.assertEqual(list(old_history[0]), list(new_history[0])[:len(old_history[0])])
+        columns = [key for key in old_history[0] if key not in EFFORT]
+        before, after = [[float(row[key]) for row in table for key in columns] for table in (old_history, new_history)]
+        self.compare(before, after, max(map(abs, before)), f"{name}: history.csv")
 
-    def test_drag(self):
-        self.check("drag")
+    def test_0_1_0(self):
+        self.check("0.1.0", "drag")
+        self.check("0.1.0", "hertz")
+        self.check("0.1.0", "indent", corrected=True)  # the release linearised the ball once
+        self.check("0.1.0", "layer", corrected=True)  # the release sampled the pressure at the nodes
 
-    def test_hertz(self):
-        self.check("hertz")
-
-    def test_indent(self):
-        self.check("indent", corrected=True)  # the release linearised the ball once
-
-    def test_layer(self):
-        self.check("layer", corrected=True)  # the release sampled the pressure at the nodes
+    def test_0_2_0(self):
+        for name in ["ball", "drag", "hertz", "impact", "indent", "layer"]:
+            with self.subTest(name):
+                self.check("0.2.0", name)
 
 
 if __name__ == "__main__":
