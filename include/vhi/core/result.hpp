@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "vhi/core/event.hpp"
 #include "vhi/core/types.hpp"
 
 namespace vhi {
@@ -75,7 +76,8 @@ struct Result {
   Status status = Status::iteration_limit;  ///< Check it before you use u.
   std::string message{};                    ///< Why the solver did not converge.
   Residual residual{};                      ///< Of u, its remainder and the multipliers.
-  std::vector<Iteration> history{};         ///< An entry for each iteration.
+  /// An entry for each iteration, those of failed attempts included.
+  std::vector<Iteration> history{};
   /// The method that produced u. It differs from `Options::method` if one handed over.
   Method method = Method::newton;
   /// With `Status::no_equilibrium`: a direction in which u runs off.
@@ -85,6 +87,9 @@ struct Result {
   /// What u lacks of the solution beyond its last digit, which a very slender body's reactions
   /// depend on. Empty unless the solve needed more digits.
   Vector remainder{};
+  /// Every change of method, restart, fallback, cut step and extra pass, in order. It is empty for
+  /// a plain solve.
+  std::vector<Event> events{};
 
   /// Whether the status is `Status::converged`.
   bool converged() const { return status == Status::converged; }

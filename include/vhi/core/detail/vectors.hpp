@@ -103,4 +103,11 @@ inline double sum(const Vector& v) {
   return std::accumulate(v.data(), v.data() + v.size(), 0.0);
 }
 
+/// Cuts a stacked vector to some rows, or fills it up with zeros.
+inline Vector with_rows(const Vector& stacked, int rows) {
+  Vector resized = zeros(rows);
+  std::copy_n(stacked.data(), std::min(rows, count(stacked)), resized.data());
+  return resized;
+}
+
 }  // namespace vhi::detail

@@ -46,6 +46,7 @@ struct Trial {
   int abrupt_zone = -1;  ///< One whose friction took the step's approach for slip.
 
   bool converged() const { return solution.converged(); }
+  Result& result() { return solution.result; }
   const Motion& motion() const { return history; }
   Motion& motion() { return history; }
 };

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "vhi/models/detail/runaway.hpp"
-#include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/log.hpp"
 #include "vhi/solvers/solver.hpp"
 
 namespace vhi::detail {
@@ -16,10 +16,11 @@ namespace vhi::detail {
 /// pairing, or is already solved by the last result.
 class Passes {
  public:
-  Passes(Step& step, const Options& options, Solver& solver)
+  Passes(Step& step, const Options& options, Solver& solver, Log& log)
       : step_(step),
         given_(options),
         solver_(solver),
+        log_(log),
         problem_(step.problem({})),
         floating_(Access::data(problem_).structure->kernel.size() > 0) {}
 
@@ -38,7 +39,7 @@ class Passes {
     for (int pass = 0;; ++pass) {
       take_sites(pass, std::exchange(tether, 0));
       const bool exact = tolerance <= given_.tolerance && !step_.geometry.provisional();
-      const int before = tally_.size();
+      const int before = log_.size();
       Result result = solve(pass, std::max(tolerance, given_.tolerance));
       if (!step_.geometry.has_obstacle() && interfaces == nullptr) return result;
       if (result.status == Status::no_equilibrium && floating_ && pass < most_passes) {
@@ -50,7 +51,7 @@ class Passes {
         if (tether > 0 && !tethered_) continue;
       }
       if (!result.converged()) return result;
-      if (fresh_ && exact && !tethered_ && tally_.size() == before) return result;
+      if (fresh_ && exact && !tethered_ && log_.size() == before) return result;
 
       const std::vector<ContactGeometry::Touch> solved = step_.geometry.touches;
       take_forces(step_.contact, sites(), result, step_.geometry);
@@ -73,9 +74,6 @@ class Passes {
           endgame ? 0 : std::min(std::max(tolerance, given_.tolerance), next_share * change.turn);
     }
   }
-
-  /// Takes over the iterations of an earlier solve of the step.
-  void resume(const Result& earlier) { tally_.history = earlier.history; }
 
   const Sites& sites() const { return Access::data(problem_).sites; }
 
@@ -136,9 +134,8 @@ class Passes {
     } else if (step_.interfaces) {
       options.initial_multipliers = Vector();  // they belong to another pairing
     }
-    tally_.enrol(options, given_.max_iterations);
-    Result result = solver_.solve(problem_, options);
-    result.history = tally_.history;
+    if (pass > 0) log_.note(EventKind::extra_pass);
+    Result result = solve_logged(solver_, problem_, options, log_);
     result.jumped = jumped_ = jumped_ || result.jumped;
     return result;
   }
@@ -162,12 +159,12 @@ class Passes {
   Step& step_;
   const Options& given_;
   Solver& solver_;
+  Log& log_;
   Problem problem_;
   bool floating_;
   bool tethered_ = false;
   bool jumped_ = false;
   bool fresh_ = false;  ///< The faces were found at the solver's start.
-  Tally tally_{given_};
 };
 
 }  // namespace vhi::detail

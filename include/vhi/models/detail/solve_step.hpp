@@ -4,7 +4,6 @@
 
 #include "vhi/models/detail/interpret.hpp"
 #include "vhi/models/detail/passes.hpp"
-#include "vhi/solvers/detail/held_unknowns.hpp"
 
 namespace vhi::detail {
 
@@ -13,10 +12,9 @@ inline Trial solve_step(Step& step, const History& last, const Options& given, S
   constexpr int most_rounds = 40;
   constexpr double solver_error = 10;  // tolerances of the displacement
   Options options = given;
-  Result earlier;
+  Log log(given);
   for (int round = 0;; ++round) {
-    Passes passes(step, options, solver);
-    passes.resume(earlier);
+    Passes passes(step, options, solver, log);
     Result result = passes.run();
     Trial trial = Interpreter(step, passes.sites(), last).read(std::move(result));
     // The result shows the sites of `Model::problem`, without those that come and go.
@@ -34,7 +32,7 @@ inline Trial solve_step(Step& step, const History& last, const Options& given, S
                            " solves of one step; take shorter steps");
       return trial;
     }
-    earlier.history = shown.history;
+    log.note(EventKind::extra_pass);
     options.initial_u = options.initial_multipliers = Vector();
     if (revision == SurfaceHistory::Revision::slips) continue;
     // A bond that broke under a wrong guess must get a fresh start.

@@ -35,11 +35,4 @@ inline std::optional<ProblemData> with_held_unknowns(const ProblemData& problem)
   return held;
 }
 
-/// Cuts a stacked vector to some rows, or fills it up with zeros.
-inline Vector with_rows(const Vector& stacked, int rows) {
-  Vector resized = zeros(rows);
-  std::copy_n(stacked.data(), std::min(rows, count(stacked)), resized.data());
-  return resized;
-}
-
 }  // namespace vhi::detail

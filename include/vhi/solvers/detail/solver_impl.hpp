@@ -11,6 +11,7 @@
 #include "vhi/solvers/detail/held_unknowns.hpp"
 #include "vhi/solvers/detail/joint_problem.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
+#include "vhi/solvers/detail/log.hpp"
 #include "vhi/solvers/detail/proximal.hpp"
 #include "vhi/solvers/detail/sharp_rounds.hpp"
 #include "vhi/solvers/detail/warm_start.hpp"
@@ -192,6 +193,16 @@ VHI_INLINE Result Solver::solve(const Problem& problem, const Options& options) 
     result.multipliers = detail::with_rows(result.multipliers, given.sites.rows());
     result.active.resize(given.sites.size());
   }
+  return result;
+}
+
+VHI_INLINE Result detail::solve_logged(Solver& solver, const Problem& problem,
+                                       const Options& options, Log& log) {
+  Options part = options;
+  if (part.max_iterations) part.max_iterations = log.left();
+  part.on_iteration = [&](const Iteration& iteration) { log.record(iteration); };
+  Result result = solver.solve(problem, part);
+  log.report(result);
   return result;
 }
 

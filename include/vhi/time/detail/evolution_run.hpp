@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "vhi/laws/detail/rate_law.hpp"
-#include "vhi/solvers/detail/reporting.hpp"
+#include "vhi/solvers/detail/log.hpp"
 #include "vhi/solvers/solver.hpp"
 #include "vhi/time/detail/evolution_ledger.hpp"
 #include "vhi/time/detail/step_operator.hpp"
@@ -22,6 +22,7 @@ struct EvolutionTrial {
   Ledger ledger{};
 
   bool converged() const { return state.converged(); }
+  Result& result() { return state.result; }
   const Motion& motion() const { return history; }
   Motion& motion() { return history; }
 };
@@ -163,12 +164,11 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
                            Vector& force) {
     force = memory_force(time, guess);
     const Vector load = problem.load();
-    Tally tally(options_);
+    Log log(options_);
     for (int round = 0;; ++round) {
       problem.set_load(combination(1, load, -1, force));
-      tally.enrol(options, options_.max_iterations);
-      Result result = solver_.solve(problem, options);
-      result.history = tally.history;
+      if (round > 0) log.note(EventKind::extra_pass);
+      Result result = solve_logged(solver_, problem, options, log);
       if (!result.converged() || memories_.empty()) return result;
       const Vector used = std::exchange(force, memory_force(time, result.u));
       const double change = norm(combination(1, force, -1, used));
