@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 #include <vhi/analysis/detail/find_cell.hpp>
-#include <vhi/models/detail/model_data.hpp>
+#include <vhi/models/detail/physics/model_data.hpp>
 #include <vhi/vhi.hpp>
 
 namespace cli {

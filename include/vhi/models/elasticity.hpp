@@ -105,6 +105,6 @@ class Elasticity : public Model {
 }  // namespace vhi
 
 #ifndef VHI_COMPILED
-#include "vhi/contact/detail/counterpart_impl.hpp"
+#include "vhi/models/detail/counterpart_impl.hpp"
 #include "vhi/models/detail/elasticity_impl.hpp"
 #endif

@@ -11,7 +11,7 @@
 
 #include "vhi/analysis/adapt.hpp"
 #include "vhi/mesh/detail/chords.hpp"
-#include "vhi/models/detail/step.hpp"
+#include "vhi/models/detail/physics/step.hpp"
 
 namespace vhi {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "vhi/analysis/detail/interface_data.hpp"
-#include "vhi/models/detail/time_dependence.hpp"
+#include "vhi/models/detail/physics/time_dependence.hpp"
 
 namespace vhi::detail {
 

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "vhi/models/detail/step.hpp"
+#include "vhi/models/detail/physics/step.hpp"
 #include "vhi/models/solution.hpp"
 
 namespace vhi::detail {

@@ -9,7 +9,7 @@
 #include "vhi/analysis/detail/find_cell.hpp"
 #include "vhi/analysis/norms.hpp"
 #include "vhi/mesh/detail/locator.hpp"
-#include "vhi/models/detail/medium.hpp"
+#include "vhi/models/detail/physics/medium.hpp"
 #include "vhi/spaces/detail/quadrature.hpp"
 
 namespace vhi {

@@ -10,8 +10,8 @@
 
 #include "vhi/analysis/detail/trace_eigenvalue.hpp"
 #include "vhi/analysis/uniqueness.hpp"
-#include "vhi/models/detail/step.hpp"
-#include "vhi/models/detail/time_dependence.hpp"
+#include "vhi/models/detail/physics/step.hpp"
+#include "vhi/models/detail/physics/time_dependence.hpp"
 #include "vhi/solvers/detail/iterate.hpp"
 #include "vhi/solvers/detail/law_audit.hpp"
 

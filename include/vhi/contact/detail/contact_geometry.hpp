@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/face_search.hpp"
-#include "vhi/contact/detail/fitting.hpp"
+#include "vhi/contact/detail/obstacle/face_search.hpp"
+#include "vhi/contact/detail/obstacle/midside_correction.hpp"
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/core/detail/vectors.hpp"
 
@@ -47,7 +47,7 @@ class ContactGeometry {
     }
     for (int z = 0; z < count(zones); ++z) {
       if (obstacle(z) != nullptr)
-        Fitting(mesh, *obstacle(z))
+        MidsideCorrection(mesh, *obstacle(z))
             .level(std::ranges::equal_range(points, z, {}, &SurfacePoint::zone));
     }
     for (SurfacePoint& point : points)

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "vhi/contact/detail/contact_geometry.hpp"
-#include "vhi/contact/detail/surface_history.hpp"
+#include "vhi/contact/detail/history/surface_history.hpp"
 #include "vhi/core/result.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/history/surface_history.hpp"
 #include "vhi/contact/detail/stage.hpp"
-#include "vhi/contact/detail/surface_history.hpp"
 #include "vhi/contact/detail/zone.hpp"
 #include "vhi/core/detail/site_table.hpp"
 #include "vhi/core/result.hpp"
@@ -47,7 +47,7 @@ struct InterfaceState {
 struct InterfaceResult {
   struct Zone {
     double overlap = 0;
-    double false_slip = 0;  ///< As in `ZoneReview`.
+    double false_slip = 0;  ///< As in `ZoneWarnings`.
     int touching = 0;       ///< The conditions that carry force,
     int conditions = 0;     ///< and all.
     std::vector<std::string> warnings{};

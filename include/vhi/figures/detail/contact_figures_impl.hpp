@@ -10,7 +10,7 @@
 #include "vhi/figures/contact_figures.hpp"
 #include "vhi/figures/detail/map_painter.hpp"
 #include "vhi/figures/detail/zone_chart.hpp"
-#include "vhi/models/detail/medium.hpp"
+#include "vhi/models/detail/physics/medium.hpp"
 
 namespace vhi {
 

@@ -4,9 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "vhi/models/detail/conductor.hpp"
-#include "vhi/models/detail/gradient_law.hpp"
-#include "vhi/models/detail/model_data.hpp"
+#include "vhi/models/detail/physics/conductor.hpp"
+#include "vhi/models/detail/physics/gradient_law.hpp"
+#include "vhi/models/detail/physics/model_data.hpp"
 #include "vhi/models/diffusion.hpp"
 
 namespace vhi {

@@ -7,10 +7,10 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/bond.hpp"
-#include "vhi/contact/detail/surface.hpp"
-#include "vhi/models/detail/model_data.hpp"
-#include "vhi/models/detail/solid.hpp"
+#include "vhi/contact/detail/geometry/surface.hpp"
+#include "vhi/contact/detail/history/bond.hpp"
+#include "vhi/models/detail/physics/model_data.hpp"
+#include "vhi/models/detail/physics/solid.hpp"
 #include "vhi/models/elasticity.hpp"
 
 namespace vhi {

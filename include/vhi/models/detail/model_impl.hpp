@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/models/detail/load_steps.hpp"
+#include "vhi/models/detail/stepping/load_steps.hpp"
 #include "vhi/models/model.hpp"
 #include "vhi/spaces/detail/mass.hpp"
 
@@ -51,7 +51,7 @@ VHI_INLINE Solution Model::solution(Result result, double time) const {
   detail::require_static(*data_);
   detail::Step step(*data_, {time});
   const detail::Sites sites = step.lasting_sites();
-  Solution solution = detail::Interpreter(step, sites, {}).read(std::move(result)).solution;
+  Solution solution = detail::ResultReader(step, sites, {}).read(std::move(result)).solution;
   if (!solution.converged()) return solution;
   if (step.interfaces && step.interfaces->outdated_by(solution.result, 0))
     solution.warnings.emplace_back(

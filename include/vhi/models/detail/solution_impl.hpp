@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/traces.hpp"
+#include "vhi/contact/detail/geometry/traces.hpp"
 #include "vhi/mesh/detail/edge_table.hpp"
-#include "vhi/models/detail/medium.hpp"
-#include "vhi/models/detail/recovery.hpp"
+#include "vhi/models/detail/physics/medium.hpp"
+#include "vhi/models/detail/results/recovery.hpp"
 #include "vhi/models/solution.hpp"
 
 namespace vhi {

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/time/detail/error_watch.hpp"
+#include "vhi/time/detail/error_control.hpp"
 #include "vhi/time/detail/start.hpp"
 
 namespace vhi::detail {
@@ -206,7 +206,7 @@ class TimeLoop {
   Pace pace_;
   StepClock clock_;
   Terms terms_;
-  std::optional<ErrorWatch> watch_;
+  std::optional<ErrorControl> watch_;
   int euler_steps_ = 0;   ///< That are still due after a jolt.
   int damped_steps_ = 0;  ///< Likewise.
   double missed_ = 0;     ///< The errors of the steps that could not be refined, in tolerances.

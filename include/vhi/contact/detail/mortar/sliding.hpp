@@ -1,0 +1,182 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <set>
+#include <vector>
+
+#include "vhi/contact/detail/mortar/coupling_sites.hpp"
+#include "vhi/contact/detail/mortar/pairing_search.hpp"
+
+namespace vhi::detail {
+
+/// Tells when surfaces have slid so far that they must be paired anew.
+///
+/// A pairing that lags by s misplaces the forces by s. Small strain has errors of that kind anyway,
+/// so a lag well below the facets and the contact's size is borne. That keeps the problem linear
+/// where hardly anything slides.
+class SlidingCheck {
+ public:
+  SlidingCheck(const InterfaceInput& input, const Pairing& pairing)
+      : input_(input), pairing_(pairing), pairer_(input), d_(input.space->mesh().dimension()) {}
+
+  /// Null if the result stands.
+  std::shared_ptr<const Pairing> review(const std::vector<CouplingSites>& sites,
+                                        const Result& result, int pass) {
+    patience_ = std::ldexp(1.0, pass / passes_to_double);
+    take_motion(result.u);
+    if (reach_ <= least_lag) return nullptr;
+    measure_contact(sites, result);
+    if (auto met = first_meeting(result.u)) return met;
+    std::shared_ptr<const Pairing> next = pairer_.at(pairing_, result.u);
+    for (const CouplingSites& at : sites) {
+      const auto z = at.zone - pairing_.zones.data();
+      if (at.loaded(result) && has_slid(static_cast<int>(z), *at.coupling)) return next;
+    }
+    for (int z = 0; z < count(next->zones); ++z) {
+      for (const Coupling& coupling : next->zones[z].couplings) {
+        if (is_news(z, next->zones[z], coupling, result.u)) return next;
+      }
+    }
+    return nullptr;
+  }
+
+  /// Along a rigid motion, for the size of the mesh.
+  std::shared_ptr<const Pairing> ahead(const Vector& motion) {
+    Vector end = start();
+    add_scaled(end, extent_of(input_.space->mesh()) / largest(motion), motion);
+    take_motion(end);
+    return first_meeting(end);
+  }
+
+ private:
+  // The lag that is borne, in facets, and between those bounds as a share of the contact's size.
+  static constexpr double least_lag = 0.05;
+  static constexpr double most_lag = 0.5;
+  static constexpr double lag_share = 2e-3;
+  /// A node at the edge of the overlap may come and go for ever, so the lag grows with the passes.
+  static constexpr int passes_to_double = 5;
+  /// A long way is searched in steps of so many facets, but in no more than so many.
+  static constexpr double stride = 4;
+  static constexpr int most_strides = 16;
+
+  bool slides(const ZonePairing& zone) const { return !input_.zones[zone.zone].contact.tied; }
+
+  Vector start() const {
+    const auto zone =
+        std::ranges::find_if(pairing_.zones, [&](const ZonePairing& own) { return slides(own); });
+    return (zone == pairing_.zones.end() ? pairing_.zones.front() : *zone).displacement;
+  }
+
+  /// Finds each zone's motion since it was paired, and a bound on all relative motions in facets.
+  void take_motion(const Vector& u) {
+    for (const ZonePairing& zone : pairing_.zones) {
+      Vector& motion = motions_.emplace_back();
+      if (!slides(zone)) continue;
+      motion = zone.start->joints.unspun(zone.surfaces(), u);
+      add_scaled(motion, -1, zone.displacement);
+      Bounds bounds;
+      double finest = infinity;
+      for (const Tile& tile : zone.surfaces().tiles) {
+        finest = std::min(finest, tile.size);
+        for (const int node : tile.nodes) bounds.add(TracePoint{.nodes = {node}}.value(motion, d_));
+      }
+      reach_ = std::max(reach_, bounds.diagonal() / finest);
+    }
+  }
+
+  void measure_contact(const std::vector<CouplingSites>& sites, const Result& result) {
+    contact_.resize(pairing_.zones.size());
+    for (const CouplingSites& at : sites) {
+      if (at.loaded(result)) contact_[at.zone - pairing_.zones.data()].add(at.coupling->place);
+    }
+  }
+
+  double lag(int z, const Coupling& coupling) const {
+    const double usual = std::max(least_lag * coupling.spacing, lag_share * contact_[z].diagonal());
+    return std::min(patience_ * usual, most_lag * coupling.spacing);
+  }
+
+  bool has_slid(int z, const Coupling& coupling) const {
+    if (motions_[z].size() == 0) return false;
+    const Point motion = weighted_sum(coupling.jump, motions_[z], d_);
+    return (motion - motion.dot(coupling.sight) * coupling.sight).norm() > lag(z, coupling);
+  }
+
+  double penetration(const ZonePairing& zone, const Coupling& coupling, const Vector& u) const {
+    return coupling.normal.dot(weighted_sum(coupling.jump, u, d_)) -
+           closing_jump(input_, zone, coupling);
+  }
+
+  /// Whether the normal law asks for a force.
+  bool presses(const ZonePairing& zone, const Coupling& coupling, double depth) const {
+    const ScalarLaw law = input_.zones[zone.zone].normal_law(coupling.place, input_.stage.time);
+    const auto [low, high] = law.subdifferential(depth);
+    return std::isinf(law.value(depth)) || low > 0 || high < 0;
+  }
+
+  /// Whether a coupling of the next pairing acts, and the present one does not stand for it.
+  bool is_news(int z, const ZonePairing& next, const Coupling& coupling, const Vector& u) const {
+    if (motions_[z].size() == 0) return false;
+    const Coupling* old = pairing_.zones[z].find(coupling.name);
+    const bool moved = weighted_sum(coupling.jump, motions_[z], d_).norm() > lag(z, coupling);
+    const double depth = penetration(next, coupling, u);
+    if (moved && (old == nullptr || !old->near) && depth > -most_lag * coupling.spacing &&
+        has_bare_friction(input_, next, coupling))
+      return true;
+    return (old == nullptr ? moved : has_slid(z, *old)) && presses(next, coupling, depth);
+  }
+
+  /// A body could pass through a surface that it did not face at first. Returns the first pairing
+  /// on the way to u that has two such sheets, if they meet by the end of the next stride.
+  std::shared_ptr<const Pairing> first_meeting(const Vector& u) const {
+    const int strides = static_cast<int>(std::min<double>(reach_ / stride, most_strides));
+    if (strides < 2 || !has_strangers()) return nullptr;
+    const Vector from = start();
+    const auto on_the_way = [&](int k) {
+      Vector between = from;
+      add_scaled(between, 1.0 * k / strides, u - from);
+      return between;
+    };
+    for (int k = 1; k < strides; ++k) {
+      std::shared_ptr<const Pairing> next = pairer_.at(pairing_, on_the_way(k));
+      const Vector later = on_the_way(k + 1);
+      for (int z = 0; z < count(next->zones); ++z) {
+        const ZonePairing& zone = next->zones[z];
+        const std::set<std::array<int, 2>> known = paired_sheets(pairing_.zones[z]);
+        for (const Coupling& coupling : zone.couplings) {
+          const double depth = penetration(zone, coupling, later);
+          if (!known.contains(zone.sheets(coupling)) && depth > 0 && presses(zone, coupling, depth))
+            return next;
+        }
+      }
+    }
+    return nullptr;
+  }
+
+  static std::set<std::array<int, 2>> paired_sheets(const ZonePairing& zone) {
+    std::set<std::array<int, 2>> known;
+    for (const Coupling& coupling : zone.couplings) known.insert(zone.sheets(coupling));
+    return known;
+  }
+
+  /// Whether there are sheets that could be paired, and are not.
+  bool has_strangers() const {
+    return std::ranges::any_of(pairing_.zones, [&](const ZonePairing& zone) {
+      return slides(zone) && (zone.surfaces().sheets.size() > 2 || zone.couplings.empty());
+    });
+  }
+
+  const InterfaceInput& input_;
+  const Pairing& pairing_;
+  PairingSearch pairer_;
+  int d_;
+  std::vector<Vector> motions_;  ///< Empty for a tied zone.
+  std::vector<Bounds> contact_;
+  double reach_ = 0;
+  double patience_ = 1;
+};
+
+}  // namespace vhi::detail

@@ -1,3 +1,0 @@
-// A part of vhi::compiled.
-
-#include "vhi/contact/detail/counterpart_impl.hpp"

@@ -1,0 +1,144 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "vhi/contact/counterpart.hpp"
+#include "vhi/contact/detail/mortar/interface_rows.hpp"
+#include "vhi/contact/detail/mortar/interface_samples.hpp"
+#include "vhi/contact/detail/mortar/sliding.hpp"
+#include "vhi/diagnostics/detail/interface_warnings.hpp"
+
+namespace vhi {
+namespace detail {
+
+/// Contact between bodies by the dual mortar method. See docs/two-bodies.md.
+class MortarInterfaces {
+ public:
+  explicit MortarInterfaces(InterfaceInput input)
+      : input_(std::move(input)),
+        pairing_(input_.stage.pairing ? input_.stage.pairing : PairingSearch(input_).first()) {}
+
+  static std::unique_ptr<Interfaces> make(const InterfaceInput& input) {
+    const auto own = std::make_shared<MortarInterfaces>(input);
+    return std::make_unique<Interfaces>(
+        Interfaces{.add_sites = [own](Sites& sites) { return own->add_sites(sites); },
+                   .slides = [own] { return own->slides(); },
+                   .curved = [own] { return own->curved(); },
+                   .outdated_by = [own](const Result& result,
+                                        int pass) { return own->outdated_by(result, pass); },
+                   .ahead = [own](const Vector& motion) { return own->ahead(motion); },
+                   .adopt = [own](auto pairing) { own->adopt(std::move(pairing)); },
+                   .read = [own](const Result& result) { return own->read(result); },
+                   .sample = [own](const InterfaceState& state, const Vector& u,
+                                   auto visit) { own->sample(state, u, visit); }});
+  }
+
+  std::vector<int> add_sites(Sites& sites) {
+    made_.clear();
+    std::vector<int> normal_sites;
+    for (const ZonePairing& zone : pairing_->zones) {
+      CouplingSiteMaker maker(input_, zone, sites);
+      for (const Coupling& coupling : zone.couplings)
+        normal_sites.push_back(made_.emplace_back(maker.add(coupling)).normal_site);
+    }
+    return normal_sites;
+  }
+
+  bool slides() const {
+    return std::ranges::any_of(pairing_->zones, [&](const ZonePairing& zone) {
+      return !input_.zones[zone.zone].contact.tied;
+    });
+  }
+
+  bool curved() const {
+    return std::ranges::any_of(pairing_->zones, [&](const ZonePairing& zone) {
+      return !input_.zones[zone.zone].contact.tied &&
+             std::ranges::any_of(zone.couplings, &Coupling::curved);
+    });
+  }
+
+  std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const {
+    return SlidingCheck(input_, *pairing_).review(made_, result, pass);
+  }
+
+  std::shared_ptr<const Pairing> ahead(const Vector& motion) const {
+    return SlidingCheck(input_, *pairing_).ahead(motion);
+  }
+
+  void adopt(std::shared_ptr<const Pairing> pairing) {
+    made_.clear();
+    pairing_ = std::move(pairing);
+  }
+
+  InterfaceResult read(const Result& result) const {
+    InterfaceResult out;
+    out.zones.resize(input_.zones.size());
+    InterfaceState state{pairing_, {}, std::vector(input_.zones.size(), 0.0)};
+    for (const CouplingSites& at : made_) {
+      const ContactPoint& point =
+          state.couplings.emplace_back(at.read(result, input_.space->mesh().dimension()));
+      if (at.history == nullptr) out.dissipated -= point.weight * point.friction.dot(point.slip);
+      if (result.status == Status::no_equilibrium) add_contacts(*at.coupling, point, out.contacts);
+      if (!at.loaded(result)) continue;
+      for (const auto& [node, factor] : at.coupling->jump)
+        out.forces.emplace_back(node, factor * point.force());
+    }
+    std::size_t first = 0;
+    for (const ZonePairing& zone : pairing_->zones) {
+      const auto sites = std::span(made_).subspan(first, zone.couplings.size());
+      const auto results = std::span(state.couplings).subspan(first, sites.size());
+      first += sites.size();
+      for (const Coupling& coupling : zone.couplings)
+        state.spans[zone.zone] = std::max(state.spans[zone.zone], std::abs(coupling.gap));
+      InterfaceRows rows(zone, input_);
+      for (int k = 0; k < count(sites); ++k)
+        rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
+      rows.append(result.u, out);
+      if (result.converged())
+        out.zones[zone.zone] = InterfaceWarnings(input_, zone, sites, results).summary(result.u);
+    }
+    for (const ZonePairing& zone : pairing_->zones) {
+      if (!zone.has_met) out.unmet.push_back(never_meets(input_.zones[zone.zone]));
+    }
+    out.state = std::make_shared<const InterfaceState>(std::move(state));
+    return out;
+  }
+
+  void sample(const InterfaceState& state, const Vector& u,
+              FunctionRef<void(const InterfaceSample&)> visit) const {
+    std::span<const ContactPoint> rest = state.couplings;
+    for (const ZonePairing& zone : state.pairing->zones) {
+      sample_interface(input_, zone, rest.first(zone.couplings.size()), u, visit);
+      rest = rest.subspan(zone.couplings.size());
+    }
+  }
+
+ private:
+  static void add_contacts(const Coupling& coupling, ContactPoint point,
+                           std::vector<ContactPoint>& contacts) {
+    if (coupling.jump.empty()) return;
+    const auto [against, on] = std::ranges::minmax(coupling.jump, {}, &NodeFactor::factor);
+    point.node = on.node;
+    contacts.push_back(point);
+    point.node = against.node;
+    point.normal = -point.normal;
+    contacts.push_back(point);
+  }
+
+  InterfaceInput input_;
+  std::shared_ptr<const Pairing> pairing_;
+  std::vector<CouplingSites> made_;  ///< By the last `add_sites`.
+};
+
+}  // namespace detail
+
+VHI_INLINE Counterpart::Counterpart(Selection surface)
+    : surface_(std::move(surface)), data_(&detail::MortarInterfaces::make) {}
+
+}  // namespace vhi
