@@ -27,7 +27,7 @@ endif()
 
 # The bodies are compiled in the project that links them, with its flags, and only if it does.
 if(NOT TARGET vhi::compiled)
-  set(vhi_parts linear solvers meshes models mortar time figures)
+  set(vhi_parts linear solvers meshes models contact time figures)
   if(TARGET vhi::readers)
     list(APPEND vhi_parts readers)
   endif()

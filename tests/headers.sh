@@ -3,7 +3,7 @@
 # Usage: tests/headers.sh [COMPILER]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-folders=(include/vhi/{analysis,contact,core,detail,figures,io,laws,linear,mesh,models,solvers,spaces,time,vhi.hpp})
+folders=(include/vhi/{analysis,contact,core,detail,diagnostics,figures,io,laws,linear,mesh,models,solvers,spaces,time,vhi.hpp})
 flags=$(pkg-config --cflags eigen3)
 if pkg-config --exists PETSc mpi; then
   folders+=(include/vhi/petsc)

@@ -53,24 +53,23 @@ class Case {
 
   const Entry& root() const { return root_; }
 
-  /// With its curves.
+  /// With its curves, and without the notices that the case has answered.
   vhi::MeshFile mesh() const {
     vhi::MeshFile file = read_case_mesh(root_["mesh"], folder_);
     const std::vector<Entry> entries = root_["curve"].each();
     for (const Entry& entry : entries)
       file.mesh = entry.blame([&] { return vhi::curved(file.mesh, {curve(entry)}); });
-    if (root_["method"]["order"])
-      std::erase_if(file.notices, [](const std::string& notice) {
-        return notice.find("order = 2") != std::string::npos;
-      });
-    if (root_["material"]["plane"] && plane() == vhi::Plane::axisymmetric)
-      std::erase_if(file.notices, [](const std::string& notice) {
-        return notice.find("axisymmetric") != std::string::npos;
-      });
-    if (root_["material"]["plane"] && plane() == vhi::Plane::stress)
-      std::erase_if(file.notices, [](const std::string& notice) {
-        return notice.find("plane stress") != std::string::npos;
-      });
+    const auto answered = [&](std::string_view code) {
+      if (code == "quadratic_mesh") return static_cast<bool>(root_["method"]["order"]);
+      if (!root_["material"]["plane"]) return false;
+      return (code == "axisymmetric_elements" && plane() == vhi::Plane::axisymmetric) ||
+             (code == "plane_stress_elements" && plane() == vhi::Plane::stress);
+    };
+    for (auto k = std::ssize(file.notices) - 1; k >= 0; --k) {
+      if (!answered(file.notice_codes[k])) continue;
+      file.notices.erase(file.notices.begin() + k);
+      file.notice_codes.erase(file.notice_codes.begin() + k);
+    }
     return file;
   }
 

@@ -15,7 +15,9 @@ struct RunRecord {
   int iterations = 0;  ///< Of all steps.
   int linear_iterations = 0;
   std::vector<std::string> notices{};  ///< About the mesh.
+  std::vector<std::string> notice_codes{};
   std::vector<std::string> warnings{};
+  std::vector<std::string> warning_codes{};
   std::vector<Reading> readings{};  ///< Of the probes, in a converged solution.
   toml::array levels{};             ///< Of an adaptive run.
   std::optional<vhi::Estimate> estimate{};
@@ -26,12 +28,19 @@ struct RunRecord {
     linear_iterations += solution.result.linear_iterations();
   }
 
+  void warn(const std::string& code, const std::string& warning) {
+    warning_codes.push_back(code);
+    warnings.push_back(warning);
+  }
+
   void add_to(toml::table& report) const {
     report.insert_or_assign("iterations", iterations);
     report.insert_or_assign("linear_iterations", linear_iterations);
     report.insert("seconds", seconds);
     report.insert("warnings", strings(warnings));
+    report.insert("warning_codes", strings(warning_codes));
     report.insert("notices", strings(notices));
+    report.insert("notice_codes", strings(notice_codes));
     if (!levels.empty()) report.insert("adapt", levels);
     if (uniqueness) report.insert("uniqueness", summary(*uniqueness));
   }

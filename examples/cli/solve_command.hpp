@@ -41,6 +41,7 @@ class SolveCommand {
     for (const std::string& notice : file.notices)
       std::fprintf(stderr, "notice: %s\n", notice.c_str());
     run_.notices = file.notices;
+    run_.notice_codes = file.notice_codes;
     const vhi::Solution solution = solve_or_keep_steps(file.mesh);
     progress_.show("");
 
@@ -103,7 +104,8 @@ class SolveCommand {
       adaptivity->steps = steps;
       return adapt(body, *adaptivity, options);
     });
-    run_.warnings.insert(run_.warnings.end(), solution.warnings.begin(), solution.warnings.end());
+    for (std::size_t k = 0; k < solution.warnings.size(); ++k)
+      run_.warn(solution.warning_codes[k], solution.warnings[k]);
     if (request_.check_uniqueness) {
       progress_.show("checking uniqueness");
       run_.uniqueness = vhi::check_uniqueness(body);
@@ -129,7 +131,8 @@ class SolveCommand {
         vhi::solve_adaptively(vhi::Mesh(body.mesh()), pose, adaptivity, options);
     if (result.solution.converged()) run_.estimate = result.estimate;
     if (run_.estimate && !result.reached_tolerance && adaptivity.tolerance > 0)
-      run_.warnings.emplace_back("the budget of unknowns ran out before the tolerance was reached");
+      run_.warn("unknowns_exhausted",
+                "the budget of unknowns ran out before the tolerance was reached");
     return std::move(result.solution);
   }
 

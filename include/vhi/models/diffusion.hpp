@@ -19,13 +19,17 @@ class Diffusion : public Model {
   /// large for the memory.
   template <DiscreteSpace Space>
   explicit Diffusion(const Space& space, double conductivity = 1)
-      : Diffusion(detail::erase_space(space), conductivity) {}
+      : Diffusion(detail::erase_space(space), conductivity) {
+    prepare_for<Space>();
+  }
 
   /// The tensor k is taken at each cell's centroid. It need not be symmetric. Throws unless it is
   /// finite and positive definite.
   template <DiscreteSpace Space>
   Diffusion(const Space& space, const std::function<Tensor(const Point&)>& conductivity)
-      : Diffusion(detail::erase_space(space), conductivity) {}
+      : Diffusion(detail::erase_space(space), conductivity) {
+    prepare_for<Space>();
+  }
 
   /// Prescribes u. Where calls overlap, the last one counts.
   void fix(const Selection& part, const Field& value = 0.0);

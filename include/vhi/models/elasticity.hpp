@@ -5,6 +5,7 @@
 #include <memory>
 #include <type_traits>
 
+#include "vhi/models/contact.hpp"
 #include "vhi/models/model.hpp"
 
 namespace vhi {
@@ -34,7 +35,9 @@ class Elasticity : public Model {
   /// space, or if the problem is too large for the memory.
   template <DiscreteSpace Space>
   Elasticity(const Space& space, const Material& material)
-      : Elasticity(detail::erase_space(space), material) {}
+      : Elasticity(detail::erase_space(space), material) {
+    prepare_for<Space>();
+  }
 
   /// With a material that varies in space. It is taken at each cell's centroid.
   template <DiscreteSpace Space, MaterialField F>
@@ -105,6 +108,5 @@ class Elasticity : public Model {
 }  // namespace vhi
 
 #ifndef VHI_COMPILED
-#include "vhi/models/detail/counterpart_impl.hpp"
 #include "vhi/models/detail/elasticity_impl.hpp"
 #endif

@@ -2,5 +2,5 @@
 
 // `Varying`, `Friction` and `Quadrature`.
 
-#include "vhi/contact/contact.hpp"
+#include "vhi/contact/conditions.hpp"
 #include "vhi/laws/varying.hpp"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <vector>
 
 #include "vhi/mesh/selection.hpp"
@@ -77,8 +78,16 @@ class Model {
   /// The data that those two add to.
   detail::ModelData& edit() { return *data_; }
 
+  /// Installs what the type of the model's space needs.
+  template <DiscreteSpace Space>
+  void prepare_for() {
+    if constexpr (!std::same_as<Space, P1>) allow_general_cells();
+  }
+
  private:
   friend struct detail::Access;
+
+  void allow_general_cells();
 
   detail::Indirect<detail::ModelData> data_;
 };
@@ -86,5 +95,6 @@ class Model {
 }  // namespace vhi
 
 #ifndef VHI_COMPILED
+#include "vhi/contact/detail/history_methods_impl.hpp"
 #include "vhi/models/detail/model_impl.hpp"
 #endif

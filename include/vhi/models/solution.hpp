@@ -5,8 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/conditions.hpp"
+#include "vhi/core/problem.hpp"
+#include "vhi/core/result.hpp"
 #include "vhi/mesh/mesh_data.hpp"
-#include "vhi/models/contact.hpp"
 #include "vhi/models/material.hpp"
 #include "vhi/spaces/p1.hpp"
 #include "vhi/time/energy.hpp"
@@ -44,6 +46,8 @@ class Solution {
   std::vector<double> jumps;  ///< The ends of the steps so far in which `result.jumped` was set.
   /// The rate of `result.u`. Empty if t is only a load parameter.
   Vector velocity;
+  /// For each of `warnings`, a name that never changes. docs/troubleshooting.md lists them.
+  std::vector<std::string> warning_codes;
 
   /// Whether the status is `Status::converged`.
   bool converged() const { return result.converged(); }

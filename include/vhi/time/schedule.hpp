@@ -17,6 +17,8 @@ struct State {
   Vector velocity{};                    ///< The rate of `result.u`.
   Energy energy{};                      ///< A memory and a law with state count as dissipating.
   std::vector<std::string> warnings{};  ///< Reasons to doubt a converged state.
+  /// For each of `warnings`, a name that never changes. docs/troubleshooting.md lists them.
+  std::vector<std::string> warning_codes{};
 
   /// Whether the step's status is `Status::converged`.
   bool converged() const { return result.converged(); }

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "vhi/analysis/adapt.hpp"
-#include "vhi/mesh/detail/chords.hpp"
+#include "vhi/diagnostics/detail/mesh_warnings.hpp"
 #include "vhi/models/detail/physics/step.hpp"
 
 namespace vhi {
@@ -88,36 +88,6 @@ inline std::optional<Refinement> refine_within(const Solution& solution, std::ve
   return std::nullopt;
 }
 
-/// Nothing unless refinement has split straight edges that seem to stand for a curve.
-inline std::string unknown_shape_warning(const Mesh& first, const Mesh& last,
-                                         const std::vector<CurvedBoundary>& curved) {
-  constexpr double noticeable = 5e-4;  // of an edge: the facets then turn by a quarter of a degree
-  std::vector<char> known(first.facet_count(), 0);
-  for (const CurvedBoundary& boundary : curved) {
-    for (const int f : select_facets(first, boundary.part)) known[f] = 1;
-  }
-  const Chords chords(first, Contact{}.corner_angle);
-  const Topology& fine = topology_of(last);
-  std::string warning;
-  for (int f = 0; f < first.boundary_facet_count() && warning.empty(); ++f) {
-    if (known[f] != 0) continue;
-    for_facet_edges(first, {f}, [&](int a, int b) {
-      if (chords.guessed_bend(f, a, b).norm() <=
-          noticeable * (first.point(a) - first.point(b)).norm())
-        return;
-      bool whole = false;
-      for (const int cell : fine.cells_at[a])
-        whole = whole || std::ranges::count(fine.cells[cell], b) > 0;
-      if (whole) return;
-      warning = text("the boundary near ", describe(first.facet_centre(f)),
-                     " looks curved, but refinement cannot know its shape. It has resolved the "
-                     "corners of the first mesh, and the estimate leaves that error out; give the "
-                     "curve ([[curve]], or Adaptivity::curved), or a mesh with mid-side nodes");
-    });
-  }
-  return warning;
-}
-
 /// Lets the ties of a refined model bridge the distances that those of the first mesh did.
 inline void keep_ties(const Solution& coarse, ModelData& fine, std::vector<double>& reaches) {
   constexpr double margin = 1.01;
@@ -179,9 +149,9 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
                 : detail::refine_within(
                       solution, mark_cells(estimate.indicators, adaptivity.fraction), adaptivity);
     if (!refinement) {
-      const std::string warning =
-          detail::unknown_shape_warning(mesh, solution.mesh(), adaptivity.curved);
-      if (!warning.empty()) solution.warnings.push_back(warning);
+      detail::Warnings warnings;
+      warnings.add(detail::unknown_shape_warning(mesh, solution.mesh(), adaptivity.curved));
+      warnings.append_to(solution.warnings, solution.warning_codes);
       return {std::move(solution), std::move(estimate), std::move(levels), reached};
     }
     model = make_model(refinement->mesh);

@@ -132,7 +132,7 @@ class Estimator {
       const int first = step.first_law_site[k];
       const double* const multipliers =
           solution_.result.multipliers.data() + sites.first_row[first];
-      if (law.on_gradient != nullptr) {
+      if (law.on_gradient) {
         add_fluxes(law.cells, sites, first, step.first_law_site[k + 1]);
       } else if (per_cell_ > 1 && law.cells.size() > 0) {
         add_sinks(law.cells, multipliers);

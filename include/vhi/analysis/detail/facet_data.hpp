@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "vhi/contact/detail/obstacle/face_search.hpp"
 #include "vhi/models/detail/physics/step.hpp"
 #include "vhi/models/solution.hpp"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "vhi/contact/contact.hpp"
+#include "vhi/contact/conditions.hpp"
 #include "vhi/core/detail/finite_value.hpp"
 
 namespace vhi::detail {
@@ -31,6 +31,11 @@ struct ContactZone {
   }
 
   bool ages() const { return contact.cohesive || contact.wear; }
+
+  /// Null unless it ages.
+  const HistoryMethods* history_methods() const {
+    return contact.wear ? contact.wear.methods() : contact.cohesive.stiffness.methods();
+  }
 
   bool has_uniform_normal_law() const {
     return contact.gap.is_constant() && (!contact.compliance || contact.compliance.is_uniform());

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "vhi/contact/contact.hpp"
+#include "vhi/contact/conditions.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi::detail {

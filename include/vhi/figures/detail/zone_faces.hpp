@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/contact.hpp"
+#include "vhi/contact/conditions.hpp"
 #include "vhi/detail/lists.hpp"
 #include "vhi/mesh/mesh.hpp"
 

@@ -161,8 +161,8 @@ class GmshReader {
         name = name.substr(1, name.size() - 2);
       const std::string decoded = as_utf8(name);
       if (decoded != name)
-        mesh_.notices.insert("the group name \"" + decoded +
-                             "\" is not UTF-8 and was read as Windows-1252");
+        mesh_.note("name_not_utf8",
+                   "the group name \"" + decoded + "\" is not UTF-8 and was read as Windows-1252");
       (dimension < 0 ? old_names_[tag] : mesh_.group(dimension, std::abs(tag)).name) = decoded;
     }
   }

@@ -72,7 +72,8 @@ class InpReader {
     for (const auto& [key, part] : parts) {
       if (placed.empty()) instances.push_back(part);
       if (!placed.empty() && !placed.contains(key))
-        mesh_.notices.insert("part " + excerpt(part.name) + " has no instance, and was left out");
+        mesh_.note("part_left_out",
+                   "part " + excerpt(part.name) + " has no instance, and was left out");
     }
     instances.push_back({"", nullptr, outside});
     for (const Instance& instance : instances) place(instance);
@@ -113,7 +114,8 @@ class InpReader {
     std::string list;
     for (const std::string& keyword : ignored) list += (list.empty() ? "" : ", ") + keyword;
     if (!list.empty())
-      mesh_.notices.insert("only the mesh was read; these keywords were ignored: " + list);
+      mesh_.note("keywords_ignored",
+                 "only the mesh was read; these keywords were ignored: " + list);
   }
 
   static bool is_mesh_surface(const Block& block) {
@@ -200,18 +202,19 @@ class InpReader {
     deck_.visit(block.head);
     const InpElementType type = inp_element_type(block.need("type"));
     const std::string name = excerpt(block.get("type"));
-    if (type.dimension == 0) mesh_.notices.insert("elements of type " + name + " were left out");
+    if (type.dimension == 0)
+      mesh_.note("elements_left_out", "elements of type " + name + " were left out");
     if (type.axisymmetric)
-      mesh_.notices.insert("elements of type " + name +
-                           " are axisymmetric; the model must say so too");
+      mesh_.note("axisymmetric_elements",
+                 "elements of type " + name + " are axisymmetric; the model must say so too");
     if (lower_case(name).starts_with("cps"))
-      mesh_.notices.insert(
-          "elements of type " + name +
-          " are for plane stress; the model must say so too, or is in plane strain");
+      mesh_.note("plane_stress_elements",
+                 "elements of type " + name +
+                     " are for plane stress; the model must say so too, or is in plane strain");
     if (type.shell)
-      mesh_.notices.insert(
-          "elements of type " + name +
-          " are no shells here: they are cells in a plane, or name the faces of solids");
+      mesh_.note("shell_elements",
+                 "elements of type " + name +
+                     " are no shells here: they are cells in a plane, or name the faces of solids");
     std::vector<int> added;
     std::vector<int> numbers;  // the element's label, and its nodes so far
     for (const InpDeck::Line& line : block.data) {

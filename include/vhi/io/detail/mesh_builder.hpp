@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
-#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -28,7 +27,9 @@ inline constexpr std::string_view quadratic_notice =
 class RawMesh {
  public:
   std::vector<Point> points;
-  std::set<std::string> notices;
+
+  /// `code` is a literal. A text that comes again is shown once.
+  void note(std::string_view code, std::string_view notice) { notices_.emplace(notice, code); }
 
   /// Returns the element's number among those of its dimension.
   int add(int dimension, std::span<const int> corners) {
@@ -80,10 +81,12 @@ class RawMesh {
     return found;
   }
 
-  void note_higher_order() { notices.insert("cells of higher order were read by their corners"); }
+  void note_higher_order() {
+    note("higher_order_dropped", "cells of higher order were read by their corners");
+  }
 
   void note_ghosts() {
-    notices.insert("ghost cells, which belong to another partition, were dropped");
+    note("ghost_cells_dropped", "ghost cells, which belong to another partition, were dropped");
   }
 
   MeshFile build() && {
@@ -111,13 +114,19 @@ class RawMesh {
         attach(group, node_of, mesh);
       }
       if (group.members.empty())
-        notices.insert("group \"" + label(group) + "\" is empty" +
-                       (group.aliases.empty()
-                            ? "; Gmsh's format 2 loses all groups when saved with -save_all"
-                            : ""));
+        note("empty_group",
+             "group \"" + label(group) + "\" is empty" +
+                 (group.aliases.empty()
+                      ? "; Gmsh's format 2 loses all groups when saved with -save_all"
+                      : ""));
       mesh.add_group(std::move(group));
     }
-    return {std::move(mesh), {notices.begin(), notices.end()}};
+    MeshFile file{std::move(mesh)};
+    for (const auto& [notice, code] : notices_) {
+      file.notices.push_back(notice);
+      file.notice_codes.emplace_back(code);
+    }
+    return file;
   }
 
  private:
@@ -134,7 +143,7 @@ class RawMesh {
     bends.complete = !middles.empty();
     for (const auto& [a, b, middle] : middles)
       bends.set_middle(points, node_of[a], node_of[b], all_points[middle]);
-    if (bends.complete) notices.emplace(quadratic_notice);
+    if (bends.complete) note("quadratic_mesh", quadratic_notice);
     return bends;
   }
 
@@ -238,8 +247,9 @@ class RawMesh {
       for (const int node : elements_[group.dimension][element]) nodes.push_back(node_of[node]);
       if (group.dimension == mesh.dimension() - 1) nodes = {mesh.facet_number(nodes)};
       if (std::ranges::min(nodes) < 0) {
-        notices.insert("group \"" + label(group) +
-                       "\" has elements that belong to no cell; they were dropped");
+        note("loose_elements_dropped",
+             "group \"" + label(group) +
+                 "\" has elements that belong to no cell; they were dropped");
       } else {
         members.insert(members.end(), nodes.begin(), nodes.end());
       }
@@ -251,6 +261,7 @@ class RawMesh {
   std::array<std::vector<Middle>, 4> middles_;
   Polyhedra polyhedra_;
   std::map<std::tuple<int, int, int>, Group> groups_;
+  std::map<std::string, std::string_view> notices_;  ///< With their codes.
 };
 
 }  // namespace vhi::detail

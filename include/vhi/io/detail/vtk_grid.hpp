@@ -111,8 +111,8 @@ struct VtkGrid {
         distinct.insert(std::isnan(values[c]) ? infinity : values[c]);
       if (distinct.size() > most_values ||
           (!distinct.empty() && std::max(-*distinct.begin(), *distinct.rbegin()) > 2e9)) {
-        mesh.notices.insert("array \"" + name +
-                            "\" has too many or too large values to define groups");
+        mesh.note("array_not_groups",
+                  "array \"" + name + "\" has too many or too large values to define groups");
         continue;
       }
       if (std::ranges::find(array_names, name) == array_names.end()) array_names.push_back(name);

@@ -105,7 +105,8 @@ class VtuReader {
     std::vector<std::string> names;
     for (const auto node : root.child("UnstructuredGrid").children("Piece")) {
       if (!mesh.points.empty())
-        mesh.notices.insert("the file has several pieces; nodes that they share were not merged");
+        mesh.note("pieces_not_merged",
+                  "the file has several pieces; nodes that they share were not merged");
       const VtkGrid grid = piece(node);
       current_ = node;
       grid.add_to(mesh, names);

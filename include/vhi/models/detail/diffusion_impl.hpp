@@ -51,26 +51,30 @@ VHI_INLINE void Diffusion::inflow(const Selection& part, const Field& density) {
 
 VHI_INLINE void Diffusion::obstacle(const Field& height, const Selection& region) {
   edit().laws.push_back({.name = "obstacle",
+                         .add_sites = detail::add_value_law,
                          .law = bounds(0, infinity),
                          .cells = detail::select_cells(mesh(), region),
                          .offset = height});
 }
 
 VHI_INLINE void Diffusion::domain_law(const Varying<ScalarLaw>& law, const Selection& region) {
-  edit().laws.push_back({"domain", detail::general(law), detail::select_cells(mesh(), region)});
+  edit().laws.push_back({"domain", detail::add_value_law, detail::general(law),
+                         detail::select_cells(mesh(), region)});
 }
 
 VHI_INLINE void Diffusion::gradient_law(const Varying<Law>& law, const Selection& region) {
   detail::require(static_cast<bool>(law), "the law is empty");
   edit().laws.push_back({.name = "gradient",
+                         .add_sites = detail::add_gradient_law,
                          .law = law,
                          .cells = detail::select_cells(mesh(), region),
-                         .on_gradient = detail::add_gradient_law});
+                         .on_gradient = true});
 }
 
 VHI_INLINE void Diffusion::boundary_law(const Selection& part, const Varying<ScalarLaw>& law,
                                         Quadrature quadrature) {
   edit().laws.push_back({.name = detail::label(part),
+                         .add_sites = detail::add_value_law,
                          .law = detail::general(law),
                          .facets = detail::select_facets(mesh(), part),
                          .quadrature = quadrature});

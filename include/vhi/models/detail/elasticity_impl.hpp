@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <functional>
 #include <memory>
-#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "vhi/contact/detail/geometry/surface.hpp"
-#include "vhi/contact/detail/history/bond.hpp"
+#include "vhi/contact/detail/history/surface_history.hpp"
 #include "vhi/models/detail/physics/model_data.hpp"
+#include "vhi/models/detail/physics/rotation_holds.hpp"
 #include "vhi/models/detail/physics/solid.hpp"
 #include "vhi/models/elasticity.hpp"
 
@@ -26,17 +26,6 @@ inline std::vector<int> outer_facets(const Mesh& mesh, std::vector<int> facets,
   require(facets.empty() || facets.back() < mesh.boundary_facet_count(), "\"", label(selection),
           "\" has facets inside the body, where there is no outward normal");
   return facets;
-}
-
-inline void check_ageing(const Mesh& mesh, const ContactZone& zone) {
-  const Point x = zone.any_point(mesh);
-  if (zone.contact.cohesive) std::ignore = Bond(zone, x);
-  if (!zone.contact.wear) return;
-  const double wear = finite_value(zone.contact.wear, x, 0, "the wear");
-  require(wear >= 0, "the wear on \"", zone.name, "\" must not be negative; it is ", wear);
-  for (const int f : zone.opposite_facets)
-    require(!std::ranges::binary_search(zone.facets, f), "the contact on \"", zone.name,
-            "\" has wear, so on and against must be separate surfaces");
 }
 
 }  // namespace detail
@@ -74,6 +63,7 @@ VHI_INLINE void Elasticity::hold_rotation(const Selection& region) {
   detail::require(!edit().space().revolved,
                   "an axisymmetric body cannot turn, so there is no rotation to hold");
   edit().unturned.push_back(detail::select_cells(mesh(), region));
+  edit().add_rotation_holds = detail::add_rotation_holds;
 }
 
 VHI_INLINE void Elasticity::body_force(const VectorField& density, const Selection& region) {
@@ -119,7 +109,7 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
     zone.lone_nodes.insert(zone.lone_nodes.end(), opposite.nodes.begin(), opposite.nodes.end());
   }
   zone.check(mesh().dimension());
-  detail::check_ageing(mesh(), zone);
+  if (zone.ages()) zone.history_methods()->check(mesh(), zone);
   edit().prepare_for_law(zone.opposite_facets);
   edit().prepare_for_law(detail::facets_with_weight(mesh(), zone));
   edit().zones.push_back(std::move(zone));
@@ -127,7 +117,8 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
 
 VHI_INLINE void Elasticity::domain_law(const Varying<Law>& law, const Selection& region) {
   detail::require(static_cast<bool>(law), "the law is empty");
-  edit().laws.push_back({"domain", law, detail::select_cells(mesh(), region)});
+  edit().laws.push_back(
+      {"domain", detail::add_value_law, law, detail::select_cells(mesh(), region)});
 }
 
 VHI_INLINE void Elasticity::initial_displacement(const VectorField& displacement,

@@ -3,8 +3,12 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/diagnostics/detail/cell_warnings.hpp"
+#include "vhi/diagnostics/detail/problem_warnings.hpp"
+#include "vhi/models/detail/results/nodal_pressures.hpp"
 #include "vhi/models/detail/stepping/load_steps.hpp"
 #include "vhi/models/model.hpp"
+#include "vhi/spaces/detail/lower_order.hpp"
 #include "vhi/spaces/detail/mass.hpp"
 
 namespace vhi {
@@ -14,6 +18,15 @@ VHI_INLINE Model::Model(detail::ModelData&& data) : data_(std::move(data)) {
   const double unknowns = 1.0 * data_->space().size() * data_->medium->components;
   detail::require_memory(unknowns * bytes_per_unknown_2d * (mesh().dimension() - 1),
                          detail::text("a problem with ", unknowns, " unknowns"));
+}
+
+VHI_INLINE void Model::allow_general_cells() {
+  static constexpr detail::GeneralCells methods{
+      .lower_order = detail::lower_order_of,
+      .correct_pressures = detail::correct_nodal_pressures,
+      .locking_warning = detail::cell_locking_warning,
+      .projection_warning = detail::projection_warning};
+  data_->own_medium().general_cells = &methods;
 }
 
 VHI_INLINE const Mesh& Model::mesh() const {
@@ -28,7 +41,7 @@ VHI_INLINE Solution Model::solve(const Options& options) const {
 VHI_INLINE Solution Model::solve(const Options& options, Solver& solver) const {
   detail::require_static(*data_);
   detail::Step step(*data_, {});
-  return detail::solve_step(step, {}, options, solver).solution;
+  return detail::StepIteration(step, {}, {}, options, solver).run().solution;
 }
 
 VHI_INLINE Solution Model::solve_steps(const Steps& steps, Options options) const {
@@ -51,32 +64,28 @@ VHI_INLINE Solution Model::solution(Result result, double time) const {
   detail::require_static(*data_);
   detail::Step step(*data_, {time});
   const detail::Sites sites = step.lasting_sites();
-  Solution solution = detail::ResultReader(step, sites, {}).read(std::move(result)).solution;
+  detail::insert_prescribed(step, sites, result);
+  const detail::ContactReading contact(step, sites, result);
+  Solution solution = detail::conclude(step, sites, std::move(result), contact, {}, {}).solution;
   if (!solution.converged()) return solution;
-  if (step.interfaces && step.interfaces->outdated_by(solution.result, 0))
-    solution.warnings.emplace_back(
-        "problem() pairs the bodies' surfaces where they start, and in this result they have slid "
-        "on; use the model's solve(), which pairs them again");
-  if (step.surfaces.revise(0, 0) != detail::SurfaceHistory::Revision::none)
-    solution.warnings.emplace_back(
-        "problem() guesses how each bond will be loaded, and this result differs; use the model's "
-        "solve(), which corrects the guess");
-  if (!step.geometry.has_obstacle()) return solution;
 
-  constexpr double negligible = 1e-4;  // of a radian, or of the displacement
-  detail::take_forces(step.contact, sites, solution.result, step.geometry);
-  const auto change = step.geometry.relinearise(solution.result.u);
-  int next = 0;
-  for (ContactPoint& point : solution.contact) {
-    if (data_->zones[point.zone].contact.against) continue;
-    const auto& touch = step.geometry.touches[next++];
-    point.penetration = touch.faces[0].penetration(touch.position);
+  // What another pass of `solve` would change.
+  const Result& solved = solution.result;
+  const bool slid = step.interfaces && step.interfaces->outdated_by(solved, 0);
+  const bool revised = step.surfaces.revise(contact.outcomes, 0, 0) != detail::Revision::none;
+  detail::GeometryChange change;
+  if (detail::ContactGeometry& geometry = step.geometry; geometry.has_obstacle()) {
+    detail::take_forces(step.contact, sites, solved, geometry);
+    change = geometry.methods->relinearise(geometry, solved.u);
+    int next = 0;
+    for (ContactPoint& point : solution.contact) {
+      if (data_->zones[point.zone].contact.against) continue;
+      const auto& touch = geometry.touches[next++];
+      point.penetration = touch.faces[0].penetration(touch.position);
+    }
   }
-  if (change.turn > negligible || change.depth > negligible * detail::largest(solution.result.u))
-    solution.warnings.push_back(
-        detail::text("problem() replaces a curved or cornered obstacle by planes, and this result "
-                     "misses the true one by up to ",
-                     change.depth, "; use the model's solve(), which linearises again"));
+  detail::problem_warnings(slid, revised, change, solved.u)
+      .append_to(solution.warnings, solution.warning_codes);
   return solution;
 }
 

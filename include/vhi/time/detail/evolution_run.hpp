@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <string>
 #include <utility>
 #include <vector>
 
@@ -114,8 +113,8 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
     return second;
   }
 
-  void accept(Trial& trial, const std::vector<std::string>& warnings) override {
-    trial.state.warnings = warnings;
+  void accept(Trial& trial, const Warnings& warnings) override {
+    warnings.append_to(trial.state.warnings, trial.state.warning_codes);
     advance_states(trial);
     if (schedule_.on_step) schedule_.on_step(trial.state);
   }

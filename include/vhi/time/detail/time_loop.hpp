@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
-#include <string>
 #include <utility>
-#include <vector>
 
+#include "vhi/diagnostics/detail/time_warnings.hpp"
 #include "vhi/time/detail/error_control.hpp"
 #include "vhi/time/detail/start.hpp"
 
@@ -71,7 +70,7 @@ class TimeLoop {
   virtual Trial attempt(const Trial& from, const Plan& plan) = 0;
   /// The state just after t = 0, from the two trials that settled it and its motion.
   virtual Trial begin(const Trial& start, Trial first, Trial second, Motion settled) = 0;
-  virtual void accept(Trial& trial, const std::vector<std::string>& warnings) = 0;
+  virtual void accept(Trial& trial, const Warnings& warnings) = 0;
   /// A step that must come before a trial, which is then taken again.
   virtual std::optional<Trial> inserted(const Trial& /*from*/, const Trial& /*trial*/) {
     return std::nullopt;
@@ -172,35 +171,9 @@ class TimeLoop {
     euler_steps_ = motion.jolt == Jolt::struck ? euler_steps : std::max(0, euler_steps_ - 1);
     damped_steps_ = motion.jolt != Jolt::none ? damped_steps : std::max(0, damped_steps_ - 1);
     if (watch_) watch_->record(motion);
-    review(motion);
-    accept(trial, warnings_);
-    last = std::move(trial);
-  }
-
-  void review(const Motion& motion) {
-    constexpr double most_missed = 10;       // tolerances, in all steps together
-    constexpr double most_imbalance = 0.05;  // of the greatest energy
-    const Energy& energy = motion.energy;
-    greatest_energy_ = std::max({greatest_energy_, energy.initial, std::abs(energy.work),
-                                 energy.strain + energy.kinetic + energy.dissipated});
-    warnings_.clear();
-    if (missed_ > most_missed)
-      warnings_.push_back(text("some steps miss their tolerance even when divided by ",
-                               1 << StepClock::most_halvings, "; raise the count of steps"));
-    unresolved_ = std::max(unresolved_, std::abs(motion.impact_error));
-    if (unresolved_ > most_imbalance * greatest_energy_)
-      warnings_.emplace_back(
-          "the steps are too long to resolve an impact, so its forces and the rebound are inexact; "
-          "take shorter steps");
-    const double share = std::abs(energy.imbalance()) / greatest_energy_;
     const bool at_end = pace_.end - motion.time < clock_.step() / 2;
-    if (at_end && terms_.matrices.mass && share > most_imbalance)
-      warnings_.push_back(text(
-          "the energy is out of balance by ", std::round(100 * share), "% of its greatest value. ",
-          pace_.scheme == TimeScheme::backward_euler
-              ? "Backward Euler damps the motion; "
-              : "Unless a law changes with t, the steps or the mesh do not resolve an impact; ",
-          "take shorter steps"));
+    accept(trial, warnings_.after(motion, missed_, at_end));
+    last = std::move(trial);
   }
 
   Pace pace_;
@@ -210,9 +183,7 @@ class TimeLoop {
   int euler_steps_ = 0;   ///< That are still due after a jolt.
   int damped_steps_ = 0;  ///< Likewise.
   double missed_ = 0;     ///< The errors of the steps that could not be refined, in tolerances.
-  double greatest_energy_ = 0;
-  double unresolved_ = 0;  ///< The greatest error of an impact so far.
-  std::vector<std::string> warnings_;
+  TimeWarnings warnings_{pace_.scheme, static_cast<bool>(terms_.matrices.mass)};
 };
 
 }  // namespace vhi::detail

@@ -4,13 +4,11 @@
 #include <array>
 #include <cmath>
 #include <numbers>
-#include <optional>
 #include <span>
 #include <vector>
 
 #include "vhi/contact/detail/geometry/traces.hpp"
 #include "vhi/contact/detail/zone.hpp"
-#include "vhi/mesh/detail/chords.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi::detail {
@@ -144,10 +142,14 @@ inline std::vector<Side> sides_at(const AnySpace& space, const std::vector<Conta
   return sides;
 }
 
-/// The trace at a node. With `chords`, one between the corners moves to the curve that its facet
+/// The way from a point of a zone's facet, given by its corners' shapes, to the curve that the
+/// facet stands for.
+using OffChord = FunctionRef<Point(int zone, int facet, const std::array<double, 4>& shapes)>;
+
+/// The trace at a node. With `off_chord`, one between the corners moves to the curve that its facet
 /// stands for, so that a chord never counts as a gap.
 inline TracePoint node_trace(const AnySpace& space, int zone, std::span<const FacetShare> shares,
-                             const Chords* chords) {
+                             const OffChord* off_chord) {
   const Mesh& mesh = space.mesh();
   const int node = shares[0].node;
   TracePoint trace{.position = space.position(node), .spacing = infinity, .nodes = {node}};
@@ -156,9 +158,9 @@ inline TracePoint node_trace(const AnySpace& space, int zone, std::span<const Fa
     trace.spacing = std::min(trace.spacing, facet_size(mesh, share.facet));
     if (space.order() > 1 && on_axis(space, share.facet, node))
       trace.beside = space.facet_nodes(share.facet)[1];
-    if (chords == nullptr || share.zone != zone || node < mesh.node_count()) continue;
-    const Point own = chords->offset(
-        share.facet, Patch(space, share.facet).at_node(share.place).corner_shapes, is_bent(space));
+    if (off_chord == nullptr || share.zone != zone || node < mesh.node_count()) continue;
+    const Point own = (*off_chord)(zone, share.facet,
+                                   Patch(space, share.facet).at_node(share.place).corner_shapes);
     if (own.norm() > offset.norm()) offset = own;
   }
   trace.position += offset;
@@ -167,9 +169,10 @@ inline TracePoint node_trace(const AnySpace& space, int zone, std::span<const Fa
 }
 
 /// The points of all zones without a counterpart: zone after zone, and in each by node, or facet
-/// after facet.
+/// after facet. `off_chord` serves the zones with an obstacle.
 inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
-                                                const std::vector<ContactZone>& zones) {
+                                                const std::vector<ContactZone>& zones,
+                                                OffChord off_chord) {
   const Mesh& mesh = space.mesh();
   std::vector<SurfacePoint> points;
   if (zones.empty()) return points;
@@ -178,13 +181,10 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
     const Contact& contact = zones[z].contact;
     if (contact.against) continue;
     const bool gauss = contact.quadrature == Quadrature::gauss;
-    std::optional<Chords> chords;
-    if (contact.obstacle && (gauss || space.order() > 1))
-      chords.emplace(mesh, contact.corner_angle);
+    const bool chords = contact.obstacle && (gauss || space.order() > 1);
     for (int k = 0; gauss && k < count(zones[z].facets); ++k) {
       for_gauss_points(space, zones[z].facets[k], [&](TracePoint& point, const FacetPoint& at) {
-        if (chords)
-          point.off_chord = chords->offset(zones[z].facets[k], at.corner_shapes, is_bent(space));
+        if (chords) point.off_chord = off_chord(z, zones[z].facets[k], at.corner_shapes);
         point.position += point.off_chord;
         points.push_back(
             {point, z, {{at.normal, point.weight}}, zones[z].facets[k], at.corner_shapes});
@@ -193,7 +193,8 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
     for (std::span<const FacetShare> rest = shares; !rest.empty() && !gauss;) {
       int size = 0;
       while (size < count(rest) && rest[size].node == rest[0].node) ++size;
-      const TracePoint trace = node_trace(space, z, rest.first(size), chords ? &*chords : nullptr);
+      const TracePoint trace =
+          node_trace(space, z, rest.first(size), chords ? &off_chord : nullptr);
       const std::vector<Side> sides = sides_at(space, zones, z, rest.first(size));
       const FacetShare& share = rest[0];
       rest = rest.subspan(size);

@@ -6,6 +6,7 @@
 
 #include "vhi/contact/detail/geometry/polygon.hpp"
 #include "vhi/contact/detail/geometry/surface.hpp"
+#include "vhi/mesh/detail/chords.hpp"
 #include "vhi/mesh/detail/select.hpp"
 
 namespace vhi::detail {

@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "vhi/contact/contact.hpp"
+#include "vhi/contact/conditions.hpp"
 #include "vhi/core/detail/site_table.hpp"
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/spaces/detail/any_space.hpp"

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "vhi/contact/detail/history/bond.hpp"
 #include "vhi/laws/detail/yielding_law.hpp"
@@ -27,10 +28,12 @@ class PointTrial {
     double force = 0;
   };
 
-  /// `modulus` is that of the body there, and `spacing` the size of a facet.
-  PointTrial(const ContactZone& zone, const Point& x, const Stage& stage, const PointState& from,
-             double modulus, double spacing)
-      : zone_(zone),
+  /// `number` counts the step's points. `modulus` is that of the body there, and `spacing` the size
+  /// of a facet.
+  PointTrial(int number, const ContactZone& zone, const Point& x, const Stage& stage,
+             const PointState& from, double modulus, double spacing)
+      : number_(number),
+        zone_(zone),
         position_(x),
         time_(stage.time),
         from_(from),
@@ -53,6 +56,7 @@ class PointTrial {
     require(wear_ >= 0, "the wear on \"", zone.name, "\" must not be negative; it is ", wear_);
   }
 
+  int number() const { return number_; }
   const PointState& from() const { return from_; }
   double spacing() const { return spacing_; }
   bool bonded() const { return bond_ && !torn_; }
@@ -72,10 +76,10 @@ class PointTrial {
 
   /// Completes a point that was read from the normal and the friction site alone. The bond's
   /// multiplier is in space, and `origin` is the displacement at the step's start.
-  void read(ContactPoint& point, const Point& origin, const Point& bond_multiplier) {
+  Outcome read(ContactPoint& point, const Point& origin, const Point& bond_multiplier) const {
     const double worn = known_wear() + compliance() * std::max(point.pressure, 0.0);
     point.penetration -= from_.start_gap + from_.wear + worn;
-    Outcome& out = outcome.emplace(Outcome{.state = from_, .slip = point.slip.norm()});
+    Outcome out{.state = from_, .slip = point.slip.norm()};
     PointState& state = out.state;
     state.wear += worn;
     state.speed = duration_ > 0 ? out.slip / duration_ : 0;
@@ -108,36 +112,35 @@ class PointTrial {
     if (state.secant > 0) point.state = ContactState::stick;
     point.damage = state.damage;
     point.wear = state.wear;
+    return out;
   }
 
   /// The error in the depth that the guess of the slip has caused.
-  double wear_error() const {
-    if (!outcome || settling_) return 0;
-    return wear_ * std::abs(outcome->slip - slip_) *
-           std::max({0.0, from_.pressure, outcome->state.pressure});
+  double wear_error(const Outcome& outcome) const {
+    if (settling_) return 0;
+    return wear_ * std::abs(outcome.slip - slip_) *
+           std::max({0.0, from_.pressure, outcome.state.pressure});
   }
-  void take_slip() {
-    if (outcome && !settling_) slip_ = outcome->slip;
+  void take_slip(const Outcome& outcome) {
+    if (!settling_) slip_ = outcome.slip;
   }
 
   /// Moves the mixity towards the result's by a share. Returns whether that changes the result.
-  bool take_mixity(double share) {
+  bool take_mixity(const Outcome& outcome, double share) {
     constexpr double noticeable = 1e-4;
-    if (!outcome || !bonded()) return false;
+    if (!bonded()) return false;
     const Bond::Shape old = shape();
-    mixity_ += share * (outcome->state.mixity - mixity_);
+    mixity_ += share * (outcome.state.mixity - mixity_);
     const Bond::Shape now = shape();
-    return outcome->separation > std::min(old.onset, now.onset) &&
+    return outcome.separation > std::min(old.onset, now.onset) &&
            std::abs(now.peak / old.peak - 1) + std::abs(now.end / old.end - 1) > noticeable;
   }
 
   /// A bond that has broken lets friction act in the same step. Returns whether that is news.
-  bool take_rupture() {
-    if (!outcome || !bonded() || !zone_.contact.friction || outcome->state.secant > 0) return false;
+  bool take_rupture(const Outcome& outcome) {
+    if (!bonded() || !zone_.contact.friction || outcome.state.secant > 0) return false;
     return torn_ = true;
   }
-
-  std::optional<Outcome> outcome;
 
  private:
   /// The step wears by κ s ((1 − θ) p₀ + θ p₁). θ is ½, unless that would take more than it takes
@@ -184,6 +187,7 @@ class PointTrial {
     return point.weight * fallen * law.peak * law.end / 2;
   }
 
+  int number_;
   const ContactZone& zone_;
   Point position_;
   double time_;
@@ -199,6 +203,24 @@ class PointTrial {
   double wear_ = 0;
   double gap_ = 0;
   double clearance_;
+};
+
+/// What a result makes of a step's points. Those that it has no sites for have no outcome.
+class PointOutcomes {
+ public:
+  void set(const PointTrial& point, const PointTrial::Outcome& outcome) {
+    if (point.number() >= count(all_)) all_.resize(point.number() + 1);
+    all_[point.number()] = outcome;
+  }
+
+  const PointTrial::Outcome* find(const PointTrial& point) const {
+    if (point.number() >= count(all_)) return nullptr;
+    const std::optional<PointTrial::Outcome>& outcome = all_[point.number()];
+    return outcome ? &*outcome : nullptr;
+  }
+
+ private:
+  std::vector<std::optional<PointTrial::Outcome>> all_;
 };
 
 }  // namespace vhi::detail

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/interfaces.hpp"
+#include "vhi/contact/detail/mortar/interfaces.hpp"
 #include "vhi/contact/detail/mortar/pairing.hpp"
 
 namespace vhi::detail {
@@ -23,7 +23,7 @@ struct CouplingSites {
   int friction_site = -1;
   int friction_row = -1;
   int bond_row = -1;
-  PointTrial* history = nullptr;
+  const PointTrial* history = nullptr;
 
   bool loaded(const Result& result) const {
     bool any = result.multipliers[normal_row] != 0 || (history != nullptr && history->bonded());
@@ -32,7 +32,9 @@ struct CouplingSites {
     return any;
   }
 
-  ContactPoint read(const Result& result, int dimension) const {
+  ContactPoint read(const InterfaceInput& input, const Result& result,
+                    PointOutcomes& outcomes) const {
+    const int dimension = input.space->mesh().dimension();
     const Point& normal = coupling->normal;
     ContactPoint out{zone->zone,       coupling->node,
                      coupling->place,  normal,
@@ -47,10 +49,8 @@ struct CouplingSites {
       out.state = friction_site >= 0 && result.active[friction_site] ? ContactState::stick
                                                                      : ContactState::slip;
     if (history == nullptr) return out;
-    history->read(out, origin,
-                  bond_row < 0
-                      ? Point(0, 0, 0)
-                      : BondFrame(normal, dimension).in_space(&result.multipliers[bond_row]));
+    input.history.read(*history, out, origin,
+                       bond_row < 0 ? nullptr : &result.multipliers[bond_row], dimension, outcomes);
     return out;
   }
 };
@@ -177,8 +177,7 @@ class CouplingSiteMaker {
         site, *graph_of(law_),
         {.position = coupling.place, .spacing = coupling.spacing, .nodes = {coupling.node}},
         zone_.name);
-    return add_site(made.history != nullptr ? made.history->normal_law(law_) : Law(law_), site,
-                    coupling, number);
+    return add_site(input_.history.normal_law(law_, made.history), site, coupling, number);
   }
 
   void add_friction(CouplingSites& made) {

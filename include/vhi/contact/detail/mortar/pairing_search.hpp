@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/interfaces.hpp"
 #include "vhi/contact/detail/mortar/couplings.hpp"
+#include "vhi/contact/detail/mortar/interfaces.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/free_spin.hpp"
 
 namespace vhi::detail {

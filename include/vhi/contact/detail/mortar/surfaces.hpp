@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "vhi/contact/detail/geometry/tile.hpp"
+#include "vhi/mesh/detail/chords.hpp"
 
 namespace vhi::detail {
 

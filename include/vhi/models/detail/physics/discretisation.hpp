@@ -8,7 +8,6 @@
 #include "vhi/core/detail/operator.hpp"
 #include "vhi/models/detail/physics/rigid_modes.hpp"
 #include "vhi/spaces/detail/elimination.hpp"
-#include "vhi/spaces/detail/lower_order.hpp"
 
 namespace vhi::detail {
 
@@ -21,7 +20,8 @@ struct Discretisation {
     BlockMatrix matrix = medium->stiffness();
     lifting = eliminate(matrix, fixed);
     stiffness = make_tangent(std::move(matrix), medium->symmetric());
-    stiffness.lower_order = lower_order_of(*medium->space, fixed);
+    if (medium->general_cells != nullptr)
+      stiffness.lower_order = medium->general_cells->lower_order(*medium->space, fixed);
   }
 
   std::shared_ptr<const Medium> medium;

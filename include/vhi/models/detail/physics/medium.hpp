@@ -17,6 +17,11 @@
 #include "vhi/spaces/detail/assembly.hpp"
 #include "vhi/spaces/detail/rigid_cell.hpp"
 
+namespace vhi {
+class Solution;
+struct ContactPoint;
+}  // namespace vhi
+
 namespace vhi::detail {
 
 /// ∇v : C ∇v.
@@ -38,6 +43,22 @@ struct CellState {
   CellField u;
   Tensor gradient;
   Tensor flux;
+};
+
+class Medium;
+class Step;
+struct LowerOrder;
+struct PointOrigin;
+struct Warning;
+
+/// What a space needs unless it is linear on simplices. Only a program that gives a model another
+/// space than `P1` compiles what these point to.
+struct GeneralCells {
+  std::shared_ptr<const LowerOrder> (*lower_order)(const AnySpace&, const std::vector<char>& fixed);
+  void (*correct_pressures)(const Step&, const std::vector<PointOrigin>&,
+                            std::vector<ContactPoint>&);
+  Warning (*locking_warning)(const Medium&, const Solution&, bool bends, double noise);
+  Warning (*projection_warning)(const Medium&, const Region&, const Vector& u);
 };
 
 /// A space with the physics that fills it.
@@ -169,6 +190,7 @@ class Medium {
 
   std::shared_ptr<const AnySpace> space;
   int components;
+  const GeneralCells* general_cells = nullptr;  ///< Null for `P1`.
 
  private:
   /// With a remainder, the cell's rigid motion is left out, or it would swallow that.

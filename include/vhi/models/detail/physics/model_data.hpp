@@ -32,6 +32,9 @@ struct ModelData {
   Field capacity{};
   std::vector<InitialValue> initial_values{};
   std::vector<InitialValue> initial_velocities{};
+  /// Adds the sites of `unturned`. As a pointer, it is compiled only where it is used.
+  void (*add_rotation_holds)(const Medium&, const std::vector<Region>&, const Prescribed&,
+                             int producer, Sites&) = nullptr;
 
   const AnySpace& space() const { return *medium->space; }
   const Mesh& mesh() const { return medium->mesh(); }

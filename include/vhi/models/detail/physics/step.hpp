@@ -6,12 +6,11 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/contact_sites.hpp"
-#include "vhi/contact/detail/interfaces.hpp"
+#include "vhi/contact/detail/mortar/interfaces.hpp"
+#include "vhi/contact/detail/obstacle/contact_sites.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/problem.hpp"
 #include "vhi/core/result.hpp"
-#include "vhi/models/detail/physics/free_assemblies.hpp"
 #include "vhi/models/detail/physics/model_data.hpp"
 #include "vhi/models/detail/physics/model_operator.hpp"
 #include "vhi/time/detail/motion.hpp"
@@ -24,6 +23,7 @@ struct StepInTime {
   std::function<Vector()> applied;
   std::function<void(ProblemData&)> add_terms;
   std::function<Motion(const Sites&, const Result&)> finish;  ///< As `StepTerms::finish`.
+  const HistoryMethods* history;
 };
 
 /// One load step of a model: its data, and the sites of its present linearisation.
@@ -33,16 +33,18 @@ class Step {
       : model(of),
         stage(std::move(at)),
         in_time(time_terms),
-        surfaces(stage, wearing_moduli(model)),
+        surfaces(stage, wearing_moduli(model), needed_history()),
         prescribed(prescribe(*model.medium, model.supports, stage.time)),
         geometry(model.space(), model.zones, prescribed, stage) {
     const auto zone = std::ranges::find_if(
         model.zones, [](const ContactZone& own) { return !!own.contact.against; });
     if (zone == model.zones.end()) return;
     const auto modulus = [this](int cell) { return model.medium->form(cell).modulus; };
+    std::vector<const Region*> held;
+    for (const Region& region : model.unturned) held.push_back(&region);
+    for (const ValueLaw& law : model.laws) held.push_back(&law.cells);
     interfaces = Access::data(zone->contact.against)(
-        {model.medium->space, model.zones, prescribed, stage, modulus, surfaces});
-    if (!stage.dynamic) assemblies = FreeAssemblies(model, prescribed);
+        {model.medium->space, model.zones, prescribed, stage, modulus, surfaces, std::move(held)});
   }
   Step(const Step&) = delete;  // its members refer to each other
   Step& operator=(const Step&) = delete;
@@ -56,13 +58,17 @@ class Step {
     ContactSites(geometry, prescribed, surfaces, sites, contact).add_first_faces();
     first_law_site = {sites.size()};
     for (const ValueLaw& law : model.laws) {
-      add_value_law(law, count(first_law_site), *model.medium, prescribed, stage.time, sites,
+      law.add_sites(law, count(first_law_site), *model.medium, prescribed, stage.time, sites,
                     held_entries);
       first_law_site.push_back(sites.size());
     }
-    add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site), sites);
-    assemblies.add_holds(model.mesh(), prescribed, count(first_law_site) + 1, sites);
-    if (interfaces) interface_sites = interfaces->add_sites(sites);
+    if (!model.unturned.empty())
+      model.add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site),
+                               sites);
+    if (interfaces) {
+      interfaces->add_holds(count(first_law_site) + 1, sites);
+      interface_sites = interfaces->add_sites(sites);
+    }
     surfaces.end_bonding();
     lasting_count = sites.size();
     lasting_rows = sites.rows();
@@ -76,7 +82,8 @@ class Step {
     return sites;
   }
 
-  const Vector& applied() {
+  /// The nodal forces of the loads, which are integrated when first needed.
+  const Vector& applied() const {
     if (applied_.size() > 0) return applied_;
     applied_ = in_time != nullptr ? in_time->applied()
                                   : applied_forces(*model.medium, model.loads, stage.time);
@@ -88,7 +95,7 @@ class Step {
     return model.discretisation.get(model.medium, prescribed.fixed);
   }
 
-  Problem problem(Sites sites) {
+  Problem problem(Sites sites) const {
     const auto discrete = discretisation();
     auto [op, load] = make_operator(discrete, prescribed.values);
     Vector free;
@@ -115,8 +122,7 @@ class Step {
   Prescribed prescribed;
   ContactGeometry geometry;
   std::unique_ptr<Interfaces> interfaces;  ///< Null if no zone has a counterpart.
-  FreeAssemblies assemblies;
-  std::vector<int> interface_sites;  ///< Those of the interfaces' normal laws.
+  std::vector<int> interface_sites;        ///< Those of the interfaces' normal laws.
   std::vector<ContactSite> contact;
   std::vector<HeldEntry> held_entries;
   std::vector<int> first_law_site;  ///< For each value law, and one past the last.
@@ -124,6 +130,12 @@ class Step {
   int lasting_rows = 0;
 
  private:
+  const HistoryMethods* needed_history() const {
+    if (in_time != nullptr) return in_time->history;
+    const auto zone = std::ranges::find_if(model.zones, &ContactZone::ages);
+    return zone != model.zones.end() ? zone->history_methods() : nullptr;
+  }
+
   static std::vector<double> wearing_moduli(const ModelData& model) {
     std::vector<double> moduli(model.zones.size(), 0.0);
     for (int z = 0; z < count(moduli); ++z) {
@@ -136,7 +148,7 @@ class Step {
     return moduli;
   }
 
-  Vector applied_;
+  mutable Vector applied_;
 };
 
 }  // namespace vhi::detail

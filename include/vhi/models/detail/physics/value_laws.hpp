@@ -24,14 +24,15 @@ struct HeldEntry {
 /// A law on u − offset itself, in cells or on facets, or on the gradient in cells.
 struct ValueLaw {
   std::string name;
+  /// As a pointer, it is compiled only where it is used.
+  void (*add_sites)(const ValueLaw&, int producer, const Medium&, const Prescribed&, double time,
+                    Sites&, std::vector<HeldEntry>&);
   Varying<Law> law;
   Region cells{};
   std::vector<int> facets{};
   Field offset{};
   Quadrature quadrature = Quadrature::nodal;
-  /// Adds the sites of a law on the gradient. As a pointer, it is compiled only where it is used.
-  void (*on_gradient)(const ValueLaw&, int producer, const Medium&, const Prescribed&, double time,
-                      Sites&, std::vector<HeldEntry>&) = nullptr;
+  bool on_gradient = false;
 };
 
 /// Whether ∫ φ is positive at all nodes, so that they can carry a law in cells. At order 2 that
@@ -68,10 +69,6 @@ inline void for_cell_points(const MappedSpace& space, const Region& cells,
 inline void add_value_law(const ValueLaw& term, int producer, const Medium& medium,
                           const Prescribed& prescribed, double time, Sites& sites,
                           std::vector<HeldEntry>& held) {
-  if (term.on_gradient != nullptr) {
-    term.on_gradient(term, producer, medium, prescribed, time, sites, held);
-    return;
-  }
   const AnySpace& space = *medium.space;
   const int m = medium.components;
   const std::array<Point, 3> axes{Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "vhi/models/detail/physics/step.hpp"
-#include "vhi/models/detail/stepping/history.hpp"
 
 namespace vhi::detail {
 
@@ -95,60 +94,6 @@ inline double law_energy(const Step& step, const Sites& sites, const Vector& u) 
   for (int i = step.first_law_site.front(); i < step.first_law_site.back(); ++i)
     sum += sites.weight[i] * sites.value(i, u);
   return sum;
-}
-
-/// How far the obstacle's surface has advanced on a point by a change of its function, apart from
-/// `move` and `turn`. NaN if that cannot be told.
-inline double surface_advance(const Step& step, const ContactPoint& point, double spacing) {
-  const LevelSet& now = *step.geometry.obstacle(point.zone);
-  const LevelSet before = now.as_shaped_at(step.stage.previous_time);
-  const Point foot = point.position + point.displacement - point.penetration * point.normal;
-  if (before(foot) == now(foot)) return 0;
-  return before.height(foot, point.normal, 1e-4 * spacing, 4 * now.size).value_or(not_a_number);
-}
-
-/// Adds a step's work and dissipation to the totals of `next`, and records its contact forces
-/// there.
-inline void add_step_energies(const Step& step, const std::vector<ContactPoint>& contact,
-                              const History& last, History& next) {
-  const bool first = last.external.size() == 0;
-  next.energy.work =
-      last.energy.work + parallel_sum(count(next.u), [&](int i) {
-        return first ? next.external[i] * next.u[i] / 2
-                     : (last.external[i] + next.external[i]) * (next.u[i] - last.u[i]) / 2;
-      });
-  const PointTrial::Outcome points = step.surfaces.totals();
-  next.bond_energy = points.state.bond_energy;
-  next.energy.initial = last.energy.initial;
-  next.energy.strain += points.state.bond_energy;
-  next.energy.work += points.work;
-  if (step.stage.dynamic) next.impact_error = points.taken;
-  next.energy.dissipated += last.energy.dissipated + points.dissipated;
-  next.contact_forces.assign(step.geometry.touches.size(), Point::Zero());
-  for (int k = 0; k < count(step.contact); ++k) {
-    const ContactPoint& point = contact[k];
-    const ContactSite& site = step.contact[k];
-    if (site.history == nullptr)
-      next.energy.dissipated -= point.weight * point.friction.dot(point.slip);
-    next.contact_forces[site.touch] += point.force();
-    if (step.geometry.obstacle(point.zone) == nullptr) continue;
-    const Point earlier = first || site.face > 0 ? Point(0, 0, 0) : last.contact_forces[site.touch];
-    const Point mean_force = (earlier + point.force()) / 2;
-    if (mean_force.norm() == 0) continue;
-    Point carried = step.geometry.touches[site.touch].origin;
-    if (!first) carried -= site.point.value(last.u, step.geometry.dimension);
-    if (const Pose& pose = step.geometry.obstacle(point.zone)->pose; !first && pose.angle != 0) {
-      // A surface that turns in itself does not advance, although its points' chords do.
-      const Point moved = point.displacement + carried - step.geometry.touches[site.touch].origin;
-      const Point swept =
-          pose.sweep(point.position + point.displacement - moved / 2,
-                     Pose::at(step.model.zones[point.zone], step.stage.previous_time));
-      carried += (swept - carried).dot(point.normal) * point.normal;
-    }
-    const double advance = surface_advance(step, point, site.point.spacing);
-    if (!std::isnan(advance)) carried -= advance * point.normal;
-    next.energy.work += mean_force.dot(carried);
-  }
 }
 
 }  // namespace vhi::detail

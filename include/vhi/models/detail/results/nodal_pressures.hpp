@@ -174,4 +174,9 @@ class NodalPressures {
   std::vector<int> row_of_;  ///< For each node, its point in the zone at hand, or -1.
 };
 
+inline void correct_nodal_pressures(const Step& step, const std::vector<PointOrigin>& origins,
+                                    std::vector<ContactPoint>& contact) {
+  NodalPressures(step, origins, contact).correct();
+}
+
 }  // namespace vhi::detail

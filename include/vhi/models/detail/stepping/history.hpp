@@ -1,10 +1,10 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <vector>
 
 #include "vhi/contact/detail/stage.hpp"
+#include "vhi/diagnostics/detail/warning.hpp"
 #include "vhi/models/solution.hpp"
 #include "vhi/time/detail/motion.hpp"
 
@@ -17,7 +17,6 @@ struct History : Motion {
   Vector external{};                    ///< The nodal forces of the loads and the supports.
   std::vector<Point> contact_forces{};  ///< For each point of the zones.
   std::vector<char> loaded{};           ///< For each zone, whether it carried force.
-  std::vector<std::string> warnings{};  ///< Those that taint all later steps.
   std::vector<double> jumps{};
   std::shared_ptr<const Pairing> pairing{};
   std::shared_ptr<const PointStates> points{};
@@ -25,9 +24,6 @@ struct History : Motion {
   double greatest_load = 0;    ///< Of any node so far.
   double owed = 0;             ///< The errors of impacts that are not yet made good,
   std::vector<char> struck{};  ///< and the zones that have carried force since there was none.
-  /// In time, the test for locking runs only when the strain energy has doubled since the last.
-  std::string locking{};
-  double energy_at_locking_test = 0;
 
   /// What is left of a load that has come and gone is a formula's rounding, or the tail of a pulse.
   /// Its sign must not decide whether a free body stays.
@@ -43,7 +39,9 @@ struct History : Motion {
 struct Trial {
   Solution solution;
   History history{};
-  int abrupt_zone = -1;  ///< One whose friction took the step's approach for slip.
+  /// Those whose friction took the step's approach for slip.
+  std::vector<int> abrupt_zones{};
+  Findings findings{};  ///< Only the diagnosis of the next step reads them.
 
   bool converged() const { return solution.converged(); }
   Result& result() { return solution.result; }

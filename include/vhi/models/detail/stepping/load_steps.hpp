@@ -2,13 +2,13 @@
 
 #include <memory>
 #include <optional>
-#include <string>
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/history/surface_history.hpp"
 #include "vhi/models/detail/physics/time_model.hpp"
 #include "vhi/models/detail/stepping/impact_energy.hpp"
-#include "vhi/models/detail/stepping/solve_step.hpp"
+#include "vhi/models/detail/stepping/step_iteration.hpp"
 #include "vhi/time/detail/step_operator.hpp"
 #include "vhi/time/detail/time_loop.hpp"
 
@@ -65,7 +65,7 @@ class LoadSteps final : public TimeLoop<Trial> {
     Stage stage = last.stage(plan.time);
     if (!terms().timed) {
       Step step(model_, std::move(stage));
-      return solve_step(step, last, options, solver_);
+      return StepIteration(step, last, from.findings, options, solver_).run();
     }
     const Prescribed prescribed = prescribe(*model_.medium, model_.supports, plan.time);
     const StepTerms own(terms().matrices, last, plan, prescribed.fixed, prescribed.values);
@@ -81,9 +81,10 @@ class LoadSteps final : public TimeLoop<Trial> {
         .applied = [&] { return in_time_.applied(plan.time); },
         .add_terms = [&](ProblemData& problem) { operator_.add_to(problem, own); },
         .finish = [&](const Sites& sites,
-                      const Result& result) { return own.finish(sites, result); }};
+                      const Result& result) { return own.finish(sites, result); },
+        .history = history_methods()};
     Step step(model_, std::move(stage), &time_terms);
-    Trial trial = solve_step(step, last, options, solver_);
+    Trial trial = StepIteration(step, last, from.findings, options, solver_).run();
     if (plan.kind != Plan::Kind::step || plan.euler) {
       trial.history.impact_error = 0;
     } else if (impacts_ && trial.converged()) {
@@ -106,9 +107,9 @@ class LoadSteps final : public TimeLoop<Trial> {
     return second;
   }
 
-  void accept(Trial& trial, const std::vector<std::string>& warnings) override {
+  void accept(Trial& trial, const Warnings& warnings) override {
     Solution& solution = trial.solution;
-    solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
+    warnings.append_to(solution.warnings, solution.warning_codes);
     if (in_time_.dependence.retardation || in_time_.dependence.relaxation)
       Access::creep(solution) = std::make_shared<const Creep>(Creep{
           trial.history.rate, in_time_.times, trial.history.creep, solution.result.remainder});
@@ -120,11 +121,12 @@ class LoadSteps final : public TimeLoop<Trial> {
   /// approach. There is none if the zone touches at once.
   std::optional<Trial> inserted(const Trial& from, const Trial& abrupt) override {
     constexpr int bisections = 12;
-    const int zone = abrupt.abrupt_zone;
+    if (abrupt.abrupt_zones.empty()) return std::nullopt;
+    const int zone = abrupt.abrupt_zones.back();
     double open = from.history.time;
     double touching = abrupt.history.time;
     std::optional<Trial> last_open;
-    for (int k = 0; zone >= 0 && k < bisections; ++k) {
+    for (int k = 0; k < bisections; ++k) {
       const double middle = (open + touching) / 2;
       Trial trial = step(from, middle);
       if (trial.converged() && trial.history.loaded[zone] == 0) {

@@ -5,9 +5,11 @@
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/geometry/traces.hpp"
-#include "vhi/models/detail/physics/model_data.hpp"
-#include "vhi/models/detail/physics/rotation_holds.hpp"
+#include "vhi/contact/detail/geometry/rotation_site.hpp"
+#include "vhi/contact/detail/mortar/interfaces.hpp"
+#include "vhi/core/detail/null_space.hpp"
+#include "vhi/spaces/detail/bodies.hpp"
+#include "vhi/spaces/detail/rigid_cell.hpp"
 
 namespace vhi::detail {
 
@@ -20,26 +22,29 @@ class FreeAssemblies {
  public:
   FreeAssemblies() = default;
 
-  FreeAssemblies(const ModelData& model, const Prescribed& prescribed) {
-    if (model.space().revolved) return;
-    const Lists pieces = find_bodies(model.space());
-    const Lists members = assemblies_of(model, pieces);
+  explicit FreeAssemblies(const InterfaceInput& input) {
+    const Prescribed& prescribed = input.prescribed;
+    if (input.space->revolved) return;
+    const Lists pieces = find_bodies(*input.space);
+    const Lists members = assemblies_of(input, pieces);
     for (int k = 0; k < members.size(); ++k) {
       if (members[k].empty()) continue;
       Assembly assembly;
       for (const int piece : members[k])
         assembly.nodes.insert(assembly.nodes.end(), pieces[piece].begin(), pieces[piece].end());
-      find_motions(model.space(), prescribed, assembly);
+      find_motions(*input.space, prescribed, assembly);
       if (assembly.axes.empty()) continue;
       const int largest =
           std::ranges::max(members[k], {}, [&](int piece) { return pieces[piece].size(); });
-      assembly.held = spread_nodes(model.mesh(), pieces[largest],
+      assembly.held = spread_nodes(input.space->mesh(), pieces[largest],
                                    std::vector<char>(prescribed.fixed.size(), 0));
       all_.push_back(std::move(assembly));
     }
   }
 
-  void add_holds(const Mesh& mesh, const Prescribed& prescribed, int producer, Sites& sites) const {
+  void add_holds(const InterfaceInput& input, int producer, Sites& sites) const {
+    const Mesh& mesh = input.space->mesh();
+    const Prescribed& prescribed = input.prescribed;
     int number = 0;
     for (const Assembly& assembly : all_) {
       for (const Point& axis : assembly.axes) {
@@ -84,15 +89,15 @@ class FreeAssemblies {
   };
 
   /// The pieces that zones join, unless something else may hold one of them.
-  static Lists assemblies_of(const ModelData& model, const Lists& pieces) {
-    const Mesh& mesh = model.mesh();
-    std::vector<int> piece_of(model.space().size());
+  static Lists assemblies_of(const InterfaceInput& input, const Lists& pieces) {
+    const Mesh& mesh = input.space->mesh();
+    std::vector<int> piece_of(input.space->size());
     for (int piece = 0; piece < pieces.size(); ++piece) {
       for (const int node : pieces[piece]) piece_of[node] = piece + 1;
     }
     DisjointSets sets(pieces.size() + 1);  // 0 is the ground
     std::vector<int> meets(pieces.size() + 1, 0);
-    for (const ContactZone& zone : model.zones) {
+    for (const ContactZone& zone : input.zones) {
       const int first = zone.contact.against ? piece_of[mesh.facet(zone.facets[0])[0]] : 0;
       meets[first] = 1;
       for (const auto* facets : {&zone.facets, &zone.opposite_facets}) {
@@ -100,10 +105,8 @@ class FreeAssemblies {
       }
       for (const int node : zone.lone_nodes) sets.join(0, piece_of[node]);
     }
-    std::vector<Region> held = model.unturned;
-    for (const ValueLaw& law : model.laws) held.push_back(law.cells);
-    for (const Region& region : held) {
-      for (int k = 0; k < region.size(); ++k) sets.join(0, piece_of[mesh.cell(region[k])[0]]);
+    for (const Region* region : input.held) {
+      for (int k = 0; k < region->size(); ++k) sets.join(0, piece_of[mesh.cell((*region)[k])[0]]);
     }
     std::vector<std::vector<int>> roots(pieces.size());
     for (int piece = 1; piece <= pieces.size(); ++piece) meets[sets.root(piece)] |= meets[piece];

@@ -13,12 +13,15 @@
 #include "vhi/contact/detail/zone.hpp"
 #include "vhi/core/detail/site_table.hpp"
 #include "vhi/core/result.hpp"
+#include "vhi/mesh/detail/select.hpp"
 #include "vhi/spaces/detail/any_space.hpp"
 #include "vhi/spaces/detail/elimination.hpp"
 
 namespace vhi::detail {
 
-/// What one load step tells the contact between its bodies. All but `modulus` must outlive that.
+class Warnings;
+
+/// What one load step tells the contact between its bodies. What it refers to must outlive that.
 struct InterfaceInput {
   const std::shared_ptr<const AnySpace>& space;
   const std::vector<ContactZone>& zones;
@@ -26,6 +29,7 @@ struct InterfaceInput {
   const Stage& stage;
   std::function<double(int cell)> modulus;
   SurfaceHistory& history;
+  std::vector<const Region*> held;  ///< Cells that a law or a held rotation acts on.
 };
 
 /// How the pressure at a point of a result came about.
@@ -47,11 +51,9 @@ struct InterfaceState {
 struct InterfaceResult {
   struct Zone {
     double overlap = 0;
-    double false_slip = 0;  ///< As in `ZoneWarnings`.
+    double false_slip = 0;  ///< As in `ZoneLoad`.
     int touching = 0;       ///< The conditions that carry force,
     int conditions = 0;     ///< and all.
-    std::vector<std::string> warnings{};
-    std::vector<std::string> lasting_warnings{};
   };
 
   std::shared_ptr<const InterfaceState> state{};
@@ -60,8 +62,7 @@ struct InterfaceResult {
   std::vector<std::pair<int, Point>> forces{};  ///< On the nodes of both sides.
   std::vector<ContactPoint> contacts{};  ///< Each condition as each of its two bodies sees it.
   double dissipated = 0;
-  std::vector<std::string> unmet{};  ///< A message for each zone whose surfaces have never met.
-  std::vector<Zone> zones{};         ///< For all of the model's.
+  std::vector<Zone> zones{};  ///< For all of the model's.
 };
 
 /// A quadrature point of two facets that meet.
@@ -91,7 +92,21 @@ struct Interfaces {
   std::function<std::shared_ptr<const Pairing>(const Vector& motion)> ahead;
 
   std::function<void(std::shared_ptr<const Pairing>)> adopt;
-  std::function<InterfaceResult(const Result&)> read;
+
+  /// As in `FreeAssemblies`.
+  std::function<void(int producer, Sites&)> add_holds;
+  std::function<Vector(const Vector& load)> driven_motion;
+
+  std::function<InterfaceResult(const Result&, PointOutcomes&)> read;
+
+  /// Adds the warnings about one zone, from what `read` gave for a converged result.
+  std::function<void(int zone, const InterfaceState&, const Vector& u, Warnings& present,
+                     Warnings& lasting)>
+      add_warnings;
+
+  /// Appends a sentence for each zone whose surfaces have never met.
+  std::function<void(std::string& message)> add_unmet;
+
   std::function<void(const InterfaceState&, const Vector& u,
                      FunctionRef<void(const InterfaceSample&)>)>
       sample;

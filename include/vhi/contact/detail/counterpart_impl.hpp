@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -12,6 +13,7 @@
 #include "vhi/contact/detail/mortar/interface_rows.hpp"
 #include "vhi/contact/detail/mortar/interface_samples.hpp"
 #include "vhi/contact/detail/mortar/sliding.hpp"
+#include "vhi/contact/detail/mortar/small_rotation/free_assemblies.hpp"
 #include "vhi/diagnostics/detail/interface_warnings.hpp"
 
 namespace vhi {
@@ -22,7 +24,9 @@ class MortarInterfaces {
  public:
   explicit MortarInterfaces(InterfaceInput input)
       : input_(std::move(input)),
-        pairing_(input_.stage.pairing ? input_.stage.pairing : PairingSearch(input_).first()) {}
+        pairing_(input_.stage.pairing ? input_.stage.pairing : PairingSearch(input_).first()) {
+    if (!input_.stage.dynamic) assemblies_ = FreeAssemblies(input_);
+  }
 
   static std::unique_ptr<Interfaces> make(const InterfaceInput& input) {
     const auto own = std::make_shared<MortarInterfaces>(input);
@@ -34,7 +38,18 @@ class MortarInterfaces {
                                         int pass) { return own->outdated_by(result, pass); },
                    .ahead = [own](const Vector& motion) { return own->ahead(motion); },
                    .adopt = [own](auto pairing) { own->adopt(std::move(pairing)); },
-                   .read = [own](const Result& result) { return own->read(result); },
+                   .add_holds =
+                       [own](int producer, Sites& sites) {
+                         own->assemblies_.add_holds(own->input_, producer, sites);
+                       },
+                   .driven_motion =
+                       [own](const Vector& load) {
+                         return own->assemblies_.driven_motion(*own->input_.space, load);
+                       },
+                   .read = [own](const Result& result,
+                                 PointOutcomes& outcomes) { return own->read(result, outcomes); },
+                   .add_warnings = [own](auto&&... arguments) { own->add_warnings(arguments...); },
+                   .add_unmet = [own](std::string& message) { own->add_unmet(message); },
                    .sample = [own](const InterfaceState& state, const Vector& u,
                                    auto visit) { own->sample(state, u, visit); }});
   }
@@ -76,13 +91,12 @@ class MortarInterfaces {
     pairing_ = std::move(pairing);
   }
 
-  InterfaceResult read(const Result& result) const {
+  InterfaceResult read(const Result& result, PointOutcomes& outcomes) const {
     InterfaceResult out;
     out.zones.resize(input_.zones.size());
     InterfaceState state{pairing_, {}, std::vector(input_.zones.size(), 0.0)};
     for (const CouplingSites& at : made_) {
-      const ContactPoint& point =
-          state.couplings.emplace_back(at.read(result, input_.space->mesh().dimension()));
+      const ContactPoint& point = state.couplings.emplace_back(at.read(input_, result, outcomes));
       if (at.history == nullptr) out.dissipated -= point.weight * point.friction.dot(point.slip);
       if (result.status == Status::no_equilibrium) add_contacts(*at.coupling, point, out.contacts);
       if (!at.loaded(result)) continue;
@@ -100,14 +114,35 @@ class MortarInterfaces {
       for (int k = 0; k < count(sites); ++k)
         rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
       rows.append(result.u, out);
-      if (result.converged())
-        out.zones[zone.zone] = InterfaceWarnings(input_, zone, sites, results).summary(result.u);
-    }
-    for (const ZonePairing& zone : pairing_->zones) {
-      if (!zone.has_met) out.unmet.push_back(never_meets(input_.zones[zone.zone]));
+      if (!result.converged()) continue;
+      const InterfaceLoad load(zone, sites, results);
+      out.zones[zone.zone] = {.overlap = zone.start->overlap,
+                              .false_slip = load.false_slip(input_),
+                              .touching = count(load.loaded),
+                              .conditions = count(results)};
     }
     out.state = std::make_shared<const InterfaceState>(std::move(state));
     return out;
+  }
+
+  void add_warnings(int index, const InterfaceState& state, const Vector& u, Warnings& present,
+                    Warnings& lasting) const {
+    std::size_t first = 0;
+    for (const ZonePairing& zone : pairing_->zones) {
+      const std::size_t size = zone.couplings.size();
+      if (zone.zone == index) {
+        const InterfaceLoad load(zone, std::span(made_).subspan(first, size),
+                                 std::span(state.couplings).subspan(first, size));
+        InterfaceWarnings(input_, load).add_to(u, present, lasting);
+      }
+      first += size;
+    }
+  }
+
+  void add_unmet(std::string& message) const {
+    for (const ZonePairing& zone : pairing_->zones) {
+      if (!zone.has_met) message += ". Also, " + never_meets(input_.zones[zone.zone]);
+    }
   }
 
   void sample(const InterfaceState& state, const Vector& u,
@@ -133,6 +168,7 @@ class MortarInterfaces {
 
   InterfaceInput input_;
   std::shared_ptr<const Pairing> pairing_;
+  FreeAssemblies assemblies_;
   std::vector<CouplingSites> made_;  ///< By the last `add_sites`.
 };
 

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "vhi/contact/detail/contact_geometry.hpp"
 #include "vhi/contact/detail/history/surface_history.hpp"
+#include "vhi/contact/detail/obstacle/contact_geometry.hpp"
 #include "vhi/core/result.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 
@@ -23,7 +23,19 @@ struct ContactSite {
   int normal_site = -1;
   int friction_site = -1;
   int bond_site = -1;
-  PointTrial* history = nullptr;
+  const PointTrial* history = nullptr;
+};
+
+/// The keys of a point's sites: two for each face, then the bond's, and then the springs'.
+struct ContactKeys {
+  static constexpr int bond_slot = 16;
+  static constexpr int first_spring = bond_slot + 1;
+  static constexpr int springs_per_pass = 16;
+  static constexpr int keys_per_point = first_spring + 2 * springs_per_pass;
+
+  static std::int64_t of(int touch, int slot) {
+    return model_key(0, std::int64_t{touch} * keys_per_point + slot);
+  }
 };
 
 /// Turns a linearised contact into sites, and their multipliers into results.
@@ -52,49 +64,7 @@ class ContactSites {
     }
   }
 
-  /// A force p on a face of curvature κ has the stiffness pκ along it, which the plane lacks.
-  /// Springs to the present position supply it: on a concave face that makes the passes Newton's
-  /// method. On a convex one it is negative, and a positive one keeps a floating body from running
-  /// off. The springs carry no force once the passes have converged. `tether` is a further
-  /// stiffness in all directions.
-  void add_springs(bool floating, double tether, int pass) {
-    static const ScalarLaw spring = piecewise_linear({{0, 0}, {1, 1}});
-
-    for (int k = 0; k < count(geometry_.touches); ++k) {
-      const ContactGeometry::Touch& touch = geometry_.touches[k];
-      if (geometry_.obstacle(touch.at.zone) == nullptr) continue;
-      TracePoint point = touch.at.trace;
-      int slot = first_spring + pass % 2 * springs_per_pass;  // so that none inherits a force
-      const auto add = [&](const Point& direction, double stiffness) {
-        if (!(stiffness > 0)) return;
-        point.weight = stiffness;
-        Site site =
-            make_site(point, {&direction, 1},
-                      {direction.dot(touch.position - point.position), 0, 0}, d_, prescribed_);
-        site.key = key(k, slot++);
-        sites_.add(spring, site, count(prescribed_.fixed));
-      };
-      for (const Face& face : touch.faces) {
-        for (int a = 0; a < 2 && !face.provisional; ++a) {
-          const double stiffness = -face.force * face.curvature[a];
-          add(face.axes[a], floating ? std::abs(stiffness) : stiffness);
-        }
-      }
-      for (int a = 0; a < d_; ++a) add(unit_vector(a), tether / count(geometry_.touches));
-    }
-  }
-
  private:
-  // The keys of a point: two for each face, then the bond's, and then the springs'.
-  static constexpr int bond_slot = 16;
-  static constexpr int first_spring = bond_slot + 1;
-  static constexpr int springs_per_pass = 16;
-  static constexpr int keys_per_point = first_spring + 2 * springs_per_pass;
-
-  static std::int64_t key(int touch, int slot) {
-    return model_key(0, std::int64_t{touch} * keys_per_point + slot);
-  }
-
   void add_face(int k, int number) {
     const ContactGeometry::Touch& touch = geometry_.touches[k];
     const Face& face = touch.faces[number];
@@ -112,17 +82,17 @@ class ContactSites {
       law_zone_ = at.zone;
       Site site = make_site(at.point, {&face.normal, 1}, {closing, 0, 0}, d_, prescribed_);
       if (face.imposed) check_feasible(site, *graph_of(law_), at.point, zone.name);
-      site.key = key(k, 2 * number);
+      site.key = ContactKeys::of(k, 2 * number);
       const Law& law = face.imposed ? law_ : no_law_;
-      at.normal_site = sites_.add(at.history != nullptr ? at.history->normal_law(law) : law, site,
-                                  count(prescribed_.fixed));
+      at.normal_site =
+          sites_.add(history_.normal_law(law, at.history), site, count(prescribed_.fixed));
     }
     if (zone.contact.friction) add_friction(at);
     if (!zone.contact.cohesive || number > 0) return;
     const BondFrame frame(face.normal, d_);
     Site site = make_site(at.point, frame.axes, frame.offsets(closing, touch.origin, *at.history),
                           d_, prescribed_);
-    site.key = key(k, bond_slot);
+    site.key = ContactKeys::of(k, ContactKeys::bond_slot);
     at.bond_site = sites_.add(history_.bond_law(*at.history), site, count(prescribed_.fixed));
   }
 
@@ -135,7 +105,7 @@ class ContactSites {
     Point unslipped = Point::Zero();
     for (int r = 0; r < count(at.tangents); ++r) unslipped[r] = at.tangents[r].dot(origin);
     Site site = make_site(at.point, at.tangents, unslipped, d_, prescribed_);
-    site.key = key(at.touch, 2 * at.face + 1);
+    site.key = ContactKeys::of(at.touch, 2 * at.face + 1);
     if (friction.scaled_by_pressure) {
       require(at.normal_site >= 0, "Coulomb friction on \"", zone.name,
               "\" needs a pressure: give a gap, a compliance or an obstacle");
@@ -160,21 +130,14 @@ class ContactSites {
     int slot = zone.contact.cohesive ? number : side_of(number);
     for (int earlier = 0; earlier < number && !zone.contact.cohesive; ++earlier)
       slot += side_of(earlier) == side_of(number) ? count(sides) : 0;
-    const auto start_gap = [&] { return number == 0 ? gap_at_start(touch) : std::nullopt; };
+    const auto start_gap = [&]() -> std::optional<double> {
+      if (number > 0) return std::nullopt;
+      if (geometry_.obstacle(touch.at.zone) == nullptr) return 0;
+      return geometry_.methods->gap_at_start(geometry_, k);
+    };
     const TracePoint& trace = touch.at.trace;
     return history_.enter({touch.at.zone, k, slot}, zone,
                           {trace.position, trace.spacing, start_gap});
-  }
-
-  std::optional<double> gap_at_start(const ContactGeometry::Touch& touch) const {
-    const LevelSet* now = geometry_.obstacle(touch.at.zone);
-    if (now == nullptr) return 0;
-    const LevelSet level = now->at_rest();
-    const TracePoint& trace = touch.at.trace;
-    const double reach = SurfaceHistory::bonding_reach * trace.spacing;
-    const std::optional<double> gap = level.height(trace.position, touch.faces[0].normal, reach, 0);
-    if (gap) return -*gap;
-    return level.holds(trace.position) ? std::optional(0.0) : std::nullopt;
   }
 
   /// Where zones meet, a node has the same constraint in each. Pooling their weights makes them
@@ -212,7 +175,8 @@ inline void take_forces(const std::vector<ContactSite>& described, const Sites& 
 }
 
 inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry& geometry,
-                                   const Sites& sites, const Result& result) {
+                                   const SurfaceHistory& history, const Sites& sites,
+                                   const Result& result, PointOutcomes& outcomes) {
   const ContactGeometry::Touch& touch = geometry.touches[at.touch];
   ContactPoint out{at.zone,           at.point.size == 1 ? at.point.nodes[0] : -1,
                    at.point.position, at.normal,
@@ -229,11 +193,9 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
                                                                          : ContactState::slip;
   }
   if (at.history == nullptr) return out;
-  at.history->read(out, touch.origin,
-                   at.bond_site < 0
-                       ? Point(0, 0, 0)
-                       : BondFrame(at.normal, geometry.dimension)
-                             .in_space(&result.multipliers[sites.first_row[at.bond_site]]));
+  history.read(*at.history, out, touch.origin,
+               at.bond_site < 0 ? nullptr : &result.multipliers[sites.first_row[at.bond_site]],
+               geometry.dimension, outcomes);
   return out;
 }
 

@@ -1,150 +1,66 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/obstacle/contact_geometry.hpp"
 #include "vhi/contact/detail/obstacle/face_search.hpp"
 #include "vhi/contact/detail/obstacle/midside_correction.hpp"
-#include "vhi/contact/detail/stage.hpp"
-#include "vhi/core/detail/vectors.hpp"
+#include "vhi/mesh/detail/chords.hpp"
 
 namespace vhi::detail {
 
-/// The linearised contact of one load step: for each point of each zone, the planes that stand for
-/// what it may touch. It knows the geometry, and nothing of sites or solvers.
-class ContactGeometry {
+/// Replaces the obstacles of a geometry by planes, at each point of their zones.
+class ObstacleLinearisation {
  public:
-  struct Touch {
-    SurfacePoint at;
-    Point position = Point::Zero();  ///< Where the faces were found.
-    Point origin = Point::Zero();    ///< The displacement at which it would not have slipped.
-    std::vector<Face> faces{};       ///< At least one.
-    int switches = 0;                ///< How often it has lost a face that carried force.
-    Point coasting =
-        Point::Zero();  ///< In time, the displacement at which its slip has no velocity.
-  };
+  explicit ObstacleLinearisation(ContactGeometry& geometry)
+      : geometry_(geometry),
+        zones_(geometry.zones),
+        stage_(geometry.stage),
+        dimension_(geometry.dimension) {}
 
-  ContactGeometry(const AnySpace& space, const std::vector<ContactZone>& all_zones,
-                  const Prescribed& prescribed, const Stage& stage)
-      : zones(all_zones),
-        mesh(space.mesh()),
-        dimension(mesh.dimension()),
-        time(stage.time),
-        obstacles_(zones.size()) {
-    if (zones.empty()) return;
-    extent = extent_of(mesh);
-    for (int z = 0; z < count(zones); ++z) {
-      if (zones[z].contact.obstacle) obstacles_[z].emplace(zones[z], time, dimension, extent);
+  /// Gives the geometry its obstacles and all its points, with their faces at the step's start.
+  void linearise(const Prescribed& prescribed) {
+    const Mesh& mesh = geometry_.mesh;
+    for (int z = 0; z < count(zones_); ++z) {
+      if (zones_[z].contact.obstacle)
+        geometry_.obstacles[z].emplace(zones_[z], stage_.time, dimension_, geometry_.extent);
     }
-    const Point drift = has_obstacle() ? common_drift(prescribed, stage) : Point(0, 0, 0);
-    std::vector<SurfacePoint> points = surface_points(space, zones);
+    const Point drift = common_drift(prescribed);
+    std::vector<std::optional<Chords>> chords(zones_.size());
+    const auto off_chord = [&](int z, int facet, const std::array<double, 4>& shapes) {
+      std::optional<Chords>& own = chords[z];
+      if (!own) own.emplace(mesh, zones_[z].contact.corner_angle);
+      return own->offset(facet, shapes, is_bent(geometry_.space));
+    };
+    std::vector<SurfacePoint> points = surface_points(geometry_.space, zones_, off_chord);
     for (SurfacePoint& point : points) {
       if (obstacle(point.zone) != nullptr) align(*obstacle(point.zone), point.trace);
     }
-    for (int z = 0; z < count(zones); ++z) {
+    for (int z = 0; z < count(zones_); ++z) {
       if (obstacle(z) != nullptr)
         MidsideCorrection(mesh, *obstacle(z))
             .level(std::ranges::equal_range(points, z, {}, &SurfacePoint::zone));
     }
-    for (SurfacePoint& point : points)
-      begin(touches.emplace_back(Touch{std::move(point)}), prescribed, stage, drift);
-    for (int z = 0; z < count(zones); ++z) check_sign(z);
-  }
-
-  bool has_obstacle() const {
-    return std::ranges::any_of(zones,
-                               [](const ContactZone& zone) { return !!zone.contact.obstacle; });
-  }
-  /// Null for a zone that has none.
-  const LevelSet* obstacle(int zone) const {
-    const std::optional<LevelSet>& level = obstacles_[zone];
-    return level ? &*level : nullptr;
-  }
-
-  /// Whether a face that is imposed is curved, so that one solve will not be the last.
-  bool curved() const {
-    for (const Touch& touch : touches) {
-      for (const Face& face : touch.faces) {
-        if (face.imposed && !face.flat()) return true;
-      }
+    for (SurfacePoint& point : points) {
+      Touch& touch = geometry_.add_touch(std::move(point));
+      if (obstacle(touch.at.zone) != nullptr) begin(touch, prescribed, drift);
     }
-    return false;
+    for (int z = 0; z < count(zones_); ++z) check_sign(z);
   }
-
-  /// Whether the problem rests on a guess, so that its solution cannot be the last.
-  bool provisional() const {
-    for (const Touch& touch : touches) {
-      for (const Face& face : touch.faces) {
-        if (face.imposed && face.provisional) return true;
-      }
-    }
-    return false;
-  }
-
-  /// Whether a zone has an obstacle that is more than one plane to its points.
-  bool curved_or_cornered(int zone) const {
-    const Face* first = nullptr;
-    for (const Touch& touch : touches) {
-      if (touch.at.zone != zone || obstacle(zone) == nullptr) continue;
-      for (const Face& face : touch.faces) {
-        if (first == nullptr) first = &face;
-        if (!face.flat() || !face.coincides(*first, touch.position, touch.at.trace.spacing))
-          return true;
-      }
-    }
-    return false;
-  }
-
-  /// The ordered pairs of points at which two zones put one constraint on one node.
-  std::vector<std::pair<int, int>> twins() const {
-    std::vector<std::pair<int, int>> pairs;
-    if (zones.size() < 2) return pairs;
-    std::vector<std::pair<int, int>> by_node;
-    for (int k = 0; k < count(touches); ++k) {
-      if (touches[k].at.trace.size == 1 && touches[k].faces[0].imposed)
-        by_node.emplace_back(touches[k].at.trace.nodes[0], k);
-    }
-    std::sort(by_node.begin(), by_node.end());
-    for (int i = 0; i < count(by_node); ++i) {
-      const Touch& a = touches[by_node[i].second];
-      for (int j = i + 1; j < count(by_node) && by_node[j].first == by_node[i].first; ++j) {
-        if (!a.faces[0].coincides(touches[by_node[j].second].faces[0], a.position,
-                                  a.at.trace.spacing))
-          continue;
-        pairs.emplace_back(by_node[i].second, by_node[j].second);
-        pairs.emplace_back(by_node[j].second, by_node[i].second);
-      }
-    }
-    return pairs;
-  }
-
-  /// For each zone, the first of those that continue each other.
-  std::vector<int> families() const {
-    DisjointSets sets(count(zones));
-    for (const auto& [k, twin] : twins()) sets.join(touches[k].at.zone, touches[twin].at.zone);
-    std::vector<int> first(zones.size());
-    for (int zone = 0; zone < count(zones); ++zone) first[zone] = sets.root(zone);
-    return first;
-  }
-
-  /// What linearising again has changed.
-  struct Change {
-    bool any = false;
-    double turn = 0;   ///< The greatest change of a normal that carried force.
-    double depth = 0;  ///< The greatest change of a penetration that matters.
-  };
 
   /// Finds the faces anew at the displacement u. Each face's `force` must be that at u.
-  Change relinearise(const Vector& u) {
-    Change change;
-    for (Touch& touch : touches) {
+  GeometryChange relinearise(const Vector& u) {
+    GeometryChange change;
+    for (Touch& touch : geometry_.touches) {
       if (obstacle(touch.at.zone) == nullptr) continue;
       const Point from = std::exchange(
-          touch.position, touch.at.trace.position + touch.at.trace.value(u, dimension));
+          touch.position, touch.at.trace.position + touch.at.trace.value(u, dimension_));
       const std::vector<Face> old = touch.faces;
       search(touch, from, old);
       compare(touch, old, change);
@@ -152,14 +68,11 @@ class ContactGeometry {
     return change;
   }
 
-  const std::vector<ContactZone>& zones;
-  const Mesh& mesh;
-  int dimension;
-  double time;
-  double extent = 0;
-  std::vector<Touch> touches;
-
  private:
+  using Touch = ContactGeometry::Touch;
+
+  const LevelSet* obstacle(int zone) const { return geometry_.obstacle(zone); }
+
   /// A point that keeps changing its face sits at a sharp edge. It then keeps out of all faces.
   static constexpr int most_switches = 2;
   /// In facets: a provisional face counts only from this near.
@@ -169,17 +82,17 @@ class ContactGeometry {
 
   /// The translation that all prescribed displacements have in common in this step. The body
   /// follows it, so the first linearisation does too.
-  Point common_drift(const Prescribed& prescribed, const Stage& stage) const {
-    const Lists& cells_at = topology_of(mesh).cells_at;
+  Point common_drift(const Prescribed& prescribed) const {
+    const Lists& cells_at = topology_of(geometry_.mesh).cells_at;
     Point drift = Point::Zero();
-    for (int a = 0; a < dimension; ++a) {
+    for (int a = 0; a < dimension_; ++a) {
       double low = infinity;
       double high = -infinity;
-      for (int node = 0; node < mesh.node_count(); ++node) {
-        const int i = node * dimension + a;
+      for (int node = 0; node < geometry_.mesh.node_count(); ++node) {
+        const int i = node * dimension_ + a;
         if (prescribed.fixed[i] == 0 || cells_at[node].empty()) continue;
         const double change =
-            prescribed.values[i] - (stage.previous.size() > 0 ? stage.previous[i] : 0);
+            prescribed.values[i] - (stage_.previous.size() > 0 ? stage_.previous[i] : 0);
         low = std::min(low, change);
         high = std::max(high, change);
       }
@@ -202,28 +115,22 @@ class ContactGeometry {
     trace.position = on_chord + trace.off_chord;
   }
 
-  void begin(Touch& touch, const Prescribed& prescribed, const Stage& stage, const Point& drift) {
+  /// The first faces of a point with an obstacle.
+  void begin(Touch& touch, const Prescribed& prescribed, const Point& drift) const {
     const TracePoint& trace = touch.at.trace;
-    const bool first = stage.previous.size() == 0;
-    const Point before = first ? Point(0, 0, 0) : trace.value(stage.previous, dimension);
-    touch.origin = before;
-    touch.position = trace.position;
-    if (stage.timed()) touch.coasting = trace.value(stage.anchor, dimension);
+    const bool first = stage_.previous.size() == 0;
+    const Point before = touch.origin;
     const LevelSet* level = obstacle(touch.at.zone);
-    if (level == nullptr) {
-      touch.faces = {Face{touch.at.sides[0].normal, trace.position}};
-      return;
-    }
     const Pose earlier =
-        first ? level->pose.at_rest() : Pose::at(zones[touch.at.zone], stage.previous_time);
+        first ? level->pose.at_rest() : Pose::at(zones_[touch.at.zone], stage_.previous_time);
     touch.origin += level->pose.carry(trace.position + before, earlier);
-    if (stage.timed())
+    if (stage_.timed())
       touch.coasting +=
-          stage.span * Pose::velocity(zones[touch.at.zone], trace.position + before, time,
-                                      stage.settling ? stage.span : -stage.span);
+          stage_.span * Pose::velocity(zones_[touch.at.zone], trace.position + before, stage_.time,
+                                       stage_.settling ? stage_.span : -stage_.span);
     Point guess = before + drift;
-    for (int a = 0; a < dimension && trace.size == 1; ++a) {
-      const int i = trace.nodes[0] * dimension + a;
+    for (int a = 0; a < dimension_ && trace.size == 1; ++a) {
+      const int i = trace.nodes[0] * dimension_ + a;
       if (prescribed.fixed[i] != 0) guess[a] = prescribed.values[i];
     }
     touch.position += guess;
@@ -239,10 +146,11 @@ class ContactGeometry {
     touch.faces = FaceSearch(level, touch.at).faces(x, from, old);
     if (touch.faces.empty()) {
       if (value <= 0)
-        fail("the obstacle of \"", zones[touch.at.zone].name, "\" has no surface near ",
+        fail("the obstacle of \"", zones_[touch.at.zone].name, "\" has no surface near ",
              describe(x), ", which lies inside it; its function must be positive outside");
       const Point& normal = touch.at.sides[0].normal;
-      touch.faces = {Face{.normal = normal, .point = x + extent * normal, .imposed = false}};
+      touch.faces = {
+          Face{.normal = normal, .point = x + geometry_.extent * normal, .imposed = false}};
       return;
     }
     for (Face& face : touch.faces) {
@@ -263,13 +171,13 @@ class ContactGeometry {
       return face.penetration(touch.position) > -touch.at.trace.spacing * touching;
     if (touch.at.facing(face.normal) > SurfacePoint::least_facing) return true;
     if (touch.switches >= most_switches || face.force != 0) return true;
-    const ScalarLaw law = zones[touch.at.zone].normal_law(touch.at.trace.position, time);
+    const ScalarLaw law = zones_[touch.at.zone].normal_law(touch.at.trace.position, stage_.time);
     const double z = face.penetration(touch.position) - 4 * face.blur;
     const auto [low, high] = law.subdifferential(z);
     return std::isinf(law.value(z)) || low > 0 || high < 0;
   }
 
-  void compare(Touch& touch, const std::vector<Face>& old, Change& change) const {
+  void compare(Touch& touch, const std::vector<Face>& old, GeometryChange& change) const {
     const Point& x = touch.position;
     change.any = change.any || old.size() != touch.faces.size();
     for (int k = 0; k < count(touch.faces); ++k) {
@@ -295,7 +203,7 @@ class ContactGeometry {
     int ahead = 0;
     int buried = 0;
     int points = 0;
-    for (const Touch& touch : touches) {
+    for (const Touch& touch : geometry_.touches) {
       if (touch.at.zone != zone) continue;
       ++points;
       const Face& face = touch.faces[0];
@@ -313,14 +221,17 @@ class ContactGeometry {
              level->holds(touch.position -
                           inward * touch.at.trace.spacing * touch.at.sides[0].normal);
     };
-    const auto inside = std::ranges::count_if(touches, sunk);
+    const auto inside = std::ranges::count_if(geometry_.touches, sunk);
     require(buried <= ahead || inside == 0 || (ahead > 0 && 2 * inside < points),
-            "the body lies inside the obstacle of \"", zones[zone].name,
+            "the body lies inside the obstacle of \"", zones_[zone].name,
             "\", and its surface faces out of it. The obstacle's function must be positive outside "
             "the obstacle, where the body is: reverse its sign");
   }
 
-  std::vector<std::optional<LevelSet>> obstacles_;
+  ContactGeometry& geometry_;
+  const std::vector<ContactZone>& zones_;
+  const Stage& stage_;
+  int dimension_;
 };
 
 }  // namespace vhi::detail
