@@ -27,6 +27,11 @@ inline void print_summary(const vhi::Solution& solution, const RunRecord& run,
                  solution.time, result.message.c_str());
   std::printf("status         %s after %d iterations, %d unknowns\n",
               std::string(to_string(result.status)).c_str(), run.iterations, solution.unknowns);
+  std::string events;
+  for (const auto& [kind, count] : run.events)
+    events +=
+        (events.empty() ? "" : ", ") + std::string(to_string(kind)) + ": " + std::to_string(count);
+  if (!events.empty()) std::printf("events         %s\n", events.c_str());
   if (result.converged()) {
     const int d = solution.mesh().dimension();
     std::printf("contact force  %s\n", printed(solution.contact_force(), d).c_str());

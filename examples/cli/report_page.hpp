@@ -172,6 +172,10 @@ class ReportPage {
                                      {"Program", std::string("vhi ") + VHI_VERSION}};
     if (summary["unknowns"]) facts.push_back({"Unknowns", whole(summary["unknowns"])});
     facts.push_back({"Iterations", whole(summary["iterations"])});
+    if (const toml::table* events = summary["events"].as_table()) {
+      for (const auto& [kind, count] : *events)
+        facts.push_back({"Events: " + std::string(kind.str()), whole(Value(count))});
+    }
     facts.push_back({"Time t", rounded(summary["time"].value_or(0.0))});
     if (const toml::array* levels = summary["adapt"].as_array())
       facts.push_back(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,7 +15,8 @@ struct RunRecord {
   double seconds = 0;
   int iterations = 0;  ///< Of all steps.
   int linear_iterations = 0;
-  std::vector<std::string> notices{};  ///< About the mesh.
+  std::map<vhi::EventKind, int> events{};  ///< Of all steps and meshes.
+  std::vector<std::string> notices{};      ///< About the mesh.
   std::vector<std::string> notice_codes{};
   std::vector<std::string> warnings{};
   std::vector<std::string> warning_codes{};
@@ -28,6 +30,10 @@ struct RunRecord {
     linear_iterations += solution.result.linear_iterations();
   }
 
+  void count_events(const vhi::Solution& solution) {
+    for (const vhi::Event& event : solution.result.events) ++events[event.kind];
+  }
+
   void warn(const std::string& code, const std::string& warning) {
     warning_codes.push_back(code);
     warnings.push_back(warning);
@@ -36,6 +42,9 @@ struct RunRecord {
   void add_to(toml::table& report) const {
     report.insert_or_assign("iterations", iterations);
     report.insert_or_assign("linear_iterations", linear_iterations);
+    toml::table counts;
+    for (const auto& [kind, count] : events) counts.insert(to_string(kind), count);
+    report.insert("events", counts);
     report.insert("seconds", seconds);
     report.insert("warnings", strings(warnings));
     report.insert("warning_codes", strings(warning_codes));

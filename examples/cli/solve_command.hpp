@@ -48,6 +48,8 @@ class SolveCommand {
     if (solution.converged()) run_.readings = read_probes(probes_, solution);
     toml::table report = summary(solution, run_.readings);
     if (!solution.converged() || !files_.steps) run_.count_effort(solution);
+    if (!solution.converged() || (!files_.steps && run_.levels.empty()))
+      run_.count_events(solution);
     run_.seconds = progress_.seconds();
     run_.add_to(report);
     if (solution.converged()) {
@@ -119,6 +121,7 @@ class SolveCommand {
     adaptivity.on_level = [&](const vhi::Solution& solution, const vhi::Estimate& estimate) {
       run_.levels.push_back(
           toml::table{{"unknowns", solution.unknowns}, {"estimate", estimate.relative}});
+      if (!adaptivity.steps) run_.count_events(solution);
       progress_.begin_mesh(run_.levels.size() + 1);
     };
     const auto pose = [&](const vhi::Mesh& mesh) {
@@ -141,6 +144,7 @@ class SolveCommand {
         files_.steps ? *files_.steps : files_.steps.emplace(files_.folder, fields_every, end);
     log.add(step, read_probes(probes_, step));
     run_.count_effort(step);
+    run_.count_events(step);
     progress_.finish_step(log.size(), step.time, end);
     stop_if_interrupted();
   }

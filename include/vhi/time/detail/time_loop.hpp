@@ -6,14 +6,16 @@
 #include <utility>
 
 #include "vhi/diagnostics/detail/time_warnings.hpp"
+#include "vhi/solvers/detail/log.hpp"
 #include "vhi/time/detail/error_control.hpp"
 #include "vhi/time/detail/start.hpp"
 
 namespace vhi::detail {
 
 /// The loop over the steps of a model or an `Evolution`: it chooses what to solve, and what to
-/// accept. A `Trial` is the outcome of one solve, with members `converged()` and `motion()`. All
-/// state lies in the trials, so one that is dropped leaves no trace.
+/// accept. A `Trial` is the outcome of one solve, with members `converged()`, `motion()` and
+/// `result()`. All state lies in the trials, so one that is dropped leaves only its iterations and
+/// events, which go to the next result that is shown.
 template <class Trial>
 class TimeLoop {
  public:
@@ -27,7 +29,7 @@ class TimeLoop {
   };
 
   TimeLoop(const Pace& pace, Terms terms) : pace_(pace), clock_(pace), terms_(std::move(terms)) {
-    if (pace.tolerance > 0) watch_.emplace(pace, terms_.matrices, terms_.stiffness);
+    if (pace.tolerance > 0) control_.emplace(pace, terms_.matrices, terms_.stiffness);
   }
   TimeLoop(const TimeLoop&) = delete;
   TimeLoop& operator=(const TimeLoop&) = delete;
@@ -39,7 +41,7 @@ class TimeLoop {
     while (!clock_.finished()) {
       if (terms_.timed && last.motion().time == 0) {
         last = settle();
-        if (!last.converged() && !clock_.cut()) return last;
+        if (!last.converged() && !cut()) return failed(std::move(last));
         if (!last.converged()) continue;
       }
       if (clock_.target() <= last.motion().time) {  // a cut has led behind an inserted step
@@ -49,17 +51,21 @@ class TimeLoop {
       Trial trial = step(last, clock_.target());
       if (std::optional<Trial> before = inserted(last, trial)) {
         keep(last, std::move(*before));
+        note_repeat();
         trial = step(last, clock_.target());
       }
       if (!trial.converged()) {
-        if (!clock_.cut()) return trial;
+        if (!cut()) return failed(std::move(trial));
         continue;
       }
-      const double excess = watch_ ? watch_->excess(trial.motion()) : 0;
-      if (excess > 1 && clock_.refine()) continue;
+      const double excess = control_ ? control_->excess(trial.motion()) : 0;
+      if (excess > 1 && clock_.refine()) {
+        log_.note(EventKind::cut_step);
+        continue;
+      }
       if (excess > 1) missed_ += excess;
       keep(last, std::move(trial));
-      clock_.advance(watch_ && watch_->allows_more(excess));
+      clock_.advance(control_ && control_->allows_more(excess));
     }
     return last;
   }
@@ -78,14 +84,17 @@ class TimeLoop {
 
   const Terms& terms() const { return terms_; }
 
+  /// The next attempt solves a step again.
+  void note_repeat() { log_.note(EventKind::extra_pass); }
+
   Trial step(const Trial& from, double time) {
     const Motion& last = from.motion();
     const bool regular = std::abs(time - last.time - clock_.step()) <= same_length * clock_.step();
     const double length = regular ? clock_.step() : time - last.time;
     const Plan euler{Plan::Kind::step, time, length, length, true};
     if (!terms_.timed || pace_.scheme == TimeScheme::backward_euler || euler_steps_ > 0)
-      return attempt(from, euler);
-    if (!needs_rate()) return attempt(from, {Plan::Kind::step, time, length, length});
+      return logged_attempt(from, euler);
+    if (!needs_rate()) return logged_attempt(from, {Plan::Kind::step, time, length, length});
     if (last.step == 0 || length > longest_growth * last.step)
       return restart(from, time, length, euler);
 
@@ -93,9 +102,10 @@ class TimeLoop {
     const double span = length * ((1 + ratio) / (1 + 2 * ratio));
     const Plan plan{Plan::Kind::step, time, length, span, false, last.mean_rate};
     if (terms_.matrices.mass) return with_inertia(from, plan, euler);
-    Trial trial = attempt(from, plan);
-    if (trial.converged() && kinks(last, trial.motion())) return restart(from, time, length, euler);
-    return trial;
+    Trial trial = logged_attempt(from, plan);
+    if (!trial.converged() || !kinks(last, trial.motion())) return trial;
+    note_repeat();
+    return restart(from, time, length, euler);
   }
 
  private:
@@ -107,6 +117,24 @@ class TimeLoop {
   static constexpr int euler_steps = 2;
   /// BDF2 remembers one step more.
   static constexpr int damped_steps = 3;
+
+  Trial logged_attempt(const Trial& from, const Plan& plan) {
+    Trial trial = attempt(from, plan);
+    log_.append(trial.result());
+    return trial;
+  }
+
+  /// Halves the step after a failure, if it may.
+  bool cut() {
+    if (!clock_.cut()) return false;
+    log_.note(EventKind::cut_step);
+    return true;
+  }
+
+  Trial failed(Trial trial) const {
+    log_.report(trial.result());
+    return trial;
+  }
 
   bool needs_rate() const {
     return terms_.rate_laws || terms_.matrices.damping || terms_.matrices.mass;
@@ -122,14 +150,14 @@ class TimeLoop {
                     .euler = euler,
                     .unrelaxed = terms_.irreversible};
     const Trial start = initial(length);
-    Trial first = attempt(start, plan);
+    Trial first = logged_attempt(start, plan);
     if (!first.converged()) return first;
-    Trial second = attempt(first, plan);
+    Trial second = logged_attempt(first, plan);
     if (!second.converged()) return second;
     Motion settled = settled_motion(terms_.matrices, first.motion(), second.motion());
     Trial begun = begin(start, std::move(first), std::move(second), std::move(settled));
-    if (watch_) watch_->forget();
-    if (watch_) watch_->record(begun.motion());
+    if (control_) control_->forget();
+    if (control_) control_->record(begun.motion());
     return begun;
   }
 
@@ -138,10 +166,11 @@ class TimeLoop {
     const Motion& last = from.motion();
     Plan plan{Plan::Kind::step, time, length, length * bdf_span, false, last.rate};
     if (terms_.matrices.mass) return with_inertia(from, plan, euler);
-    Trial probe = attempt(from, {Plan::Kind::probe, last.time + plan.span, length, plan.span});
+    Trial probe =
+        logged_attempt(from, {Plan::Kind::probe, last.time + plan.span, length, plan.span});
     if (!probe.converged()) return probe;
     plan.slope = probe.motion().rate;
-    return attempt(from, plan);
+    return logged_attempt(from, plan);
   }
 
   /// Where a load changes its rate at once, BDF2 would overshoot the new one by half the change.
@@ -157,11 +186,12 @@ class TimeLoop {
   /// Backward Euler stops a mass without creating energy, and BDF2 guides one without ringing.
   Trial with_inertia(const Trial& from, Plan plan, const Plan& euler) {
     plan.damped = damped_steps_ > 0;
-    Trial trial = attempt(from, plan);
+    Trial trial = logged_attempt(from, plan);
     const Jolt jolt = trial.motion().jolt;
     if (jolt == Jolt::none || (jolt == Jolt::guided && plan.damped)) return trial;
     plan.damped = true;
-    trial = attempt(from, jolt == Jolt::struck ? euler : plan);
+    note_repeat();
+    trial = logged_attempt(from, jolt == Jolt::struck ? euler : plan);
     trial.motion().jolt = jolt;
     return trial;
   }
@@ -170,7 +200,8 @@ class TimeLoop {
     const Motion& motion = trial.motion();
     euler_steps_ = motion.jolt == Jolt::struck ? euler_steps : std::max(0, euler_steps_ - 1);
     damped_steps_ = motion.jolt != Jolt::none ? damped_steps : std::max(0, damped_steps_ - 1);
-    if (watch_) watch_->record(motion);
+    if (control_) control_->record(motion);
+    std::exchange(log_, Log(Options())).report(trial.result());
     const bool at_end = pace_.end - motion.time < clock_.step() / 2;
     accept(trial, warnings_.after(motion, missed_, at_end));
     last = std::move(trial);
@@ -179,10 +210,11 @@ class TimeLoop {
   Pace pace_;
   StepClock clock_;
   Terms terms_;
-  std::optional<ErrorControl> watch_;
+  std::optional<ErrorControl> control_;
   int euler_steps_ = 0;   ///< That are still due after a jolt.
   int damped_steps_ = 0;  ///< Likewise.
   double missed_ = 0;     ///< The errors of the steps that could not be refined, in tolerances.
+  Log log_{Options()};    ///< Of the attempts since the last accepted step. It sets no limit.
   TimeWarnings warnings_{pace_.scheme, static_cast<bool>(terms_.matrices.mass)};
 };
 

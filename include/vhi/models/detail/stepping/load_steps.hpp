@@ -52,9 +52,14 @@ class LoadSteps final : public TimeLoop<Trial> {
     if (!trial.converged() || result.iterations() > 0 || result.residual.max() <= strict)
       return trial;
     Trial closer = solve(from, plan, std::max(gain * result.residual.max(), strict));
-    if (closer.converged()) return closer;
-    solved_time_ = -infinity;  // the solver has forgotten the first one
-    return trial;
+    Log log{Options()};
+    log.append(result);
+    log.note(EventKind::extra_pass);
+    log.append(closer.result());
+    if (!closer.converged()) solved_time_ = -infinity;  // the solver has forgotten the first one
+    Trial& better = closer.converged() ? closer : trial;
+    log.report(better.result());
+    return std::move(better);
   }
 
   Trial solve(const Trial& from, const Plan& plan, double tolerance) {
@@ -128,6 +133,7 @@ class LoadSteps final : public TimeLoop<Trial> {
     std::optional<Trial> last_open;
     for (int k = 0; k < bisections; ++k) {
       const double middle = (open + touching) / 2;
+      note_repeat();
       Trial trial = step(from, middle);
       if (trial.converged() && trial.history.loaded[zone] == 0) {
         open = middle;
