@@ -36,6 +36,11 @@ count = 20
 
 # The weight turns upward at t = 0.45, and nothing holds the block then.
 LIFTED = LAYER.replace("displacement = [0, -0.001]", "x = 0").replace("wear = 0.001\n", "") + '[load]\nbody = [0, "t < 0.451 ? -1 : 1"]\n'
+WARNED = """
+mesh = { generate = "triangles", cells = [2, 2] }
+material = { young = 1, poisson = 0 }
+fixed = [{ on = "bottom", displacement = [0, 0] }, { on = "top", displacement = [0, 1] }]
+"""
 
 
 class Time(ProgramTest):
@@ -101,6 +106,21 @@ class Time(ProgramTest):
         self.assertEqual(json.loads((self.out / "failure.json").read_text())["kept_in"], "incomplete-2")
         for name, content in earlier.items():
             self.assertEqual((self.out / name).read_bytes(), content)
+
+    def test_events_are_counted_over_the_whole_run(self):
+        self.assertNotIn("events", self.solve(LAYER).stdout)
+        self.assertEqual(self.summary()["events"], {})
+        self.out = self.folder / "cut"
+        done = self.solve(LIFTED, status=1)
+        cuts = self.summary()["events"]["cut step"]
+        self.assertGreaterEqual(cuts, 6)  # the last step fails when it is halved so often
+        self.assertRegex(done.stdout, rf"events +.*cut step: {cuts}\b")
+        self.assertRegex((self.out / "report.html").read_text(), rf"Events: cut step</t[dh]><td[^>]*>{cuts}<")
+
+    def test_a_warning_has_its_code_in_the_summary(self):
+        self.solve(WARNED)
+        self.assertEqual(self.summary()["warning_codes"], ["large_strain"])
+        self.assertEqual(len(self.summary()["warnings"]), 1)
 
     def test_an_interrupted_run_keeps_its_steps(self):
         (self.folder / "case.toml").write_text(LAYER.replace("[2, 2]", "[20, 20]").replace("count = 20", "count = 100000\nfields_every = 1000"))
