@@ -5,9 +5,11 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "vhi/analysis/detail/interface_data.hpp"
+#include "vhi/core/detail/dense_solve.hpp"
 #include "vhi/models/detail/physics/time_dependence.hpp"
 
 namespace vhi::detail {
@@ -135,7 +137,11 @@ class Estimator {
       if (law.on_gradient) {
         add_fluxes(law.cells, sites, first, step.first_law_site[k + 1]);
       } else if (per_cell_ > 1 && law.cells.size() > 0) {
-        add_sinks(law.cells, multipliers);
+        if (acts_at_gauss_points(law, *space_.mapped(), solution_.time)) {
+          add_sinks(law.cells, multipliers);
+        } else {
+          add_edge_sinks(law.cells, multipliers);
+        }
       } else {
         add_lumped(law, sites, first, step.first_law_site[k + 1]);
       }
@@ -174,6 +180,39 @@ class Estimator {
       for (int q = 0; q < per_cell_ && space.has_centres(c); ++q)
         source_[c * per_cell_ + q] -= point.weight / (mesh_.cell_measure(c) * girth(c)) * sink;
     });
+  }
+
+  /// Those of a `LumpedRule` act by the linear function that fits them best in each cell.
+  void add_edge_sinks(const Region& cells, const double* multipliers) {
+    std::vector<const double*> at_node(space_.size(), nullptr);
+    LumpedRule(*space_.mapped(), cells).for_points([&](double /*weight*/, auto terms) {
+      at_node[terms[0].node] = std::exchange(multipliers, multipliers + m_);
+    });
+    for (int k = 0; k < cells.size(); ++k) {
+      constexpr double damping = 1e-10;  // for a cell with too few points to tell a slope
+      const int c = cells[k];
+      const Shape x = topology_of(mesh_).shape(c);
+      const Point centre = x.vertex_mean();
+      const double size = x.diameter();
+      const auto basis = [&](const Point& at) {
+        const Point arm = (at - centre) / size;
+        return std::array{1.0, arm.x(), arm.y(), arm.z()};
+      };
+      Matrix gram = Matrix::Zero(4, 4);
+      Matrix fit = Matrix::Zero(4, m_);
+      for (int i = 0; i < 4; ++i) gram(i, i) = damping;
+      for (const int node : space_.cell_nodes(c)) {
+        if (at_node[node] == nullptr) continue;
+        const std::array<double, 4> b = basis(space_.position(node));
+        for (int e = 0; e < 16; ++e) gram(e) += b[e % 4] * b[e / 4];
+        for (int e = 0; e < 4 * m_; ++e) fit(e) += b[e % 4] * at_node[node][e / 4];
+      }
+      solve_dense(gram, fit.data(), m_);
+      for (int q = 0; q < per_cell_; ++q) {
+        const std::array<double, 4> b = basis(cell_point(c, q));
+        for (int e = 0; e < 4 * m_; ++e) source_[c * per_cell_ + q][e / 4] -= b[e % 4] * fit(e);
+      }
+    }
   }
 
   /// Those of other laws, lumped to the nodes, act as loads.

@@ -181,6 +181,18 @@ class LagrangeSpace final : public MappedSpace {
     }
   }
 
+  unsigned corners_of(int cell, int k) const override {
+    const ReferenceCell& own = reference(cell);
+    const CellTable& table = table_of(own.type);
+    std::span<const int> corners = k < own.size() ? own.parents[k] : std::span<const int>();
+    for (int side = 0, next = own.size(); corners.empty(); ++side) {
+      if (has_centre(cell, side) && next++ == k) corners = table.face(side);
+    }
+    unsigned bits = 0;
+    for (const int corner : corners) bits |= 1U << corner;
+    return bits;
+  }
+
   bool has_centres(int cell) const override { return nodes_ && nodes_->centred_sides[cell] != 0; }
 
   std::shared_ptr<const AnySpace> with_facet_centres(

@@ -68,6 +68,10 @@ class MappedSpace : public AnySpace {
   virtual void add_nodes_between(std::span<const std::array<int, 2>> edges,
                                  std::vector<int>& nodes) const = 0;
 
+  /// A bit for each corner of the edge, the face or the cell that has a cell's k-th node in its
+  /// middle. A corner has its own bit alone.
+  virtual unsigned corners_of(int cell, int k) const = 0;
+
   /// Whether one of its faces has such a node as `with_facet_centres` adds.
   virtual bool has_centres(int cell) const = 0;
 

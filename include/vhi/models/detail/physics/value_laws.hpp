@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -11,6 +12,7 @@
 #include "vhi/contact/detail/geometry/traces.hpp"
 #include "vhi/core/detail/finite_value.hpp"
 #include "vhi/models/detail/physics/medium.hpp"
+#include "vhi/spaces/detail/lumped_rule.hpp"
 
 namespace vhi::detail {
 
@@ -65,6 +67,50 @@ inline void for_cell_points(const MappedSpace& space, const Region& cells,
   }
 }
 
+/// Whether a law is known to have neither a kink nor a bound.
+inline bool is_smooth(const Law& law) {
+  if (const Graph* graph = graph_of(law)) return graph->knots().empty();
+  // A law of the length has the bound 0, which is a kink if the law has a slope there.
+  const auto* profile = dynamic_cast<const Graph*>(model_of(law).profile());
+  return profile != nullptr && profile->knots().size() == 1 &&
+         std::abs(profile->knots()[0].right) < 1e-100;
+}
+
+/// Whether a law in cells whose nodes have no weights acts at the Gauss points, and else by a
+/// `LumpedRule`. Gauss points are more accurate, but they outnumber the unknowns, so kinks at all
+/// of them would be redundant constraints.
+inline bool acts_at_gauss_points(const ValueLaw& term, const MappedSpace& space, double time) {
+  CellSamples samples;
+  for (int k = 0; k < term.cells.size(); ++k) {
+    space.sample(term.cells[k], 2, samples);
+    for (const Place& place : samples.places) {
+      if (!is_smooth(term.law(place.x, time))) return false;
+    }
+  }
+  return true;
+}
+
+/// The offset of a point of a `LumpedRule`: the same combination of the field, so that u = offset
+/// gives z = 0. Beside a jump, its negative factors would raise it above all the field's values; so
+/// it may exceed those only where the field's second differences are those of a smooth function.
+inline double lumped_offset(const AnySpace& space, const TracePoint& point,
+                            FunctionRef<double(const Point&)> field) {
+  double combined = 0;
+  double highest = -infinity;
+  for (int i = 0; i < point.size; ++i) {
+    const double value = field(space.position(point.nodes[i]));
+    combined += point.shapes[i] * value;
+    highest = std::max(highest, value);
+  }
+  if (combined <= highest) return combined;
+  double halfway = 0;
+  for (int i = 0; i < point.size; ++i)
+    halfway += point.shapes[i] * field((point.position + space.position(point.nodes[i])) / 2);
+  const double here = field(point.position);
+  const bool smooth = std::abs(4 * (halfway - here) - (combined - here)) <= (combined - here) / 2;
+  return smooth ? combined : highest;
+}
+
 /// Adds the law's sites. In cells, each node stands for ∫ φ if it can.
 inline void add_value_law(const ValueLaw& term, int producer, const Medium& medium,
                           const Prescribed& prescribed, double time, Sites& sites,
@@ -74,9 +120,11 @@ inline void add_value_law(const ValueLaw& term, int producer, const Medium& medi
   const std::array<Point, 3> axes{Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
   const int first = sites.size();
   Site plain{.unknowns = {0}, .offset = SiteVector::Zero(1)};
-  const auto add = [&](const TracePoint& point) {
+  const auto offset_at = [&](const Point& x) {
+    return finite_value(term.offset, x, time, "the obstacle");
+  };
+  const auto add_with = [&](const TracePoint& point, double offset) {
     const Law law = term.law(point.position, time);
-    const double offset = finite_value(term.offset, point.position, time, "the obstacle");
     const std::int64_t key = model_key(producer, sites.size() - first);
     if (m == 1 && point.size == 1 &&
         prescribed.fixed[point.nodes[0]] == 0) {  // by far the most common
@@ -97,11 +145,39 @@ inline void add_value_law(const ValueLaw& term, int producer, const Medium& medi
     }
     sites.add(law, site, medium.size());
   };
+  const auto add = [&](const TracePoint& point) { add_with(point, offset_at(point.position)); };
   for (const TracePoint& point : trace_points(space, term.facets, term.quadrature)) add(point);
   if (term.cells.size() == 0) return;
+  const double spacing = topology_of(medium.mesh()).shape(0).diameter();
+  const auto add_lumped = [&](double weight, std::span<const LumpedRule::Term> terms) {
+    const int own = terms[0].node;
+    TracePoint point{
+        .position = space.position(own), .weight = weight, .spacing = spacing, .nodes = {own}};
+    // A prescribed node can only be checked against the law, and its own value is what counts.
+    if (terms.size() == 1 ||
+        std::count(&prescribed.fixed[own * m], &prescribed.fixed[own * m] + m, 0) == 0) {
+      add(point);
+      return;
+    }
+    point.size = count(terms);
+    require(point.size <= TracePoint::most_nodes, "the cells near ", describe(point.position),
+            " are too distorted to carry a law");
+    for (int i = 0; i < point.size; ++i) {
+      point.nodes[i] = terms[i].node;
+      point.shapes[i] = terms[i].factor;
+      point.position += terms[i].factor * (space.position(terms[i].node) - space.position(own));
+    }
+    add_with(point, term.offset.is_constant() ? offset_at(point.position)
+                                              : lumped_offset(space, point, offset_at));
+    sites.mark_mortar(sites.size() - 1, own * m);
+  };
   if (!nodes_have_weights(space)) {
-    for_cell_points(*space.mapped(), term.cells,
-                    [&](int /*cell*/, const TracePoint& point) { add(point); });
+    if (acts_at_gauss_points(term, *space.mapped(), time)) {
+      for_cell_points(*space.mapped(), term.cells,
+                      [&](int /*cell*/, const TracePoint& point) { add(point); });
+    } else {
+      LumpedRule(*space.mapped(), term.cells).for_points(add_lumped);
+    }
     return;
   }
   Vector weights = zeros(space.size());
@@ -109,7 +185,6 @@ inline void add_value_law(const ValueLaw& term, int producer, const Medium& medi
       space.revolved ? Field([&](const Point& x) { return space.girth(x); }) : Field(1.0);
   add_cell_loads(space, 1, term.cells, {girth}, weights);
   sites.reserve(std::min<std::size_t>(space.size(), std::size_t{4} * term.cells.size()), m);
-  const double spacing = topology_of(medium.mesh()).shape(0).diameter();
   const double least = space.order() == 1 ? 0 : 1e-12 * largest(weights);
   for (int node = 0; node < space.size(); ++node) {
     if (weights[node] > least)

@@ -102,8 +102,8 @@ class StepIteration {
       options.initial_u = options.initial_multipliers = Vector();  // the solver has a better start
     } else if (options.initial_multipliers.size() == step_.lasting_rows && step_.lasting_rows > 0) {
       options.initial_multipliers = with_rows(options_.initial_multipliers, sites().rows());
-    } else if (step_.interfaces) {
-      options.initial_multipliers = Vector();  // they belong to another pairing
+    } else if (step_.interfaces || (last_.multipliers.size() > 0 && !step_.model.laws.empty())) {
+      options.initial_multipliers = Vector();  // they belong to another pairing or rule
     }
     return options;
   }
