@@ -79,8 +79,8 @@ class Vem {
   /// degenerate for the order, or if the stabilisation gives a weight that is not positive.
   void stiffness(int cell, const Form& form, std::span<double> matrix) const;
 
-  /// The mean of f against the mean of the corner values for order 1; else f's L² projection on
-  /// the polynomials of degree k − 2.
+  /// The mean of f against the mean of the corner values for order 1; else f against the L²
+  /// projection on the polynomials of degree k, as the enhanced space gives it.
   void load(int cell, const VectorField& f, std::span<Point> values) const;
 
   /// Πv.

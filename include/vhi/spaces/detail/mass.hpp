@@ -95,13 +95,13 @@ class MassAssembler {
   void match_moments(int cell, std::vector<Polynomial>& basis) const {
     const int terms = space_.order() == 2 ? 1 : 3;
     const Shape shape = topology_of(space_.mesh()).shape(cell);
+    const auto monomials = [&first = basis[0]](const Point& x) {
+      return Point(1, first.monomial(1, x), first.monomial(2, x));
+    };
     std::vector<Point> moments(basis.size());
+    space_.load(cell, monomials, moments);
     for (int i = 0; i < count(basis); ++i) {
       Polynomial& p = basis[i];
-      const auto monomials = [&p](const Point& x) {
-        return Point(1, p.monomial(1, x), p.monomial(2, x));
-      };
-      space_.load(cell, monomials, moments);
       Point missed = moments[i];
       std::array<double, 9> gram{};
       integrate(shape, rule_, [&](const Point& x, double weight) {

@@ -92,6 +92,39 @@ class VirtualElement {
     return result;
   }
 
+  /// values += ∫ f Π⁰φᵢ, for a scalar element. Π⁰ is the L² projection on the polynomials of degree
+  /// k. In the enhanced space of Ahmad, Alsaedi, Brezzi, Marini and Russo, v has the moments of Πv
+  /// against those that are orthogonal to degree k − 2. So with f's projection f₀ on that degree,
+  /// ∫ f Π⁰v = ∫ f₀ v + ∫ (f − f₀) Πv. The rule must have degree 2k.
+  void add_load(const VectorField& f, const Rule& rule, std::span<Point> values) const {
+    const int inner = nodes_ - outer_;
+    const int terms = basis_.terms();
+    const double area = x_.signed_measure();
+    std::array<Point, 10> moments;  // of f against the monomials
+    moments.fill(Point::Zero());
+    std::array<std::array<double, 3>, 10> products{};  // the means of those against 1, ξ₁ and ξ₂
+    integrate(x_, rule, [&](const Point& point, double weight) {
+      const Point force = weight * f(point);
+      std::array<double, 10> q{};
+      for (int term = 0; term < terms; ++term) {
+        q[term] = basis_.monomial(term, point);
+        moments[term] += q[term] * force;
+        for (int j = 0; j < inner && j <= term; ++j)
+          products[term][j] += weight / area * q[term] * q[j];
+      }
+    });
+    values[outer_] += moments[0];
+    for (int j = 1; j < inner; ++j) {
+      values[outer_ + j] += moments[j];
+      values[outer_] -= moments[j];
+    }
+    for (int term = inner; term < terms; ++term) {
+      Point rest = moments[term];
+      for (int j = 0; j < inner; ++j) rest -= products[term][j] * moments[j];
+      for (int i = 0; i < nodes_; ++i) values[i] += projector_(term, i) * rest;
+    }
+  }
+
  private:
   /// c + factor a b.
   static Matrix plus_product(Matrix c, double factor, const Matrix& a, const Matrix& b) {

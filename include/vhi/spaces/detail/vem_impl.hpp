@@ -72,7 +72,7 @@ VHI_INLINE void Vem::set_up(int order) {
   detail::require(order >= 1 && order <= 3, "the order of virtual elements is 1, 2 or 3, not ",
                   order);
   if (order > 1) nodes_ = std::make_shared<const detail::HigherOrderNodes>(mesh_, order);
-  rule_ = detail::simplex_rule(mesh_.dimension(), mesh_.dimension() == 2 ? order + 1 : 1);
+  rule_ = detail::simplex_rule(mesh_.dimension(), mesh_.dimension() == 2 ? 2 * order : 1);
 }
 
 VHI_INLINE int Vem::size() const {
@@ -127,16 +127,13 @@ VHI_INLINE void Vem::load(int cell, const VectorField& f, std::span<Point> value
     std::ranges::fill(values, Point(total / x.size()));
     return;
   }
-  const Polynomial basis = detail::adapted_monomials(x, order_);
-  const auto inner = values.subspan(x.nodes.size() * order_);
-  detail::integrate(x, rule_, [&](const Point& point, double weight) {
-    const Point force = weight * f(point);
-    inner[0] += force;
-    for (int j = 1; j < detail::count(inner); ++j) {
-      inner[j] += basis.monomial(j, point) * force;
-      inner[0] -= basis.monomial(j, point) * force;
-    }
-  });
+  if (f.is_constant()) {  // the mean is an unknown
+    values[x.nodes.size() * order_] = x.signed_measure() * f(x[0]);
+    return;
+  }
+  Form laplace;
+  laplace.tensor(0, 0) = laplace.tensor(1, 1) = 1;
+  detail::VirtualElement(x, order_, laplace).add_load(f, rule_, values);
 }
 
 VHI_INLINE Polynomial Vem::polynomial(int cell, const Form& form,
