@@ -108,7 +108,7 @@ class Time(ProgramTest):
             self.assertEqual((self.out / name).read_bytes(), content)
 
     def test_events_are_counted_over_the_whole_run(self):
-        self.assertNotIn("events", self.solve(LAYER).stdout)
+        self.assertNotIn("events", self.solve(WARNED).stdout)
         self.assertEqual(self.summary()["events"], {})
         self.out = self.folder / "cut"
         done = self.solve(LIFTED, status=1)

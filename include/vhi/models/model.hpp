@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <memory>
 #include <vector>
 
 #include "vhi/mesh/selection.hpp"
@@ -12,8 +13,9 @@
 namespace vhi {
 
 namespace detail {
+class Medium;
 struct ModelData;
-}
+}  // namespace detail
 
 /// What `Elasticity` and `Diffusion` share: the way from their data to a solution.
 ///
@@ -22,6 +24,17 @@ struct ModelData;
 /// include the prescribed ones.
 class Model {
  public:
+  /// A copy can be edited without changing the original.
+  Model(const Model& other);
+  /// The original may only be assigned to or destroyed afterwards.
+  Model(Model&&) noexcept = default;
+  /// Takes a copy of another model, or its place.
+  Model& operator=(Model other) noexcept {
+    data_.swap(other.data_);
+    return *this;
+  }
+  ~Model() = default;
+
   /// That of the model's space.
   const Mesh& mesh() const;
 
@@ -73,7 +86,7 @@ class Model {
 
  protected:
   /// For `Elasticity` and `Diffusion`.
-  explicit Model(detail::ModelData&& data);
+  explicit Model(std::shared_ptr<detail::Medium> medium);
 
   /// The data that those two add to.
   detail::ModelData& edit() { return *data_; }
@@ -89,7 +102,7 @@ class Model {
 
   void allow_general_cells();
 
-  detail::Indirect<detail::ModelData> data_;
+  std::unique_ptr<detail::ModelData, void (*)(detail::ModelData*)> data_;
 };
 
 }  // namespace vhi

@@ -7,6 +7,9 @@
 #include "vhi/spaces/detail/any_space.hpp"
 
 namespace vhi {
+namespace detail {
+class LagrangeSpace;
+}
 
 /// Isoparametric finite elements of order 1 or 2 on triangles, quadrilaterals, tetrahedra,
 /// hexahedra, prisms and pyramids, in any mixture. Order 2 follows the mesh's curved edges.
@@ -53,7 +56,7 @@ class Lagrange {
  private:
   friend struct detail::Access;
 
-  std::shared_ptr<const detail::AnySpace> data_;
+  std::shared_ptr<const detail::LagrangeSpace> data_;
 };
 
 }  // namespace vhi

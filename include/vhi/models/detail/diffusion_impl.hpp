@@ -29,13 +29,13 @@ inline std::vector<Tensor> at_centroids(const Mesh& mesh,
 
 VHI_INLINE Diffusion::Diffusion(const std::shared_ptr<const detail::AnySpace>& space,
                                 double conductivity)
-    : Model({std::make_shared<detail::Conductor>(
-          space, std::vector<Tensor>{conductivity * Tensor::Identity()})}) {}
+    : Model(std::make_shared<detail::Conductor>(
+          space, std::vector<Tensor>{conductivity * Tensor::Identity()})) {}
 
 VHI_INLINE Diffusion::Diffusion(const std::shared_ptr<const detail::AnySpace>& space,
                                 const std::function<Tensor(const Point&)>& conductivity)
-    : Model({std::make_shared<detail::Conductor>(
-          space, detail::at_centroids(space->mesh(), conductivity))}) {}
+    : Model(std::make_shared<detail::Conductor>(
+          space, detail::at_centroids(space->mesh(), conductivity))) {}
 
 VHI_INLINE void Diffusion::fix(const Selection& part, const Field& value) {
   edit().add_support(part, {true, false, false}, {value});

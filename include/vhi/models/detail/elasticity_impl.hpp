@@ -32,7 +32,7 @@ inline std::vector<int> outer_facets(const Mesh& mesh, std::vector<int> facets,
 
 VHI_INLINE Elasticity::Elasticity(const std::shared_ptr<const detail::AnySpace>& space,
                                   const Material& material)
-    : Model({std::make_shared<detail::Solid>(space, material)}) {}
+    : Model(std::make_shared<detail::Solid>(space, material)) {}
 
 VHI_INLINE void Elasticity::material(const Selection& region, const Material& material) {
   detail::own_solid(edit()).fill(detail::select_cells(mesh(), region), material);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -13,12 +14,17 @@
 
 namespace vhi {
 
-VHI_INLINE Model::Model(detail::ModelData&& data) : data_(std::move(data)) {
+VHI_INLINE Model::Model(std::shared_ptr<detail::Medium> medium)
+    : data_(new detail::ModelData{std::move(medium)}, [](detail::ModelData* old) { delete old; }) {
   constexpr double bytes_per_unknown_2d = 500;  // a little less than a solve takes
   const double unknowns = 1.0 * data_->space().size() * data_->medium->components;
   detail::require_memory(unknowns * bytes_per_unknown_2d * (mesh().dimension() - 1),
                          detail::text("a problem with ", unknowns, " unknowns"));
 }
+
+VHI_INLINE Model::Model(const Model& other)
+    : data_(other.data_ ? new detail::ModelData(*other.data_) : nullptr,
+            other.data_.get_deleter()) {}
 
 VHI_INLINE void Model::allow_general_cells() {
   static constexpr detail::GeneralCells methods{

@@ -17,6 +17,11 @@ namespace vhi::detail {
 
 class MappedSpace;
 
+/// The length of the circle about the y axis.
+inline double circle_through(const Point& x) {
+  return 2 * std::numbers::pi * x.x();
+}
+
 /// A space with its type erased, so that the models are compiled once.
 class AnySpace {
  public:
@@ -36,7 +41,7 @@ class AnySpace {
   virtual const MappedSpace* mapped() const { return nullptr; }
 
   /// The factor on all measures at a point: the circle that it sweeps, or else 1.
-  double girth(const Point& x) const { return revolved ? 2 * std::numbers::pi * x.x() : 1; }
+  double girth(const Point& x) const { return revolved ? circle_through(x) : 1; }
 
   /// The mesh is a section through a body of revolution about the y axis. The members above know
   /// nothing of that.
@@ -68,10 +73,13 @@ class SpaceAdapter final : public AnySpace {
   Space space_;
 };
 
+template <std::same_as<Lagrange> Space>
+std::shared_ptr<const AnySpace> erase_mapped_space(const Space& space);
+
 template <DiscreteSpace Space>
 std::shared_ptr<const AnySpace> erase_space(const Space& space) {
   if constexpr (std::same_as<Space, Lagrange>) {
-    return Access::data(space).copy();
+    return erase_mapped_space(space);
   } else {
     return std::make_shared<const SpaceAdapter<Space>>(space);
   }

@@ -1,14 +1,30 @@
 #pragma once
 
+#include <concepts>
 #include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "vhi/spaces/detail/lagrange_space.hpp"
+#include "vhi/spaces/detail/mapped_adapter.hpp"
 #include "vhi/spaces/lagrange.hpp"
 
 namespace vhi {
+namespace detail {
+
+template <std::same_as<Lagrange> Space>
+std::shared_ptr<const AnySpace> erase_mapped_space(const Space& space) {
+  const auto& cells = Access::data(space);
+  return std::make_shared<MappedAdapter<std::remove_cvref_t<decltype(cells)>>>(cells);
+}
+
+#ifdef VHI_COMPILED
+template std::shared_ptr<const AnySpace> erase_mapped_space(const Lagrange&);
+#endif
+
+}  // namespace detail
 
 VHI_INLINE Lagrange::Lagrange(Mesh mesh, int order)
     : data_(std::make_shared<const detail::LagrangeSpace>(std::move(mesh), order)) {}

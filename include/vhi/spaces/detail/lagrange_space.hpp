@@ -15,7 +15,8 @@
 
 namespace vhi::detail {
 
-class LagrangeSpace final : public MappedSpace {
+/// The cells of a `Lagrange` space. `MappedSpace` describes the members.
+class LagrangeSpace {
  public:
   LagrangeSpace(Mesh mesh, int order) : mesh_(std::move(mesh)), order_(order) {
     require(order == 1 || order == 2, "the order of finite elements is 1 or 2, not ", order);
@@ -31,25 +32,22 @@ class LagrangeSpace final : public MappedSpace {
     number_nodes();
     for_chunks(mesh_.cell_count(), chunk_count(mesh_.cell_count()), [&](Chunk chunk) {
       CellSamples samples;
-      for (int c = chunk.begin; c < chunk.end; ++c) sample(c, for_stiffness, samples);
+      for (int c = chunk.begin; c < chunk.end; ++c) sample(c, for_stiffness, false, samples);
     });
   }
 
-  std::shared_ptr<AnySpace> copy() const override { return std::make_shared<LagrangeSpace>(*this); }
-  const Mesh& mesh() const override { return mesh_; }
-  int order() const override { return order_; }
-  int size() const override { return nodes_ ? count(nodes_->positions) : mesh_.node_count(); }
-  Point position(int node) const override {
-    return nodes_ ? nodes_->positions[node] : mesh_.point(node);
-  }
-  std::span<const int> cell_nodes(int cell) const override {
+  const Mesh& mesh() const { return mesh_; }
+  int order() const { return order_; }
+  int size() const { return nodes_ ? count(nodes_->positions) : mesh_.node_count(); }
+  Point position(int node) const { return nodes_ ? nodes_->positions[node] : mesh_.point(node); }
+  std::span<const int> cell_nodes(int cell) const {
     return nodes_ ? nodes_->of_cell[cell] : mesh_.cell(cell);
   }
-  std::span<const int> facet_nodes(int facet) const override {
+  std::span<const int> facet_nodes(int facet) const {
     return nodes_ ? nodes_->of_facet[facet] : mesh_.facet(facet);
   }
 
-  void stiffness(int cell, const Form& form, std::span<double> matrix) const override {
+  void stiffness(int cell, const Form& form, std::span<double> matrix) const {
     thread_local CellSamples samples;
     thread_local Element element;
     sample(cell, for_stiffness, false, samples);
@@ -57,7 +55,7 @@ class LagrangeSpace final : public MappedSpace {
     element.fill_matrix([&](int /*point*/) -> const Form& { return form; }, matrix.data());
   }
 
-  void load(int cell, const VectorField& f, std::span<Point> values) const override {
+  void load(int cell, const VectorField& f, std::span<Point> values) const {
     thread_local CellSamples samples;
     sample(cell, f.is_constant() ? for_stiffness : 2 * order_ + 1, false, samples);
     std::ranges::fill(values, Point(0, 0, 0));
@@ -67,7 +65,7 @@ class LagrangeSpace final : public MappedSpace {
     }
   }
 
-  Polynomial polynomial(int cell, const Form& /*form*/, std::span<Point> values) const override {
+  Polynomial polynomial(int cell, const Form& /*form*/, std::span<Point> values) const {
     const ReferenceCell& own = reference(cell);
     const Map middle = map(cell, own.shapes(own.centre));
     Polynomial fit{.degree = order_,
@@ -97,12 +95,44 @@ class LagrangeSpace final : public MappedSpace {
     return fit;
   }
 
-  void sample(int cell, int degree, CellSamples& samples) const override {
-    sample(cell, degree, revolved, samples);
+  void sample(int cell, int degree, bool with_girth, CellSamples& samples) const {
+    const ReferenceCell& own = reference(cell);
+    const bool enhanced = degree == for_stiffness && order_ == 1 && own.is_box();
+    if (degree == for_stiffness) degree = stiffness_degree(cell);
+    samples.reset(count(cell_nodes(cell)), enhanced ? own.dimension : 0);
+    samples.bulk_limit = order_ == 1 ? linear_bulk_limit : quadratic_bulk_limit;
+    samples.linear_pressure = order_ == 2 && own.is_box();
+    const Map middle = enhanced ? map(cell, own.rule(1)[0].shapes)
+                                : Map{Point::Zero(), Eigen::Matrix3d::Zero(), 0};
+    ReferenceCell::Shapes enriched;
+    for (int q = 0; q < count(own.rule(degree)); ++q) {
+      const ReferenceCell::Sample& point = own.rule(degree)[q];
+      const Map at = map(cell, point.shapes);
+      if (!(at.determinant > 0) || (with_girth && !(at.x.x() > 0)))
+        fail("cell ", cell, " is inverted near ", describe(at.x),
+             ": its corners fold it, or a mid-side node lies too far from the middle of its edge");
+      if (has_centres(cell))
+        add_centres(cell, reference(cell, 1).rule(degree)[q].shapes, enriched = point.shapes);
+      const ReferenceCell::Shapes& shapes = has_centres(cell) ? enriched : point.shapes;
+      samples.places.push_back({at.x, point.at});
+      samples.weights.push_back(point.weight * at.determinant *
+                                (with_girth ? circle_through(at.x) : 1));
+      for (int i = 0; i < samples.nodes; ++i) {
+        samples.values.push_back(shapes.values[i]);
+        samples.gradients.push_back(transposed_times(at.inverse, shapes.gradients[i]));
+      }
+      // Wilson's modes ξ², with Taylor's Jacobian of the centre.
+      for (int a = 0; a < samples.modes; ++a) {
+        Point slope = Point::Zero();
+        slope[a] = point.at[a] * middle.determinant / at.determinant;
+        samples.gradients.push_back(transposed_times(middle.inverse, slope));
+      }
+    }
+    centre_modes(samples);
   }
 
   /// By Newton's method from the centre.
-  Place locate(int cell, const Point& x) const override {
+  Place locate(int cell, const Point& x) const {
     constexpr int most_steps = 30;
     constexpr double close = 1e-9;  // the last step squares it
     const ReferenceCell& own = reference(cell);
@@ -121,20 +151,20 @@ class LagrangeSpace final : public MappedSpace {
     return {x, Point(infinity, 0, 0)};
   }
 
-  Place corner(int cell, int k) const override {
+  Place corner(int cell, int k) const {
     return {mesh_.point(mesh_.cell(cell)[k]), reference(cell).nodes[k]};
   }
 
-  Place centre(int cell) const override {
+  Place centre(int cell) const {
     const ReferenceCell& own = reference(cell);
     return {map(cell, own.shapes(own.centre)).x, own.centre};
   }
 
-  double outside(int cell, const Place& place) const override {
+  double outside(int cell, const Place& place) const {
     return reference(cell).outside(place.reference);
   }
 
-  Point interpolate(int cell, const Place& place, std::span<const Point> values) const override {
+  Point interpolate(int cell, const Place& place, std::span<const Point> values) const {
     ReferenceCell::Shapes shapes = reference(cell).shapes(place.reference);
     if (has_centres(cell)) add_centres(cell, reference(cell, 1).shapes(place.reference), shapes);
     Point sum = Point::Zero();
@@ -142,15 +172,14 @@ class LagrangeSpace final : public MappedSpace {
     return sum;
   }
 
-  std::array<double, 8> corner_shapes(int cell, const Place& place) const override {
+  std::array<double, 8> corner_shapes(int cell, const Place& place) const {
     std::array<double, 8> values{};
     std::copy_n(reference(cell, 1).shapes(place.reference).values.begin(), values.size(),
                 values.begin());
     return values;
   }
 
-  void add_nodes_between(std::span<const std::array<int, 2>> edges,
-                         std::vector<int>& nodes) const override {
+  void add_nodes_between(std::span<const std::array<int, 2>> edges, std::vector<int>& nodes) const {
     for (int c = 0; c < mesh_.cell_count() && order_ > 1; ++c) {
       const auto v = mesh_.cell(c);
       const CellTable& table = table_of(mesh_.cell_type(c));
@@ -181,7 +210,7 @@ class LagrangeSpace final : public MappedSpace {
     }
   }
 
-  unsigned corners_of(int cell, int k) const override {
+  unsigned corners_of(int cell, int k) const {
     const ReferenceCell& own = reference(cell);
     const CellTable& table = table_of(own.type);
     std::span<const int> corners = k < own.size() ? own.parents[k] : std::span<const int>();
@@ -193,10 +222,9 @@ class LagrangeSpace final : public MappedSpace {
     return bits;
   }
 
-  bool has_centres(int cell) const override { return nodes_ && nodes_->centred_sides[cell] != 0; }
+  bool has_centres(int cell) const { return nodes_ && nodes_->centred_sides[cell] != 0; }
 
-  std::shared_ptr<const AnySpace> with_facet_centres(
-      const std::vector<int>& facets) const override {
+  std::shared_ptr<const LagrangeSpace> with_facet_centres(const std::vector<int>& facets) const {
     constexpr std::size_t without_centre = 6;
     auto richer = std::make_shared<LagrangeSpace>(*this);
     for (const int f : facets) {
@@ -208,6 +236,9 @@ class LagrangeSpace final : public MappedSpace {
   }
 
  private:
+  static constexpr int for_stiffness = MappedSpace::for_stiffness;
+  static constexpr int greatest_degree = MappedSpace::greatest_degree;
+
   /// The multiples of the shear modulus up to which the bulk modulus acts point by point. More
   /// would begin to lock, and less would make a single layer of cells bend too easily.
   static constexpr double linear_bulk_limit = 25;
@@ -260,41 +291,6 @@ class LagrangeSpace final : public MappedSpace {
     topology.for_edges(cell,
                        [&](int a, int b) { bent = bent || topology.bends.of(a, b).norm() > 0; });
     return order_ == 2 && bent ? 3 : order_;
-  }
-
-  void sample(int cell, int degree, bool with_girth, CellSamples& samples) const {
-    const ReferenceCell& own = reference(cell);
-    const bool enhanced = degree == for_stiffness && order_ == 1 && own.is_box();
-    if (degree == for_stiffness) degree = stiffness_degree(cell);
-    samples.reset(count(cell_nodes(cell)), enhanced ? own.dimension : 0);
-    samples.bulk_limit = order_ == 1 ? linear_bulk_limit : quadratic_bulk_limit;
-    samples.linear_pressure = order_ == 2 && own.is_box();
-    const Map middle = enhanced ? map(cell, own.rule(1)[0].shapes)
-                                : Map{Point::Zero(), Eigen::Matrix3d::Zero(), 0};
-    ReferenceCell::Shapes enriched;
-    for (int q = 0; q < count(own.rule(degree)); ++q) {
-      const ReferenceCell::Sample& point = own.rule(degree)[q];
-      const Map at = map(cell, point.shapes);
-      if (!(at.determinant > 0) || (with_girth && !(at.x.x() > 0)))
-        fail("cell ", cell, " is inverted near ", describe(at.x),
-             ": its corners fold it, or a mid-side node lies too far from the middle of its edge");
-      if (has_centres(cell))
-        add_centres(cell, reference(cell, 1).rule(degree)[q].shapes, enriched = point.shapes);
-      const ReferenceCell::Shapes& shapes = has_centres(cell) ? enriched : point.shapes;
-      samples.places.push_back({at.x, point.at});
-      samples.weights.push_back(point.weight * at.determinant * (with_girth ? girth(at.x) : 1));
-      for (int i = 0; i < samples.nodes; ++i) {
-        samples.values.push_back(shapes.values[i]);
-        samples.gradients.push_back(transposed_times(at.inverse, shapes.gradients[i]));
-      }
-      // Wilson's modes ξ², with Taylor's Jacobian of the centre.
-      for (int a = 0; a < samples.modes; ++a) {
-        Point slope = Point::Zero();
-        slope[a] = point.at[a] * middle.determinant / at.determinant;
-        samples.gradients.push_back(transposed_times(middle.inverse, slope));
-      }
-    }
-    centre_modes(samples);
   }
 
   /// A constant stress must do no work on a mode, or the patch test fails.
