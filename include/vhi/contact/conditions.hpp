@@ -122,7 +122,10 @@ struct ContactPoint {
   double wear = 0;  ///< The depth that is worn away. The penetration counts from the worn surface.
 
   /// The force on the body.
-  Point force() const { return weight * (friction - pressure * normal); }
+  Point force() const {
+    using detail::operator*, detail::operator-;
+    return weight * (friction - pressure * normal);
+  }
 };
 
 /// The totals of one contact zone.

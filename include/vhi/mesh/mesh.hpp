@@ -106,7 +106,10 @@ class Mesh {
   /// A facet's length or area.
   double facet_measure(int f) const { return data_->area_vector(facet(f)).norm(); }
   /// The unit normal that points out of `facet_cell(f)`.
-  Point facet_normal(int f) const { return data_->area_vector(facet(f)) / facet_measure(f); }
+  Point facet_normal(int f) const {
+    using detail::operator/;
+    return data_->area_vector(facet(f)) / facet_measure(f);
+  }
   /// The mean of a facet's corners.
   Point facet_centre(int f) const {
     return detail::Shape{dimension(), points(), facet(f)}.vertex_mean();

@@ -40,7 +40,7 @@ class Diffusion : public Model {
   /// Prescribes k∇u·ν. It is positive into the domain. Throws unless the part holds only facets.
   void inflow(const Selection& part, const Field& density);
 
-  /// The constraint u ≥ height.
+  /// The constraint u ≥ height. docs/elements.md says where it acts on quadratic elements.
   void obstacle(const Field& height, const Selection& region = {});
 
   /// A sink ∂j(u) in the domain.

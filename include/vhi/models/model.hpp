@@ -52,7 +52,9 @@ class Model {
   }
 
   /// Follows the load or the time. Each step starts from the last, and friction acts on its slip.
-  /// Returns the last step, or the one that failed even when cut.
+  /// Returns the last step, or the one that failed even when cut. A step's result has the
+  /// iterations and the events of all attempts since the step before; `Options::max_iterations`
+  /// caps each.
   ///
   /// Throws for bad options and data as `solve` does, for `Steps` out of range, and for initial
   /// values that the steps would ignore.

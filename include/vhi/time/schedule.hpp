@@ -12,8 +12,10 @@ namespace vhi {
 
 /// An evolution at one time.
 struct State {
-  double time = 0;                      ///< The end of the step.
-  Result result{};                      ///< Of the step's problem, whose sites are the evolution's.
+  double time = 0;  ///< The end of the step.
+  /// Of the step's problem, whose sites are the evolution's. Its history and its events are those
+  /// of all attempts since the step before.
+  Result result{};
   Vector velocity{};                    ///< The rate of `result.u`.
   Energy energy{};                      ///< A memory and a law with state count as dissipating.
   std::vector<std::string> warnings{};  ///< Reasons to doubt a converged state.

@@ -8,6 +8,7 @@
 
 #include "vhi/analysis/detail/find_cell.hpp"
 #include "vhi/analysis/norms.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/mesh/detail/locator.hpp"
 #include "vhi/models/detail/physics/medium.hpp"
 #include "vhi/spaces/detail/quadrature.hpp"
@@ -56,7 +57,7 @@ VHI_INLINE Probe::Probe(const Solution& solution) : Probe(solution, {}) {}
 
 VHI_INLINE Probe::Probe(const Solution& solution, const Selection& region)
     : solution_(solution),
-      locator_(std::make_shared<const detail::Locator>(solution.mesh(), region)) {}
+      locator_(detail::share<const detail::Locator>(solution.mesh(), region)) {}
 
 VHI_INLINE Tensor Probe::stress(const Point& x) const {
   const int c = cell(x);

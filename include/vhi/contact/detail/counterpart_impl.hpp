@@ -14,6 +14,7 @@
 #include "vhi/contact/detail/mortar/interface_samples.hpp"
 #include "vhi/contact/detail/mortar/sliding.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/free_assemblies.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/diagnostics/detail/interface_warnings.hpp"
 
 namespace vhi {
@@ -29,7 +30,7 @@ class MortarInterfaces {
   }
 
   static std::unique_ptr<Interfaces> make(const InterfaceInput& input) {
-    const auto own = std::make_shared<MortarInterfaces>(input);
+    const auto own = share<MortarInterfaces>(input);
     return std::make_unique<Interfaces>(
         Interfaces{.add_sites = [own](Sites& sites) { return own->add_sites(sites); },
                    .slides = [own] { return own->slides(); },
@@ -121,7 +122,7 @@ class MortarInterfaces {
                               .touching = count(load.loaded),
                               .conditions = count(results)};
     }
-    out.state = std::make_shared<const InterfaceState>(std::move(state));
+    out.state = share<const InterfaceState>(std::move(state));
     return out;
   }
 

@@ -8,6 +8,7 @@
 
 #include "vhi/contact/detail/obstacle/zone_load.hpp"
 #include "vhi/diagnostics/detail/warning.hpp"
+#include "vhi/mesh/detail/short_sort.hpp"
 #include "vhi/models/detail/physics/step.hpp"
 #include "vhi/models/solution.hpp"
 
@@ -170,7 +171,7 @@ inline Warning facing_zones_warning(const Step& step) {
     mean += touches[k].faces[0].normal;
   }
   if (mean.norm() > count(order) - 1) return {};  // all look the same way
-  std::sort(order.begin(), order.end());
+  short_sort(order);
   for (int i = 0; i < count(order); ++i) {
     const ContactGeometry::Touch& a = touches[order[i].second];
     const double reach = a.at.trace.spacing;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -72,18 +71,19 @@ class Raster {
     return found;
   }
 
-  /// `paint` gives a number to each pixel that has a polygon, and `css` a colour to each number.
-  /// Runs of one colour become lines. Where they are too many, the pixels grow. A run takes some 12
-  /// bytes.
+  /// `paint` gives a small number to each pixel that has a polygon, and `css` a colour to each
+  /// number. Runs of one colour become lines. Where they are too many, the pixels grow. A run takes
+  /// some 12 bytes.
   void draw(Canvas& canvas, int most_runs, FunctionRef<int(int, int)> paint,
             FunctionRef<std::string(int)> css) const {
     constexpr double overlap = 1.6;  // of the lines, against seams when the figure is scaled
-    std::map<int, std::string> paths;
+    std::vector<std::string> paths;
     int stride = 1;
     while (trace(stride, paint, paths) > most_runs) ++stride;
     canvas.open_group(left_, top_ + stride * pitch_ / 2, stride * pitch_);
-    for (const auto& [number, commands] : paths)
-      canvas.path(commands, "none", css(number), overlap);
+    for (int number = 0; number < count(paths); ++number) {
+      if (!paths[number].empty()) canvas.path(paths[number], "none", css(number), overlap);
+    }
     canvas.close_group();
   }
 
@@ -119,7 +119,7 @@ class Raster {
   }
 
   /// Makes the paths of every `stride`-th pixel, and returns the number of runs.
-  int trace(int stride, FunctionRef<int(int, int)> paint, std::map<int, std::string>& paths) const {
+  int trace(int stride, FunctionRef<int(int, int)> paint, std::vector<std::string>& paths) const {
     paths.clear();
     int runs = 0;
     std::vector<int> line((columns_ + stride - 1) / stride);
@@ -129,6 +129,7 @@ class Raster {
       for (int begin = 0, end = 0; begin < count(line); begin = end) {
         while (end < count(line) && line[end] == line[begin]) ++end;
         if (line[begin] < 0) continue;
+        if (line[begin] >= count(paths)) paths.resize(line[begin] + 1);
         paths[line[begin]] += text("M", begin, " ", row / stride, "h", end - begin, ".6");
         ++runs;
       }

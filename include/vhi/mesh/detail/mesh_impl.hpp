@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "vhi/detail/parallel.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/mesh/detail/edge_table.hpp"
 #include "vhi/mesh/mesh.hpp"
 
@@ -20,7 +21,7 @@ VHI_INLINE Mesh::Mesh(int dimension, std::vector<Point> points,
     : Mesh(detail::Topology(dimension, std::move(points), flatten(cells))) {}
 
 VHI_INLINE Mesh::Mesh(detail::Topology topology)
-    : data_(std::make_shared<const detail::Topology>(std::move(topology))),
+    : data_(detail::share<const detail::Topology>(std::move(topology))),
       facets_(data_->facets(true)),
       boundary_size_(detail::count(facets_)) {
   for (const detail::Facet& facet : facets_) facet_corners_.add(data_->corners(facet));

@@ -7,6 +7,7 @@
 
 #include "vhi/core/detail/message.hpp"
 #include "vhi/detail/lists.hpp"
+#include "vhi/mesh/detail/short_sort.hpp"
 
 namespace vhi::detail {
 
@@ -55,7 +56,7 @@ inline bool align_faces(Polyhedra& polyhedra, int cell) {
     for (int i = 0, a = ring.back(); i < count(ring); a = ring[i++])
       uses.push_back({std::min(a, ring[i]), std::max(a, ring[i]), k, a > ring[i] ? 1 : 0});
   }
-  std::sort(uses.begin(), uses.end());
+  short_sort(uses);
   const auto same_edge = [&](int i, int j) {
     return j < count(uses) && uses[i][0] == uses[j][0] && uses[i][1] == uses[j][1];
   };

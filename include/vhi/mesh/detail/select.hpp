@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "vhi/detail/suggest.hpp"
+#include "vhi/mesh/detail/short_sort.hpp"
 #include "vhi/mesh/selection.hpp"
 
 namespace vhi::detail {
@@ -47,13 +48,19 @@ inline std::vector<const Group*> find_groups(const Mesh& mesh, const std::string
     for (const Group& group : mesh.groups()) known.push_back(label(group));
     fail("the mesh has no group \"", name, "\"; ", suggest(name, known));
   }
-  const auto other = [&](const Group* group) { return group->dimension != dimension; };
-  if (!std::ranges::all_of(found, other)) std::erase_if(found, other);
-  // A set of nodes often shares its name with the cells that touch them.
-  const auto of_cells = [&](const Group* group) {
-    return group->dimension == mesh.dimension() && !group->aliases.empty();
+  // Each preference holds unless no group meets it.
+  const auto prefer = [&](FunctionRef<bool(const Group&)> wanted) {
+    std::vector<const Group*> kept;
+    for (const Group* group : found) {
+      if (wanted(*group)) kept.push_back(group);
+    }
+    if (!kept.empty()) found.swap(kept);
   };
-  if (!std::ranges::all_of(found, of_cells)) std::erase_if(found, of_cells);
+  prefer([&](const Group& group) { return group.dimension == dimension; });
+  // A set of nodes often shares its name with the cells that touch them.
+  prefer([&](const Group& group) {
+    return group.dimension != mesh.dimension() || group.aliases.empty();
+  });
   require(found.size() == 1 || found[0]->name == name || found[0]->tag < 0 ||
               found[0]->dimension != found[1]->dimension,
           "the number ", name, " means both \"", label(*found[0]), "\" and \"",
@@ -118,6 +125,14 @@ inline void add_edges(const Mesh& mesh, const Group& group,
   for (int k = 0; k < count(group.members); k += 2) add(group.members[k], group.members[k + 1]);
 }
 
+inline void keep_if(std::vector<int>& list, FunctionRef<bool(int)> condition) {
+  int kept = 0;
+  for (const int item : list) {
+    if (condition(item)) list[kept++] = item;
+  }
+  list.resize(kept);
+}
+
 /// `dimension` is that of the facets or of the cells: what no group means, and what is preferred.
 inline Selected select(const Mesh& mesh, const Selection& selection, int dimension) {
   Selected all;
@@ -133,19 +148,19 @@ inline Selected select(const Mesh& mesh, const Selection& selection, int dimensi
     }
   }
   for (auto* members : {&all.nodes, &all.facets, &all.cells}) sort_unique(*members);
-  std::sort(all.edges.begin(), all.edges.end());
+  short_sort(all.edges);
   if (selection.groups.empty()) {
     list(dimension).resize(dimension == mesh.dimension() ? mesh.cell_count()
                                                          : mesh.boundary_facet_count());
     std::iota(list(dimension).begin(), list(dimension).end(), 0);
   }
   if (const auto& inside = selection.condition) {
-    std::erase_if(all.nodes, [&](int i) { return !inside(mesh.point(i)); });
+    keep_if(all.nodes, [&](int i) { return inside(mesh.point(i)); });
     std::erase_if(all.edges, [&](const auto& ends) {
       return !inside(mesh.point(ends[0])) || !inside(mesh.point(ends[1]));
     });
-    std::erase_if(all.facets, [&](int f) { return !inside(mesh.facet_centre(f)); });
-    std::erase_if(all.cells, [&](int c) { return !inside(mesh.cell_centre(c)); });
+    keep_if(all.facets, [&](int f) { return inside(mesh.facet_centre(f)); });
+    keep_if(all.cells, [&](int c) { return inside(mesh.cell_centre(c)); });
   }
   require(!all.nodes.empty() || !all.facets.empty() || !all.cells.empty(), "the selection on \"",
           label(selection), "\" matches nothing");
@@ -202,7 +217,7 @@ inline Selected select_boundary(const Mesh& mesh, const Selection& selection) {
     for (const int node : mesh.facet(f)) spanned.push_back(node);
   }
   sort_unique(spanned);
-  std::erase_if(part.nodes, [&](int node) { return std::ranges::binary_search(spanned, node); });
+  keep_if(part.nodes, [&](int node) { return !std::ranges::binary_search(spanned, node); });
   return part;
 }
 

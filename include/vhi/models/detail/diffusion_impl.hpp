@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/conductor.hpp"
 #include "vhi/models/detail/physics/gradient_law.hpp"
 #include "vhi/models/detail/physics/model_data.hpp"
@@ -29,13 +30,13 @@ inline std::vector<Tensor> at_centroids(const Mesh& mesh,
 
 VHI_INLINE Diffusion::Diffusion(const std::shared_ptr<const detail::AnySpace>& space,
                                 double conductivity)
-    : Model(std::make_shared<detail::Conductor>(
+    : Model(detail::share<detail::Conductor>(
           space, std::vector<Tensor>{conductivity * Tensor::Identity()})) {}
 
 VHI_INLINE Diffusion::Diffusion(const std::shared_ptr<const detail::AnySpace>& space,
                                 const std::function<Tensor(const Point&)>& conductivity)
-    : Model(std::make_shared<detail::Conductor>(
-          space, detail::at_centroids(space->mesh(), conductivity))) {}
+    : Model(detail::share<detail::Conductor>(space,
+                                             detail::at_centroids(space->mesh(), conductivity))) {}
 
 VHI_INLINE void Diffusion::fix(const Selection& part, const Field& value) {
   edit().add_support(part, {true, false, false}, {value});

@@ -8,6 +8,7 @@
 
 #include "vhi/contact/detail/geometry/surface.hpp"
 #include "vhi/contact/detail/history/surface_history.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/model_data.hpp"
 #include "vhi/models/detail/physics/rotation_holds.hpp"
 #include "vhi/models/detail/physics/solid.hpp"
@@ -32,7 +33,7 @@ inline std::vector<int> outer_facets(const Mesh& mesh, std::vector<int> facets,
 
 VHI_INLINE Elasticity::Elasticity(const std::shared_ptr<const detail::AnySpace>& space,
                                   const Material& material)
-    : Model(std::make_shared<detail::Solid>(space, material)) {}
+    : Model(detail::share<detail::Solid>(space, material)) {}
 
 VHI_INLINE void Elasticity::material(const Selection& region, const Material& material) {
   detail::own_solid(edit()).fill(detail::select_cells(mesh(), region), material);

@@ -90,6 +90,7 @@ VHI_INLINE Tensor Solution::stress(int cell) const {
 }
 
 VHI_INLINE Point Solution::contact_force() const {
+  using detail::operator+=;
   Point sum = Point::Zero();
   for (const auto& point : contact) sum += point.force();
   return sum;

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/spaces/space.hpp"
 
 namespace vhi {
@@ -52,7 +53,7 @@ template <DiscreteSpace Space>
 class SpaceAdapter final : public AnySpace {
  public:
   explicit SpaceAdapter(Space space) : space_(std::move(space)) {}
-  std::shared_ptr<AnySpace> copy() const override { return std::make_shared<SpaceAdapter>(*this); }
+  std::shared_ptr<AnySpace> copy() const override { return share<SpaceAdapter>(*this); }
   const Mesh& mesh() const override { return space_.mesh(); }
   int order() const override { return space_.order(); }
   int size() const override { return space_.size(); }
@@ -81,7 +82,7 @@ std::shared_ptr<const AnySpace> erase_space(const Space& space) {
   if constexpr (std::same_as<Space, Lagrange>) {
     return erase_mapped_space(space);
   } else {
-    return std::make_shared<const SpaceAdapter<Space>>(space);
+    return share<const SpaceAdapter<Space>>(space);
   }
 }
 

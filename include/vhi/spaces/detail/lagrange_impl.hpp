@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/spaces/detail/lagrange_space.hpp"
 #include "vhi/spaces/detail/mapped_adapter.hpp"
 #include "vhi/spaces/lagrange.hpp"
@@ -17,7 +18,7 @@ namespace detail {
 template <std::same_as<Lagrange> Space>
 std::shared_ptr<const AnySpace> erase_mapped_space(const Space& space) {
   const auto& cells = Access::data(space);
-  return std::make_shared<MappedAdapter<std::remove_cvref_t<decltype(cells)>>>(cells);
+  return share<MappedAdapter<std::remove_cvref_t<decltype(cells)>>>(cells);
 }
 
 #ifdef VHI_COMPILED
@@ -27,7 +28,7 @@ template std::shared_ptr<const AnySpace> erase_mapped_space(const Lagrange&);
 }  // namespace detail
 
 VHI_INLINE Lagrange::Lagrange(Mesh mesh, int order)
-    : data_(std::make_shared<const detail::LagrangeSpace>(std::move(mesh), order)) {}
+    : data_(detail::share<const detail::LagrangeSpace>(std::move(mesh), order)) {}
 
 VHI_INLINE const Mesh& Lagrange::mesh() const {
   return data_->mesh();

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "vhi/detail/parallel.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/spaces/detail/element.hpp"
 #include "vhi/spaces/detail/lagrange_nodes.hpp"
 
@@ -26,7 +27,7 @@ class LagrangeSpace {
               to_string(type), ", which needs virtual elements");
       for (int k = 1; k <= order; ++k) {
         auto& reference = references_[k - 1][static_cast<int>(type)];
-        if (!reference) reference = std::make_shared<const ReferenceCell>(type, k);
+        if (!reference) reference = share<const ReferenceCell>(type, k);
       }
     }
     number_nodes();
@@ -226,7 +227,7 @@ class LagrangeSpace {
 
   std::shared_ptr<const LagrangeSpace> with_facet_centres(const std::vector<int>& facets) const {
     constexpr std::size_t without_centre = 6;
-    auto richer = std::make_shared<LagrangeSpace>(*this);
+    auto richer = share<LagrangeSpace>(*this);
     for (const int f : facets) {
       if (facet_nodes(f).size() == without_centre) richer->centred_.push_back(f);
     }
@@ -263,8 +264,7 @@ class LagrangeSpace {
   void number_nodes() {
     if (order_ == 1) return;
     const auto of_cell = [&](int cell) -> const ReferenceCell& { return reference(cell); };
-    nodes_ =
-        std::make_shared<const LagrangeNodes>(LagrangeNumbering::make(mesh_, of_cell, centred_));
+    nodes_ = share<const LagrangeNodes>(LagrangeNumbering::make(mesh_, of_cell, centred_));
   }
 
   Map map(int cell, const ReferenceCell::Shapes& shapes) const {

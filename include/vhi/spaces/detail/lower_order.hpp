@@ -8,6 +8,7 @@
 
 #include "vhi/core/detail/operator.hpp"
 #include "vhi/detail/lists.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/spaces/detail/any_space.hpp"
 
 namespace vhi::detail {
@@ -64,7 +65,7 @@ inline std::shared_ptr<const LowerOrder> lower_order_of(const AnySpace& space,
       part.start.push_back(count(part.column));
     }
   };
-  return std::make_shared<const LowerOrder>(
+  return share<const LowerOrder>(
       LowerOrder{build_rows<float>(space.size(), mesh.node_count(), 1, 1, fill), fixed});
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/spaces/detail/mapped_space.hpp"
 
 namespace vhi::detail {
@@ -17,7 +18,7 @@ class MappedAdapter final : public MappedSpace {
  public:
   explicit MappedAdapter(Cells cells) : cells_(std::move(cells)) {}
 
-  std::shared_ptr<AnySpace> copy() const override { return std::make_shared<MappedAdapter>(*this); }
+  std::shared_ptr<AnySpace> copy() const override { return share<MappedAdapter>(*this); }
   const Mesh& mesh() const override { return cells_.mesh(); }
   int order() const override { return cells_.order(); }
   int size() const override { return cells_.size(); }
@@ -59,7 +60,7 @@ class MappedAdapter final : public MappedSpace {
       const std::vector<int>& facets) const override {
     const auto cells = cells_.with_facet_centres(facets);
     if (!cells) return nullptr;
-    auto richer = std::make_shared<MappedAdapter>(*cells);
+    auto richer = share<MappedAdapter>(*cells);
     richer->revolved = revolved;
     return richer;
   }

@@ -21,6 +21,7 @@ VHI_INLINE double Polynomial::monomial(int term, const Point& x,
                                                              {1, 0, 1},
                                                              {0, 1, 1},
                                                              {0, 0, 2}}};
+  using detail::operator-;
   const auto powers = degree == 1 || spatial ? space[term] : plane[term];
   const Point local = detail::times(to_local, x - centre);
   double result = 1;
@@ -38,7 +39,7 @@ VHI_INLINE Point Polynomial::monomial_gradient(int term, const Point& x) const {
 }
 
 VHI_INLINE Point Polynomial::value(const Point& x) const {
-  using detail::operator*, detail::operator+=;
+  using detail::operator*, detail::operator-, detail::operator+=;
   if (degree == 1) {
     const Point local = detail::times(to_local, x - centre);
     Point sum = coefficients[0];

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/mesh/detail/edge_table.hpp"
 #include "vhi/spaces/detail/cell_samples.hpp"
 #include "vhi/spaces/detail/linear_vem_element.hpp"
@@ -71,7 +72,7 @@ VHI_INLINE void Vem::set_up(int order) {
                   "in 3D virtual elements have order 1; finite elements also have order 2");
   detail::require(order >= 1 && order <= 3, "the order of virtual elements is 1, 2 or 3, not ",
                   order);
-  if (order > 1) nodes_ = std::make_shared<const detail::HigherOrderNodes>(mesh_, order);
+  if (order > 1) nodes_ = detail::share<const detail::HigherOrderNodes>(mesh_, order);
   rule_ = detail::simplex_rule(mesh_.dimension(), mesh_.dimension() == 2 ? 2 * order : 1);
 }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "vhi/core/law.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
@@ -18,7 +19,7 @@ using MemoryMaker = std::function<LiveMemory()>;
 template <class M>
 MemoryMaker erase_memory(M memory) {
   return [pristine = std::move(memory)] {
-    const auto own = std::make_shared<M>(pristine);
+    const auto own = share<M>(pristine);
     return LiveMemory{
         [own](double t, const Vector& u) -> Vector { return std::as_const(*own).force(t, u); },
         [own](double t, const Vector& u) { own->advance(t, u); }};
@@ -35,7 +36,7 @@ using StatefulMaker = std::function<LiveLaw()>;
 template <class L>
 StatefulMaker erase_stateful(L law) {
   return [pristine = std::move(law)] {
-    const auto own = std::make_shared<L>(pristine);
+    const auto own = share<L>(pristine);
     return LiveLaw{[own](double t) -> Law { return std::as_const(*own).law(t); },
                    [own](double t, const SiteVector& z, const SiteVector& force) {
                      own->advance(t, z, force);

@@ -8,6 +8,7 @@
 #include "vhi/core/detail/expansion.hpp"
 #include "vhi/core/detail/null_space.hpp"
 #include "vhi/core/detail/problem_data.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/time/detail/step_terms.hpp"
 
 namespace vhi::detail {
@@ -64,7 +65,7 @@ class StepOperator {
       for (int i = 0; i < u.size(); ++i) {
         if (terms.fixed()[i] == 0) near.force[i] += more[i];
       }
-      auto product = std::make_shared<const StepProduct>(near.tangent.sharp, terms);
+      auto product = share<const StepProduct>(near.tangent.sharp, terms);
       near.tangent = tangent(u);
       near.tangent.sharp = std::move(product);
       return near;
@@ -77,7 +78,7 @@ class StepOperator {
     factors_ = terms.factors();
     const Tangent stiffness = problem.op.tangent(terms.resting());
     BlockMatrix own = time_matrix(*stiffness.matrix, terms.fixed());
-    auto structure = std::make_shared<Structure>(*problem.structure);
+    auto structure = share<Structure>(*problem.structure);
     // The mass is asked first, because a damping may outweigh it by more than all digits.
     if (matrices_.mass)
       structure->kernel = remaining_kernel(structure->kernel, *matrices_.mass.matrix);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "vhi/contact/detail/history/bond.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/yielding_law.hpp"
 
 namespace vhi::detail {
@@ -66,7 +67,7 @@ class PointTrial {
 
   Law normal_law(const Law& law) const {
     if (!(compliance() > 0)) return law;
-    return Access::make<Law>(std::make_shared<const YieldingLaw>(law, compliance()));
+    return Access::make<Law>(share<const YieldingLaw>(law, compliance()));
   }
 
   /// All zero if it is not bonded.

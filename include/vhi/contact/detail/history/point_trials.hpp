@@ -10,6 +10,7 @@
 
 #include "vhi/contact/detail/geometry/traces.hpp"
 #include "vhi/contact/detail/history/point_trial.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/rate_law.hpp"
 #include "vhi/laws/detail/slipped_law.hpp"
 
@@ -145,7 +146,7 @@ class PointTrials {
 
   /// A point that no longer meets anything has worn for half the step, and has no force.
   std::shared_ptr<const PointStates> states(const PointOutcomes& outcomes) const {
-    auto next = std::make_shared<PointStates>(stage_.points ? *stage_.points : PointStates());
+    auto next = share<PointStates>(stage_.points ? *stage_.points : PointStates());
     const std::vector<double> slips = mean_slips(outcomes);
     for (auto& [name, state] : *next) {
       state.wear += state.wear_per_slip * slips[name[0]] / 2;

@@ -10,6 +10,7 @@
 #include "vhi/contact/detail/mortar/couplings.hpp"
 #include "vhi/contact/detail/mortar/interfaces.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/free_spin.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
@@ -25,7 +26,7 @@ class PairingSearch {
     for (int z = 0; z < count(input_.zones); ++z) {
       const ContactZone& zone = input_.zones[z];
       if (!zone.contact.against) continue;
-      const auto start = starts.emplace_back(std::make_shared<ZoneStart>(
+      const auto start = starts.emplace_back(share<ZoneStart>(
           ZoneStart{Surfaces(input_.space, zone, input_.prescribed, input_.modulus)}));
       ZonePairing& own =
           pairing.zones.emplace_back(ZonePairing{z, start, zeros(count(input_.prescribed.fixed))});
@@ -68,7 +69,7 @@ class PairingSearch {
       const Contact& contact = input_.zones[zone.zone].contact;
       if (!contact.tied && !contact.friction) FreeSpin::apply(zone);
     }
-    return std::make_shared<const Pairing>(std::move(pairing));
+    return share<const Pairing>(std::move(pairing));
   }
 
   static std::array<int, 2> sheets_of(const ZonePairing& zone, const MortarBlock& block) {

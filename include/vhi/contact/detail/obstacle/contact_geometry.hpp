@@ -13,6 +13,7 @@
 #include "vhi/contact/detail/obstacle/obstacle_methods.hpp"
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/core/detail/vectors.hpp"
+#include "vhi/mesh/detail/short_sort.hpp"
 
 namespace vhi::detail {
 
@@ -114,7 +115,7 @@ class ContactGeometry {
       if (touches[k].at.trace.size == 1 && touches[k].faces[0].imposed)
         by_node.emplace_back(touches[k].at.trace.nodes[0], k);
     }
-    std::sort(by_node.begin(), by_node.end());
+    short_sort(by_node);
     for (int i = 0; i < count(by_node); ++i) {
       const Touch& a = touches[by_node[i].second];
       for (int j = i + 1; j < count(by_node) && by_node[j].first == by_node[i].first; ++j) {

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/medium.hpp"
 
 namespace vhi::detail {
@@ -23,7 +24,7 @@ class Conductor final : public Medium {
     }
   }
 
-  std::shared_ptr<Medium> copy() const override { return std::make_shared<Conductor>(*this); }
+  std::shared_ptr<Medium> copy() const override { return share<Conductor>(*this); }
   bool linear() const override { return true; }
   bool symmetric() const override { return symmetric_; }
 

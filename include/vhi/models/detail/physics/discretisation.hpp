@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "vhi/core/detail/operator.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/rigid_modes.hpp"
 #include "vhi/spaces/detail/elimination.hpp"
 
@@ -16,7 +17,7 @@ struct Discretisation {
   Discretisation(std::shared_ptr<const Medium> of, std::vector<char> prescribed)
       : medium(std::move(of)),
         fixed(std::move(prescribed)),
-        structure(std::make_shared<const Structure>(rigid_structure(*medium, fixed))) {
+        structure(share<const Structure>(rigid_structure(*medium, fixed))) {
     BlockMatrix matrix = medium->stiffness();
     lifting = eliminate(matrix, fixed);
     stiffness = make_tangent(std::move(matrix), medium->symmetric());
@@ -33,7 +34,7 @@ struct Discretisation {
   /// They are made when first needed. Several threads may ask.
   std::shared_ptr<const CellMatrices> cell_matrices() const {
     const std::scoped_lock lock(mutex_);
-    if (!cells_) cells_ = std::make_shared<const CellMatrices>(medium->cell_matrices());
+    if (!cells_) cells_ = share<const CellMatrices>(medium->cell_matrices());
     return cells_;
   }
 
@@ -59,7 +60,7 @@ class DiscretisationCache {
     const std::scoped_lock lock(mutex_);
     if (!last_ || last_->medium != medium || last_->fixed != fixed) {
       last_.reset();  // frees its memory first
-      last_ = std::make_shared<const Discretisation>(medium, fixed);
+      last_ = share<const Discretisation>(medium, fixed);
     }
     return last_;
   }

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/discretisation.hpp"
 
 namespace vhi::detail {
@@ -47,7 +48,7 @@ inline Expansion expand_by_cells(const std::shared_ptr<const Discretisation>& di
     const auto fill = [&](int cell, std::span<double> matrix) {
       medium.fill_tangent(cell, held, matrix);
     };
-    cells = std::make_shared<const CellMatrices>(medium.space, medium.components, fill, false);
+    cells = share<const CellMatrices>(medium.space, medium.components, fill, false);
     for (int cell = 0; cell < medium.mesh().cell_count(); ++cell)
       medium.add_internal_forces(cell, held, force);
   }
@@ -55,7 +56,7 @@ inline Expansion expand_by_cells(const std::shared_ptr<const Discretisation>& di
   for (int i = 0; i < u.size(); ++i) {
     if (discretisation->fixed[i] != 0) force[i] = spring[i] * (u[i] - values[i]);
   }
-  tangent.sharp = std::make_shared<const CellProduct>(discretisation, std::move(cells));
+  tangent.sharp = share<const CellProduct>(discretisation, std::move(cells));
   return {std::move(force), std::move(tangent)};
 }
 
@@ -128,13 +129,13 @@ inline std::pair<AnyOperator, Vector> make_operator(
     op = linear_operator(discretisation->stiffness);
     lift = discretisation->lifting.load(values);
   } else {
-    const auto a = std::make_shared<const NonlinearForces>(discretisation, values);
+    const auto a = share<const NonlinearForces>(discretisation, values);
     op = {count(values), [a](const Vector& u, Vector& out) { a->apply(u, out); },
           [a](const Vector& u) { return a->tangent(u); }};
     lift = a->lift();
   }
   // Copies of the operator share the values, and most problems have none but zeros.
-  const auto kept = largest(values) > 0 ? std::make_shared<const Vector>(values) : nullptr;
+  const auto kept = largest(values) > 0 ? share<const Vector>(values) : nullptr;
   op.expand = [discretisation, kept, tangent = op.tangent](const Vector& u) {
     return expand_by_cells(discretisation, kept ? *kept : zeros(u.size()), u, tangent(u));
   };

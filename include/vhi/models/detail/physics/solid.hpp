@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/medium.hpp"
 
 namespace vhi::detail {
@@ -49,7 +50,7 @@ class Solid final : public Medium {
     for (int k = 0; k < region.size(); ++k) cells_[region[k]] = graded[k];
   }
 
-  std::shared_ptr<Medium> copy() const override { return std::make_shared<Solid>(*this); }
+  std::shared_ptr<Medium> copy() const override { return share<Solid>(*this); }
   bool linear() const override { return linear_; }
   bool symmetric() const override { return symmetric_; }
   int region(int cell) const override { return cells_.empty() ? 0 : cells_[cell].region; }

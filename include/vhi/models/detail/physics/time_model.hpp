@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/mass_shift.hpp"
 #include "vhi/models/detail/physics/time_dependence.hpp"
 #include "vhi/models/steps.hpp"
@@ -83,7 +84,7 @@ class TimeModel {
   static constexpr int most_times = 32;
 
   static ScaledMatrix shared(BlockMatrix matrix) {
-    return {std::make_shared<const BlockMatrix>(std::move(matrix))};
+    return {share<const BlockMatrix>(std::move(matrix))};
   }
 
   /// The inner unknowns of a virtual element are means, and not values.
@@ -169,7 +170,7 @@ class TimeModel {
           [cells = CellMatrices(space, m, fill, true)](const Vector& v) { return cells.times(v); };
     };
     ScaledMatrix result = shared(assemble(model_.space(), medium_.components, fill, true));
-    result.cellwise = std::make_shared<CellwiseProduct>(CellwiseProduct{by_cells});
+    result.cellwise = share<CellwiseProduct>(CellwiseProduct{by_cells});
     return result;
   }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <map>
 #include <vector>
 
 #include "vhi/core/detail/vectors.hpp"
@@ -19,15 +18,16 @@ class GaussPressures {
     if (laws_.quadrature != Quadrature::gauss || laws_.compliance || laws_.friction ||
         laws_.cohesive || laws_.wear)
       return;
-    std::map<int, int> numbers;
+    std::vector<int> numbers(step.model.space().size(), -1);
     for (int k = 0; k < count(step.contact); ++k) {
       if (contact[k].zone != zone || !touches(contact[k])) continue;
       const TracePoint& trace = step.contact[k].point;
-      Row& row = rows_.emplace_back(Row{k});
-      for (int i = 0; i < trace.size; ++i)
-        row.nodes.push_back(numbers.emplace(trace.nodes[i], count(numbers)).first->second);
+      rows_.push_back(k);
+      for (int i = 0; i < trace.size; ++i) {
+        if (numbers[trace.nodes[i]] < 0) numbers[trace.nodes[i]] = size_++;
+        nodes_.push_back(numbers[trace.nodes[i]]);
+      }
     }
-    size_ = count(numbers);
   }
 
   /// Leaves the pressures alone unless the new ones are a solution too.
@@ -36,9 +36,8 @@ class GaussPressures {
     if (rows_.empty()) return;
     Vector pressures(count(rows_));
     for (int r = 0; r < count(rows_); ++r) {
-      const ContactPoint& point = contact_[rows_[r].point];
-      if (point.normal.dot(contact_[rows_[0].point].normal) < parallel || !(point.weight > 0))
-        return;
+      const ContactPoint& point = contact_[rows_[r]];
+      if (point.normal.dot(contact_[rows_[0]].normal) < parallel || !(point.weight > 0)) return;
       pressures[r] = point.pressure;
     }
     if (!project(pressures)) return;
@@ -46,18 +45,13 @@ class GaussPressures {
         *std::min_element(pressures.data(), pressures.data() + pressures.size()) < 0)
       return;
     for (int r = 0; r < count(rows_); ++r) {
-      ContactPoint& point = contact_[rows_[r].point];
+      ContactPoint& point = contact_[rows_[r]];
       point.pressure = pressures[r];
       if (point.pressure > 0) point.state = ContactState::slip;
     }
   }
 
  private:
-  struct Row {
-    int point = 0;
-    std::vector<int> nodes{};
-  };
-
   /// A point may rest on the limit and have been given no force.
   bool touches(const ContactPoint& point) const {
     constexpr double grazing = 1e-9;
@@ -69,10 +63,10 @@ class GaussPressures {
 
   /// Visits each row with each of its nodes, that node's shape function, and the row's weight.
   void for_entries(FunctionRef<void(int, int, double, double)> visit) const {
-    for (int r = 0; r < count(rows_); ++r) {
-      const auto& [k, nodes] = rows_[r];
-      for (int i = 0; i < count(nodes); ++i)
-        visit(r, nodes[i], step_.contact[k].point.shapes[i], contact_[k].weight);
+    for (int r = 0, entry = 0; r < count(rows_); ++r) {
+      const TracePoint& trace = step_.contact[rows_[r]].point;
+      for (int i = 0; i < trace.size; ++i)
+        visit(r, nodes_[entry++], trace.shapes[i], contact_[rows_[r]].weight);
     }
   }
 
@@ -127,8 +121,9 @@ class GaussPressures {
   const Step& step_;
   std::vector<ContactPoint>& contact_;
   const Contact& laws_;
-  std::vector<Row> rows_;  ///< The points that touch.
-  int size_ = 0;           ///< Of their nodes.
+  std::vector<int> rows_;   ///< The points that touch.
+  std::vector<int> nodes_;  ///< Those of each row in turn, numbered anew.
+  int size_ = 0;            ///< The number of different nodes.
 };
 
 }  // namespace vhi::detail

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/results/contact_reading.hpp"
 #include "vhi/models/detail/results/gauss_means.hpp"
 #include "vhi/models/solution.hpp"
@@ -27,7 +28,7 @@ class ResultReader {
     auto solution = Access::make<Solution>(model_.medium, std::move(result));
     Access::interfaces(solution) = between_.state;
     if (const Vector& remainder = solution.result.remainder; remainder.size() > 0)
-      Access::creep(solution) = std::make_shared<const Creep>(Creep{.remainder = remainder});
+      Access::creep(solution) = share<const Creep>(Creep{.remainder = remainder});
     solution.unknowns = static_cast<int>(std::ranges::count(step_.prescribed.fixed, 0));
     solution.time = step_.stage.time;
     add_contact(solution);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "vhi/contact/detail/history/surface_history.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/time_model.hpp"
 #include "vhi/models/detail/stepping/impact_energy.hpp"
 #include "vhi/models/detail/stepping/step_iteration.hpp"
@@ -116,7 +117,7 @@ class LoadSteps final : public TimeLoop<Trial> {
     Solution& solution = trial.solution;
     warnings.append_to(solution.warnings, solution.warning_codes);
     if (in_time_.dependence.retardation || in_time_.dependence.relaxation)
-      Access::creep(solution) = std::make_shared<const Creep>(Creep{
+      Access::creep(solution) = share<const Creep>(Creep{
           trial.history.rate, in_time_.times, trial.history.creep, solution.result.remainder});
     if (steps_.on_step) steps_.on_step(solution);
     solver_remembers_ = solution.time == solved_time_;
