@@ -115,7 +115,7 @@ class Time(ProgramTest):
         cuts = self.summary()["events"]["cut step"]
         self.assertGreaterEqual(cuts, 6)  # the last step fails when it is halved so often
         self.assertRegex(done.stdout, rf"events +.*cut step: {cuts}\b")
-        self.assertRegex((self.out / "report.html").read_text(), rf"Events: cut step</t[dh]><td[^>]*>{cuts}<")
+        self.assertRegex((self.out / "report.html").read_text(), rf"Events: cut step</td>\s*<td>{cuts}<")
 
     def test_a_warning_has_its_code_in_the_summary(self):
         self.solve(WARNED)

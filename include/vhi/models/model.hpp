@@ -33,6 +33,7 @@ class Model {
     data_.swap(other.data_);
     return *this;
   }
+  /// Its solutions stay valid.
   ~Model() = default;
 
   /// That of the model's space.
