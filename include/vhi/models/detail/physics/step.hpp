@@ -41,6 +41,7 @@ class Step {
     if (zone == model.zones.end()) return;
     const auto modulus = [this](int cell) { return model.medium->form(cell).modulus; };
     std::vector<const Region*> held;
+    held.reserve(model.unturned.size() + model.laws.size());
     for (const Region& region : model.unturned) held.push_back(&region);
     for (const ValueLaw& law : model.laws) held.push_back(&law.cells);
     interfaces = Access::data(zone->contact.against)(
