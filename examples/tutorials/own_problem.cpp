@@ -5,7 +5,7 @@
 #include <cmath>
 #include <iostream>
 #include <vector>
-#include <vhi/vhi.hpp>
+#include <vhi/solvers/solve.hpp>
 
 /// The bed resists with a force that jumps to 4 at first touch, and then decays.
 struct CrushableBed {

@@ -228,3 +228,25 @@ TEST_CASE("a gradient law holds all the modes of a polygon", "[models]") {
     CHECK(solved(pipe).result.u.cwiseAbs().maxCoeff() < 1e-10);
   }
 }
+
+TEST_CASE("a p-Laplacian needs hardly any conductivity", "[models]") {
+  const double p = GENERATE(1.5, 3.0, 4.0);
+  const double conductivity = GENERATE(1e-8, 1e-12);
+  const double yield = GENERATE(0.0, 0.25);
+  const int cells = GENERATE(4, 8);
+  CAPTURE(p, conductivity, yield, cells);
+  Diffusion flow(P1(triangle_mesh({cells, cells})), conductivity);
+  flow.fix("left");
+  flow.source(1);
+  flow.gradient_law(
+      custom_law(
+          {.value = [=](double z) { return std::pow(std::abs(z), p) / p; },
+           .derivative = [=](double z) { return std::copysign(std::pow(std::abs(z), p - 1), z); },
+           .nonconvexity = 0}) +
+      tresca(yield));
+  const Result result = solved(flow).result;
+  // The flux is 1 − x = yield + u′^(p − 1).
+  const double q = p / (p - 1);
+  CHECK_THAT(result.u.maxCoeff(), close_to(std::pow(1 - yield, q) / q, 1.0 / cells));
+  CHECK(result.iterations() <= 40);
+}

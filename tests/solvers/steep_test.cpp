@@ -196,3 +196,23 @@ TEST_CASE("an A that is far softer than the laws gives no wrong result", "[model
       CHECK(distance(result.u, Vector::Constant(result.u.size(), 0.5)) < 1e-6);
   }
 }
+
+TEST_CASE("a vector potential with a kink and no proximal map is asked for one",
+          "[solvers][quick]") {
+  struct Cone {
+    static double value(const SiteVector& z) { return (z - Vector{{0.2, 0.1}}).norm(); }
+    static SiteVector gradient(const SiteVector& z) {
+      return (z - Vector{{0.2, 0.1}}).normalized();
+    }
+    static double nonconvexity() { return 0; }
+  };
+  struct Pyramid {
+    static double value(const SiteVector& z) { return z.cwiseAbs().sum(); }
+    static SiteVector gradient(const SiteVector& z) { return z.cwiseSign(); }
+  };
+  for (const Law& law : {vector_law(Cone{}), vector_law(Pyramid{})}) {
+    Problem problem = springs(1, Vector{{1.5, 0.5}});
+    problem.add_site(law, {.unknowns = {0, 1}});
+    check_refused([&] { solve(problem); }, {"site 0", "kink near", "prox(y, t)"});
+  }
+}

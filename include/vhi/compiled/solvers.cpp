@@ -8,7 +8,7 @@
 #include "vhi/laws/detail/prox_law_impl.hpp"
 #include "vhi/laws/detail/scalar_law_impl.hpp"
 #include "vhi/laws/detail/term_impl.hpp"
-#include "vhi/solvers/detail/newton_impl.hpp"
+#include "vhi/solvers/detail/newton/newton_impl.hpp"
 #include "vhi/solvers/detail/solver_impl.hpp"
 
 template <>

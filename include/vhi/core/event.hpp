@@ -24,9 +24,10 @@ enum class EventKind : std::uint8_t {
 
 /// The kind's name with spaces, such as "line search".
 inline std::string_view to_string(EventKind kind) {
-  constexpr std::array names{"line search",    "full steps",    "penalty path",       "proximal",
-                             "restart",        "factorisation", "extended precision", "convex round",
-                             "friction round", "extra pass",    "cut step"};
+  constexpr std::array names{"line search",        "full steps",   "penalty path",
+                             "proximal",           "restart",      "factorisation",
+                             "extended precision", "convex round", "friction round",
+                             "extra pass",         "cut step"};
   return names[static_cast<std::size_t>(kind)];
 }
 

@@ -10,7 +10,7 @@
 #endif
 
 // The bodies of a header's functions are in detail/NAME_impl.hpp. The header includes that file,
-// unless VHI_COMPILED says that the sources in vhi/detail/compiled do.
+// unless VHI_COMPILED says that the sources in vhi/compiled do.
 #ifndef VHI_COMPILED
 #define VHI_INLINE inline
 #else

@@ -62,7 +62,7 @@ class DisjointSets {
   std::vector<int> parent_;
 };
 
-inline void sort_unique(std::vector<int>& list) {
+[[gnu::noinline]] inline void sort_unique(std::vector<int>& list) {
   if (!std::is_sorted(list.begin(), list.end())) std::sort(list.begin(), list.end());
   list.erase(std::unique(list.begin(), list.end()), list.end());
 }

@@ -46,7 +46,7 @@ struct Chunk {
 inline constexpr int default_grain = 2048;
 
 /// The split depends on the size and the thread count alone, so a run repeats bit for bit.
-inline int chunk_count(int size, int grain = default_grain) {
+[[gnu::noinline]] inline int chunk_count(int size, int grain = default_grain) {
   return size < 2 * grain ? 1 : std::min(thread_count(), size / grain);
 }
 

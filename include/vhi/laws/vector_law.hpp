@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "vhi/core/detail/members.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/prox_law.hpp"
 #include "vhi/laws/scalar_law.hpp"
 
@@ -12,7 +13,7 @@ namespace vhi {
 /// The law of a potential ψ of up to three variables. Throws if it states a negative nonconvexity.
 template <VectorPotential Psi>
 Law vector_law(Psi potential) {
-  const auto psi = std::make_shared<const Psi>(std::move(potential));
+  const auto psi = detail::share<const Psi>(std::move(potential));
   detail::Softening softening{.certain = false};
   if constexpr (requires { psi->nonconvexity(); }) {
     softening = detail::stated_softening(psi->nonconvexity());
@@ -22,20 +23,19 @@ Law vector_law(Psi potential) {
         "a law's nonconvexity must be a const member without arguments");
     softening.jumps = true;  // nothing is known, so the solvers take their shortest steps
   }
-  const auto prox = [psi](const SiteVector& y, double t) -> SiteVector {
-    if constexpr (requires { psi->prox(y, t); }) {
-      return psi->prox(y, t);
-    } else {
-      static_assert(
-          !requires { detail::method(&Psi::prox); } &&
-              !requires(Psi& copy, SiteVector& z) { copy.prox(z, 1.0); },
-          "a law's prox must be a const member that takes a const vhi::SiteVector& and a double");
-      return detail::smooth_prox(
-          [&](const SiteVector& z) -> SiteVector { return psi->gradient(z); }, y, t);
-    }
-  };
   const auto value = [psi](const SiteVector& z, double /*slack*/) { return psi->value(z); };
-  return detail::prox_law(prox, value, softening);
+  if constexpr (requires(const SiteVector& y, double t) { psi->prox(y, t); }) {
+    return detail::prox_law(
+        [psi](const SiteVector& y, double t) -> SiteVector { return psi->prox(y, t); }, value,
+        softening);
+  } else {
+    static_assert(
+        !requires { detail::method(&Psi::prox); } &&
+            !requires(Psi& copy, SiteVector& z) { copy.prox(z, 1.0); },
+        "a law's prox must be a const member that takes a const vhi::SiteVector& and a double");
+    return detail::smooth_law([psi](const SiteVector& z) -> SiteVector { return psi->gradient(z); },
+                              value, softening);
+  }
 }
 
 template <VectorPotential Psi>

@@ -10,7 +10,7 @@
 #include "vhi/laws/vector_law.hpp"
 #include "vhi/petsc/detail/backend.hpp"
 #include "vhi/petsc/detail/guarded_law.hpp"
-#include "vhi/solvers/detail/newton.hpp"
+#include "vhi/solvers/detail/newton/newton.hpp"
 #include "vhi/solvers/detail/reporting.hpp"
 
 namespace vhi::petsc {
@@ -89,7 +89,6 @@ class Problem {
     const detail::Ghosts ghosts(matrix_, local.sites);
     int tied = ties || ghosts.any() ? 1 : 0;
     MPI_Allreduce(MPI_IN_PLACE, &tied, 1, MPI_INT, MPI_MAX, comm);
-    if (tied != 0) local.firmest = detail::PetscBackend::firmest_tie;
     local.load = ghosts.padded(local.load);
     local.structure = std::make_shared<const Structure>(Structure{.kernel = kernel(ghosts)});
     detail::PetscBackend backend(matrix_, coordinates_, ghosts, tied != 0);
@@ -106,7 +105,10 @@ class Problem {
       };
     }
     detail::RoundingWatch watch;
-    Result result = detail::newton(backend, backend, local, guarded, {}, &watch);
+    watch.on = true;
+    detail::Log log(guarded);
+    Result result = detail::newton(backend, backend, local, guarded, log, &watch);
+    log.report(result);
     if (result.converged() && watch.doubt.motion > detail::tuning::most_blur)
       result = detail::refused_for_rounding(std::move(result), watch.doubt.motion);
     agree(comm, [&] {

@@ -14,7 +14,8 @@ struct Options {
   /// An operator without a Jacobian always gets the proximal iteration.
   Method method = Method::newton;
   double tolerance = 1e-10;  ///< For each part of `Residual`. In (0, 1).
-  /// Not negative. Default: 300 for Newton, 20,000 for the proximal iteration.
+  /// A cap on the whole solve, failed attempts included. Not negative. Default: 20,000. An attempt
+  /// that makes no progress ends long before that.
   std::optional<int> max_iterations{};
   LinearMethod linear = LinearMethod::automatic;  ///< A linear solver of your own replaces it.
   Vector initial_u{};  ///< A warm start, with a finite entry for each unknown. Default: zero.

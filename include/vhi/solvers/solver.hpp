@@ -55,6 +55,8 @@ class Solver {
   int setups() const;
 
  private:
+  friend struct detail::Access;
+
   void use(std::unique_ptr<detail::UserSolver> linear_solver);
 
   std::unique_ptr<detail::SolverData, void (*)(detail::SolverData*)> data_;

@@ -7,7 +7,7 @@
 
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/laws/scalar_law.hpp"
-#include "vhi/solvers/detail/newton.hpp"
+#include "vhi/solvers/detail/newton/newton.hpp"
 
 namespace vhi::detail {
 

@@ -10,10 +10,10 @@
 
 #include "vhi/analysis/detail/trace_eigenvalue.hpp"
 #include "vhi/analysis/uniqueness.hpp"
+#include "vhi/laws/detail/law_check.hpp"
 #include "vhi/models/detail/physics/step.hpp"
 #include "vhi/models/detail/physics/time_dependence.hpp"
-#include "vhi/solvers/detail/iterate.hpp"
-#include "vhi/solvers/detail/law_audit.hpp"
+#include "vhi/solvers/detail/newton/iterate.hpp"
 
 namespace vhi {
 
@@ -258,7 +258,7 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
     at.refresh();
   }
   at.evaluate();
-  for (int round = 0; at.residual.penetration > 16 * epsilon; ++round) {
+  for (int round = 0; at.errors.residual.penetration > 16 * epsilon; ++round) {
     if (round == 1000 || !problem.globals.empty())
       return infinity;  // overlapping sites may admit no such c
     at.snap(true);
@@ -266,12 +266,13 @@ inline double error_bound(const NormedProblem& normed, const Result& result) {
     at.refresh();
     at.evaluate();
   }
-  at.unbalanced += eta;
+  at.refresh();  // the stopping test may have dropped rounding errors, which count here
+  at.unbalanced = at.internal - problem.load + at.contact + eta;
   const auto norm = [&](const Vector& v) {
     Vector image;
     return std::sqrt(std::max(0.0, multiply(*normed.energy.matrix, v, image)));
   };
-  const double rounding = 32 * epsilon * std::sqrt(sum(at.diagonal())) * at.reach;
+  const double rounding = 32 * epsilon * std::sqrt(sum(at.diagonal())) * at.errors.reach;
   const double force = norm(ConstrainedInverse(problem, normed.energy)(at.unbalanced));
   return norm(result.u - at.u) + (force + rounding) / (1 - 1e-8 - report.energy_ratio);
 }

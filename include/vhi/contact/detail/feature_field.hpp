@@ -31,6 +31,9 @@ class FeatureField {
     return field_;
   }
 
+  Field* operator&() { return &static_cast<Field&>(*this); }
+  const Field* operator&() const { return &field_; }
+
   /// Null unless the field is given.
   auto methods() const { return field_ ? methods_ : nullptr; }
 

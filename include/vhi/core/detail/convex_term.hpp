@@ -9,6 +9,7 @@
 #include "vhi/core/concepts.hpp"
 #include "vhi/core/detail/members.hpp"
 #include "vhi/core/detail/message.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
@@ -32,7 +33,7 @@ struct ConvexTerm {
 
 template <ConvexFunction Phi>
 ConvexTerm erase_function(Phi function) {
-  const auto phi = std::make_shared<const Phi>(std::move(function));
+  const auto phi = share<const Phi>(std::move(function));
   ConvexTerm term{[phi](const Vector& y, double t) -> Vector { return phi->prox(y, t); },
                   [phi]([[maybe_unused]] const Vector& z, double /*slack*/) -> double {
                     if constexpr (requires {
@@ -59,7 +60,7 @@ ConvexTerm erase_function(Phi function) {
 
 template <ConstraintSet K>
 ConvexTerm erase_set(K constraint) {
-  const auto set = std::make_shared<const K>(std::move(constraint));
+  const auto set = share<const K>(std::move(constraint));
   ConvexTerm term{[set](const Vector& y, double /*t*/) -> Vector { return set->project(y); },
                   [set](const Vector& z, double slack) {
                     const Vector nearest = set->project(z);

@@ -6,11 +6,12 @@
 
 #include "vhi/core/detail/compensated.hpp"
 #include "vhi/core/detail/operator.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
 /// For a matrix whose entries are the data, and so count as exact.
-class CompensatedProduct final : public SharpProduct {
+class CompensatedProduct final : public AccurateProduct {
  public:
   explicit CompensatedProduct(std::shared_ptr<const BlockMatrix> matrix)
       : matrix_(std::move(matrix)) {}
@@ -35,13 +36,13 @@ class CompensatedProduct final : public SharpProduct {
   std::shared_ptr<const BlockMatrix> matrix_;
 };
 
-/// A near u, as sharply as the operator can tell.
+/// A near u, as accurately as the operator can tell.
 inline Expansion expansion_of(const AnyOperator& op, const Vector& u) {
   if (op.expand) return op.expand(u);
   Expansion near{.tangent = op.tangent(u)};
-  near.tangent.sharp = std::make_shared<const CompensatedProduct>(near.tangent.matrix);
+  near.tangent.accurate = share<const CompensatedProduct>(near.tangent.matrix);
   if (op.linear) {
-    near.force = near.tangent.sharp->times(u);
+    near.force = near.tangent.accurate->times(u);
   } else {
     op.apply(u, near.force);
   }
@@ -55,7 +56,7 @@ inline AnyOperator affine_operator(Expansion near, Vector origin) {
     Vector move = u;
     add_scaled(move, -1, origin);
     out = near.force;
-    if (largest(move) > 0) add_scaled(out, 1, near.tangent.sharp->times(move));
+    if (largest(move) > 0) add_scaled(out, 1, near.tangent.accurate->times(move));
   };
   return op;
 }

@@ -7,8 +7,10 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/core/detail/balance.hpp"
 #include "vhi/core/detail/block_matrix.hpp"
 #include "vhi/core/detail/user_operator.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
@@ -19,9 +21,9 @@ struct LowerOrder {
 };
 
 /// The product with a matrix, to more digits than a sum of its rounded entries has.
-class SharpProduct {
+class AccurateProduct {
  public:
-  virtual ~SharpProduct() = default;
+  virtual ~AccurateProduct() = default;
 
   virtual Vector times(const Vector& v) const = 0;
   /// The share of v's energy that may still be rounding.
@@ -35,12 +37,14 @@ struct Tangent {
   std::shared_ptr<const Vector> diagonal;
   std::shared_ptr<const LowerOrder> lower_order{};  ///< If known, multigrid coarsens to it first.
   /// If given, the matrix is only a preconditioner for it.
-  std::shared_ptr<const SharpProduct> sharp{};
+  std::shared_ptr<const AccurateProduct> accurate{};
+  /// Given for a user's matrix that needs one. A model's rows all have the same units.
+  std::shared_ptr<const Balance> balance{};
 };
 
 inline Tangent make_tangent(BlockMatrix matrix, bool symmetric) {
-  auto diagonal = std::make_shared<const Vector>(diagonal_of(matrix));
-  return {std::make_shared<const BlockMatrix>(std::move(matrix)), symmetric, std::move(diagonal)};
+  auto diagonal = share<const Vector>(diagonal_of(matrix));
+  return {share<const BlockMatrix>(std::move(matrix)), symmetric, std::move(diagonal)};
 }
 
 /// For a matrix whose symmetry is not known.
@@ -57,8 +61,8 @@ inline Tangent symmetric_part(const Tangent& tangent) {
   return make_tangent(std::move(sum), true);
 }
 
-/// A near a point: its value, and its Jacobian with a sharp product. The value includes the forces
-/// of the prescribed unknowns and of the past, which are otherwise part of the load.
+/// A near a point: its value, and its Jacobian with an accurate product. The value includes the
+/// forces of the prescribed unknowns and of the past, which are otherwise part of the load.
 struct Expansion {
   Vector force{};
   Tangent tangent{};
@@ -93,7 +97,9 @@ inline Tangent checked_tangent(const SparseMatrix& m, Eigen::Index size, int blo
       require(std::isfinite(it.value()), "matrix entry (", it.row(), ", ", j, ") is ", it.value());
     }
   }
-  return make_tangent(to_blocks(m, block_size));
+  Tangent tangent = make_tangent(to_blocks(m, block_size));
+  tangent.balance = balance_of(*tangent.matrix, *tangent.diagonal, tangent.symmetric);
+  return tangent;
 }
 
 /// A metric for an operator that gives none: its difference quotients at u. That takes one

@@ -20,8 +20,6 @@ struct ProblemData {
   /// The load without the terms that only carry prescribed values, if they differ. Those are
   /// 1/h times larger than any real force, and so are no scale for the residual.
   Vector applied_load{};
-  /// A limit to the stiffness of a kink in Newton's linear model, in units of its site's own.
-  double firmest = infinity;
   /// In a model's problem, flags the unknowns whose rows are diagonal and carry a prescribed value.
   std::shared_ptr<const std::vector<char>> prescribed{};
   /// With time terms, the applied load before their known part was taken off.
@@ -34,6 +32,17 @@ struct ProblemData {
 inline const Vector& external_load(const ProblemData& problem) {
   if (problem.outer_load.size() > 0) return problem.outer_load;
   return problem.applied_load.size() > 0 ? problem.applied_load : problem.load;
+}
+
+/// The value that a load gives each prescribed unknown, and zero for the others. Such a row of A is
+/// a spring with the stiffness on its `diagonal`.
+inline Vector prescribed_values(const ProblemData& problem, const Vector& load,
+                                const Vector& diagonal) {
+  Vector values = zeros(load.size());
+  for (int i = 0; problem.prescribed && i < load.size(); ++i) {
+    if ((*problem.prescribed)[i] != 0) values[i] = load[i] / diagonal[i];
+  }
+  return values;
 }
 
 inline void check_site(const ProblemData& problem, int site) {

@@ -9,6 +9,7 @@
 #include "vhi/core/detail/energy.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/problem.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi {
 
@@ -47,7 +48,7 @@ inline std::shared_ptr<const Structure> checked_structure(Structure structure, i
   const int most = structure.block_size * (structure.block_size + 1) / 2;
   require(structure.modes.cols() <= most, "block size ", structure.block_size, " allows ", most,
           " modes, not ", structure.modes.cols());
-  return std::make_shared<const Structure>(std::move(structure));
+  return share<const Structure>(std::move(structure));
 }
 
 inline ProblemData linear_problem(const SparseMatrix& matrix, Vector load, Structure structure) {

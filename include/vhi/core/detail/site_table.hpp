@@ -35,6 +35,7 @@ struct Sites {
   Buffer<int> scaled_by;  ///< -1 for none.
   Buffer<double> weight;
   Buffer<SiteKey> key;
+  Buffer<double> bound;  ///< A fixed factor on j. Mostly empty, for 1.
   // Per row of γ.
   Buffer<int> start{0};
   Buffer<double> offset;

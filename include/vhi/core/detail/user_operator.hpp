@@ -7,6 +7,7 @@
 
 #include "vhi/core/concepts.hpp"
 #include "vhi/core/detail/members.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
@@ -40,7 +41,7 @@ concept HasJacobian =
 /// The optional members may be dense, and need not be const.
 template <Operator A>
 UserOperator erase_operator(A a) {
-  const auto shared = std::make_shared<A>(std::move(a));
+  const auto shared = share<A>(std::move(a));
   UserOperator op{
       .size = static_cast<int>(std::as_const(*shared).size()),
       .apply = [shared](const Vector& u) -> Vector { return std::as_const(*shared).apply(u); }};

@@ -56,13 +56,16 @@ class NoEquilibrium {
       return text(start, " is pulled off its contact, along ", direction(piece_.force),
                   "; check the sign of the load, or add a support or adhesion");
     // On a flat base, a piece that friction has lost may also spin, though the load only pushes.
+    // It may rise as it slips, by the angle of friction, but unlike one that tips it has no pivot.
     const Point push = piece_.force - piece_.force.dot(normal) / (area * area) * normal;
     const bool pushed =
-        normal.norm() > (1 - noticeable) * area && lifting <= noticeable &&
+        normal.norm() > (1 - noticeable) * area &&
+        (lifting <= noticeable || slowest > noticeable) &&
         push.norm() > noticeable * piece_.force.norm() &&
         std::abs(piece_.moment.dot(normal)) < noticeable * push.norm() * piece_.radius * area;
     if (!turns || pushed)
-      return text(start, " slides along ", direction(turns ? push : piece_.velocity),
+      return text(start, " slides along ",
+                  direction(turns || (pushed && lifting > noticeable) ? push : piece_.velocity),
                   "; it needs more friction, or a support in that direction");
     if (lifting > noticeable)
       return text(start, " tips over about ", describe(pivot),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -8,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/laws/friction.hpp"
 
@@ -23,37 +25,45 @@ class RadialLaw final : public LawModel {
     require(profile.lower() <= 0, "a radial law must admit the length 0");
     softening = profile_.softening;
     softening.jumps = softening.jumps || threshold_ < -1e-100;
+    // The threshold is taken just beside 0, where a steep law already has a minute force.
+    kinked = std::abs(threshold_) > 1e-20 ||
+             std::ranges::any_of(profile_.knots(), [](const Graph::Knot& knot) {
+               return knot.at > 0 && knot.left != knot.right;
+             });
     thread_safe = profile_.thread_safe;
   }
 
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
-    prox_near(size, nullptr, y, t, p, slope);
-  }
-
-  void prox_near(int size, const double* z, const double* y, double t, double* p,
-                 double* slope) const override {
-    double length = 0;
-    for (int a = 0; a < size; ++a) length += y[a] * y[a];
-    length = std::sqrt(length);
-    if (length < tiny) {  // no direction to keep, and any will do
-      const auto [radius, rate] = profile_.prox(tiny, t);
-      for (int a = 0; a < size; ++a) p[a] = a == 0 && radius > 2 * tiny ? radius : 0;
-      for (int e = 0; slope != nullptr && e < size * size; ++e)
-        slope[e] = e % (size + 1) == 0 ? rate : 0;
-      return;
-    }
-    std::optional<double> near;
-    if (z != nullptr && !softening.convex())
-      near = std::sqrt(std::inner_product(z, z + size, z, 0.0));
-    const auto [radius, rate] = profile_.prox(length, t, near);
-    const double shrink = radius / length;
+  LawResponse respond(const LawQuery& query) const override {
+    const int size = query.size;
+    const double t = query.step;
+    std::array<double, 3> way{};
+    std::array<double, 3> z{};
     for (int a = 0; a < size; ++a) {
-      p[a] = shrink * y[a];
-      for (int b = 0; slope != nullptr && b < size; ++b) {
-        const double along = y[a] / length * y[b] / length;
-        slope[a * size + b] = rate * along + shrink * ((a == b ? 1 : 0) - along);
+      way[a] = query.y(a);
+      z[a] = query.z[a] + query.remainder[a];
+    }
+    const double length = std::sqrt(dot(way, way));
+    if (length < tiny) return at_origin(query);
+    for (int a = 0; a < size; ++a) way[a] /= length;
+
+    std::optional<double> near;
+    if (query.local && !softening.convex()) near = std::sqrt(dot(z, z));
+    const Graph::Prox along = profile_.solve(
+        {dot(query.z, way), t, dot(query.multiplier, way), dot(query.remainder, way)}, near);
+    const bool sticks = along.point == 0 && along.slope == 0;
+    LawResponse out;
+    for (int a = 0; a < size; ++a) {
+      out.point[a] = along.point * way[a];
+      out.force[a] = sticks ? query.multiplier[a] + z[a] / t : along.force * way[a];
+      out.defect[a] = sticks ? z[a] : t * (out.force[a] - query.multiplier[a]);
+      for (int b = 0; b < size; ++b) {
+        const double radial = way[a] * way[b];
+        const double across = size == 1 ? 0 : ((a == b ? 1 : 0) - radial) / length;
+        out.slope[a * size + b] = along.slope * radial + along.point * across;
+        out.rest[a * size + b] = along.rest * radial + t * along.force * across;
       }
     }
+    return out;
   }
 
   const LawModel* profile() const override { return &profile_; }
@@ -67,6 +77,27 @@ class RadialLaw final : public LawModel {
 
  private:
   static constexpr double tiny = 1e-120;
+
+  static double dot(const std::array<double, 3>& a, const std::array<double, 3>& b) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  }
+
+  /// At y = 0 there is no direction to keep, and any will do.
+  LawResponse at_origin(const LawQuery& query) const {
+    const Graph::Prox along = profile_.prox(tiny, query.step);
+    LawResponse out;
+    if (along.point > 2 * tiny) {
+      out.point[0] = along.point;
+      out.force[0] = along.force;
+    }
+    for (int a = 0; a < query.size; ++a) {
+      out.defect[a] = query.z[a] + query.remainder[a] - out.point[a];
+      out.slope[a * (query.size + 1)] = along.slope;
+      out.rest[a * (query.size + 1)] = along.rest;
+    }
+    return out;
+  }
+
   Graph profile_;
   double threshold_;  ///< j'(0+): the radius of the disc ∂j(0).
 };
@@ -74,8 +105,7 @@ class RadialLaw final : public LawModel {
 }  // namespace detail
 
 VHI_INLINE Law radial(const ScalarLaw& profile) {
-  return detail::Access::make<Law>(
-      std::make_shared<const detail::RadialLaw>(*detail::graph_of(profile)));
+  return detail::Access::make<Law>(share<const detail::RadialLaw>(*detail::graph_of(profile)));
 }
 
 VHI_INLINE ScalarLaw tresca(double bound) {

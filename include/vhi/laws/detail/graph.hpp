@@ -17,9 +17,26 @@ namespace vhi::detail {
 /// it is solved on the summed graph: p + t ∂j(p) ∋ y.
 class Graph final : public LawModel {
  public:
+  /// As in `LawQuery`.
+  struct Query {
+    double z;
+    double step;
+    double multiplier = 0;
+    double remainder = 0;
+
+    double y() const { return z + (remainder + step * multiplier); }
+    double distance(double p) const { return (z - p) + remainder; }
+    /// (y − p)/t. It has all its digits if p is exact.
+    double force(double p) const { return multiplier + distance(p) / step; }
+  };
+
+  /// As in `LawResponse`.
   struct Prox {
     double point;
+    double force;
+    double defect;
     double slope;
+    double rest;
   };
 
   /// A kink or a bound, with the one-sided derivatives there.
@@ -37,6 +54,7 @@ class Graph final : public LawModel {
     linear_ = std::ranges::all_of(terms_, &Term::piecewise_linear);
     find_knots();
     find_softening();
+    kinked = std::ranges::any_of(knots_, [](const Knot& knot) { return knot.left != knot.right; });
   }
 
   const std::vector<Term>& terms() const { return terms_; }
@@ -73,41 +91,35 @@ class Graph final : public LawModel {
   }
 
   /// Of all local minimisers (there is one if tα < 1), the lowest, or the nearest to a given point.
-  Prox prox(double y, double t, std::optional<double> near = {}) const {
-    if (has_closed_form()) return closed_form(y, t);
-    Prox best{not_a_number, 1};
-    const auto offer = [&](Prox candidate) {
+  Prox solve(const Query& query, std::optional<double> near = {}) const {
+    if (has_closed_form()) return closed_form(query);
+    Prox best{not_a_number, not_a_number, not_a_number, 1, 0};
+    const auto offer = [&](const Prox& candidate) {
       const auto cost = [&](double p) {
-        return near ? std::abs(p - *near) : t * value(p) + (p - y) * (p - y) / 2;
+        return near ? std::abs(p - *near) : query.step * value(p) + std::pow(p - query.y(), 2) / 2;
       };
       if (std::isnan(best.point) || cost(candidate.point) < cost(best.point)) best = candidate;
     };
-    double from = -infinity;  // where p + t j'(p) leaves the previous knot
-    for (int k = 0; k <= count(knots_); ++k) {
-      const bool last = k == count(knots_);
-      const double to = last ? infinity : knots_[k].at + t * knots_[k].left;
-      if (from < y && y < to) offer(on_piece(k, y, t));
-      if (last) break;
+    // The force that would hold p on a knot tells on which side of it p lies.
+    bool beyond = !std::isnan(query.y());
+    for (int k = 0; k < count(knots_); ++k) {
       const Knot& knot = knots_[k];
-      from = knot.at + t * knot.right;
-      if (to <= y && y <= from) {
-        offer({knot.at, knot.left < knot.right ? 0 : 1 / (1 + t * curvature(k + 1, knot.at, t))});
-      }
+      const double force = query.force(knot.at);
+      if (beyond && force < knot.left) offer(on_piece(k, query));
+      if (knot.left <= force && force <= knot.right) offer(on_knot(k, query));
+      beyond = force > knot.right;
     }
+    if (beyond) offer(on_piece(count(knots_), query));
     return best;
   }
 
-  void prox(int /*size*/, const double* y, double t, double* p, double* slope) const override {
-    const Prox result = prox(*y, t);
-    *p = result.point;
-    if (slope != nullptr) *slope = result.slope;
-  }
+  Prox prox(double y, double t) const { return solve({y, t}); }
 
-  void prox_near(int /*size*/, const double* z, const double* y, double t, double* p,
-                 double* slope) const override {
-    const Prox result = prox(*y, t, *z);
-    *p = result.point;
-    *slope = result.slope;
+  LawResponse respond(const LawQuery& query) const override {
+    const Prox at =
+        solve({query.z[0], query.step, query.multiplier[0], query.remainder[0]},
+              query.local ? std::optional(query.z[0] + query.remainder[0]) : std::nullopt);
+    return {{at.point}, {at.force}, {at.defect}, {at.slope}, {at.rest}};
   }
 
   const LawModel* profile() const override { return this; }
@@ -147,7 +159,19 @@ class Graph final : public LawModel {
     for (int k = 0; linear_ && k <= count(knots_); ++k) {
       const auto [a, b] = ends(k);
       slopes_.push_back(a < b ? curvature_of_terms(inside(a, b)) : 0);
+      if (a < b && slopes_[k] == 0) level_ends(k, derivative(inside(a, b)));
     }
+  }
+
+  /// Gives both ends of a level piece its force to the last digit, so that an open contact has
+  /// none.
+  void level_ends(int k, double force) {
+    const auto set = [force](double& side, double& other) {
+      if (other == side) other = force;
+      side = force;
+    };
+    if (k > 0) set(knots_[k - 1].right, knots_[k - 1].left);
+    if (k < count(knots_)) set(knots_[k].left, knots_[k].right);
   }
 
   /// Where the graph only bends, its two limits differ by rounding, which is not a jump.
@@ -211,41 +235,78 @@ class Graph final : public LawModel {
     }
   }
 
-  Prox on_piece(int k, double y, double t) const {
-    if (!linear_) return find_root(k, y, t);
+  /// With D = 1/(1 + t j'').
+  static Prox with_tangent(double p, double force, double defect, double t_curvature) {
+    const double slope = 1 / (1 + t_curvature);
+    return {p, force, defect, slope, t_curvature > 1 ? 1 - slope : t_curvature * slope};
+  }
+
+  Prox on_knot(int k, const Query& query) const {
+    const auto [at, left, right] = knots_[k];
+    const double t = query.step;
+    return with_tangent(at, std::min(std::max(query.force(at), left), right), query.distance(at),
+                        left < right ? infinity : t * curvature(k + 1, at, t));
+  }
+
+  Prox on_piece(int k, const Query& query) const {
+    if (!linear_) return find_root(k, query);
+    // The piece is continued from its nearer end.
     double at = 0;
-    double force = 0;
+    double base = 0;
     if (knots_.empty()) {
-      force = derivative(0);
+      base = derivative(0);
     } else {
-      const Knot& knot = knots_[std::max(k - 1, 0)];
-      at = knot.at;
-      force = k == 0 ? knot.left : knot.right;
+      const bool from_left = k == count(knots_) || (k > 0 && query.distance(knots_[k - 1].at) <
+                                                                 -query.distance(knots_[k].at));
+      at = knots_[from_left ? k - 1 : k].at;
+      base = from_left ? knots_[k - 1].right : knots_[k].left;
     }
-    const double slope = 1 / (1 + t * slopes_[k]);
-    // On a steep piece, p is small beside y and would lose its digits in a difference.
-    if (t * slopes_[k] > 1) return {at + (y - at - t * force) * slope, slope};
-    return {y - t * (force + slopes_[k] * (y - at)) * slope, slope};
+    const double t = query.step;
+    const double steepness = t * slopes_[k];
+    const double run = (query.distance(at) + t * (query.multiplier - base)) / (1 + steepness);
+    const double force = base + slopes_[k] * run;
+    const double defect = t * (force - query.multiplier);
+    // On a steep piece, p is small beside z and would lose its digits in a difference.
+    const double p = steepness > 1 ? at + run : query.z + (query.remainder - defect);
+    return with_tangent(p, force, defect, steepness);
   }
 
   /// Solves p + t j'(p) = y on a piece.
-  Prox find_root(int k, double y, double t) const {
+  Prox find_root(int k, const Query& query) const {
     auto [a, b] = ends(k);
     if (std::isfinite(a)) a = beside(a, 1);
     if (std::isfinite(b)) b = beside(b, -1);
+    const double t = query.step;
+    const double y = query.y();
+    double t_curvature = 0;
     const auto sample = [&](double p) {
-      return RootSample{p, p + t * derivative(p) - y, 1 + t * curvature(k, p, t)};
+      t_curvature = t * curvature(k, p, t);
+      return RootSample{p, p + t * derivative(p) - y, 1 + t_curvature};
     };
     const RootSample root = increasing_root(sample, std::min(std::max(y, a), b), a, b, std::abs(y));
-    return {root.at, root.slope > 0 ? 1 / root.slope : 1};
+    return at_smooth_point(root.at, t_curvature > -1 ? t_curvature : 0, query);
   }
 
-  Prox closed_form(double y, double t) const {
-    const double p = terms_[0].prox(y, t);
+  /// Rounding in p costs j'(p) digits where the law is steep, and (y − p)/t where it is flat. The
+  /// two must agree, or p lies on a kink that was not declared.
+  Prox at_smooth_point(double p, double t_curvature, const Query& query) const {
+    const double t = query.step;
+    double force = query.force(p);
+    if (t_curvature < 1) {
+      const double rounding = 8 * epsilon * (std::abs(p) + std::abs(query.y())) / t;
+      const double exact = derivative(p);
+      if (std::abs(exact - force) <= rounding) force = exact;
+    }
+    return with_tangent(p, force, t * (force - query.multiplier), t_curvature);
+  }
+
+  Prox closed_form(const Query& query) const {
+    const double p = terms_[0].prox(query.y(), query.step);
     const auto next = std::ranges::upper_bound(knots_, p, {}, &Knot::at);
     const int k = static_cast<int>(next - knots_.begin());
-    if (k > 0 && knots_[k - 1].at == p && knots_[k - 1].left < knots_[k - 1].right) return {p, 0};
-    return {p, 1 / (1 + t * curvature(k, p, t))};
+    if (k > 0 && knots_[k - 1].at == p && knots_[k - 1].left < knots_[k - 1].right)
+      return on_knot(k - 1, query);
+    return at_smooth_point(p, query.step * curvature(k, p, query.step), query);
   }
 
   std::vector<Term> terms_;

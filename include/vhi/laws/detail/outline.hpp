@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/graph.hpp"
 
 namespace vhi::detail {
@@ -71,7 +72,7 @@ class Outline {
     // The search sees only some waves of a ripple, so it is repeated round the anchor.
     std::shared_ptr<const Outline> outline(std::shared_ptr<void>(), this);
     if (count(marks_) > count(graph_.knots()) + most_plain_extremes) {
-      const auto local = std::make_shared<Outline>(*this);
+      const auto local = share<Outline>(*this);
       local->search_round(anchor);
       outline = local;
     }

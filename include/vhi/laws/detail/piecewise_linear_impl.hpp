@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "vhi/core/detail/message.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/piecewise_linear.hpp"
 
 namespace vhi {
@@ -70,7 +71,7 @@ class Polyline {
 }  // namespace detail
 
 VHI_INLINE ScalarLaw piecewise_linear(const std::vector<std::array<double, 2>>& points) {
-  const auto line = std::make_shared<const detail::Polyline>(points);
+  const auto line = detail::share<const detail::Polyline>(points);
   detail::Term term{.value = [line](double z) { return line->segment(z).value(z); },
                     .derivative = [line](double z) { return line->segment(z).derivative(z); },
                     .second_derivative = [line](double z) { return line->segment(z).slope; },

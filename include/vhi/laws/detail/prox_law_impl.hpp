@@ -1,68 +1,50 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <memory>
 #include <utility>
 
-#include "vhi/core/detail/small_blocks.hpp"
-#include "vhi/core/detail/tensors.hpp"
-#include "vhi/laws/detail/increasing_root.hpp"
+#include "vhi/detail/share.hpp"
+#include "vhi/laws/detail/prox_equation.hpp"
 #include "vhi/laws/detail/prox_law.hpp"
 
 namespace vhi::detail {
 
-inline Point padded(const SiteVector& v) {
-  Point all = Point::Zero();
-  std::copy_n(v.data(), v.size(), all.data());
-  return all;
-}
-
-/// The central-difference Jacobian of a map of up to three variables, padded with zeros.
-inline Eigen::Matrix3d difference_jacobian(FunctionRef<SiteVector(const SiteVector&)> map,
-                                           const SiteVector& at, double step) {
-  Eigen::Matrix3d jacobian = Eigen::Matrix3d::Zero();
-  for (int b = 0; b < at.size(); ++b) {
-    SiteVector above = at;
-    SiteVector below = at;
-    above[b] += step;
-    below[b] -= step;
-    const SiteVector change = map(above) - map(below);
-    for (int a = 0; a < at.size(); ++a) jacobian(a, b) = change[a] / (above[b] - below[b]);
-  }
-  return symmetric_part(jacobian);
-}
-
 /// A law that is known by its proximal map alone.
-class ProxLaw final : public LawModel {
+class ProxLaw : public LawModel {
  public:
   ProxLaw(SiteProx map, SiteValue potential, Softening how_soft)
       : map_(std::move(map)), value_(std::move(potential)) {
     softening = how_soft;
   }
 
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
-    const auto map = [&](const SiteVector& z) {
-      SiteVector image = map_(z, t);
-      require(image.size() == size, "a law's proximal map returned ", image.size(), " numbers for ",
-              size);
-      return image;
-    };
-    SiteVector at(size);
-    std::copy_n(y, size, at.data());
-    const SiteVector image = map(at);
-    std::copy_n(image.data(), size, p);
-    if (slope == nullptr) return;
-    const double step = 1e-7 * (at.norm() + image.norm()) + 1e-100;
-    Eigen::Matrix3d jacobian = difference_jacobian(map, at, step);
-    // On the rim of a set, p does not yield to more of its force. Beside a firm kink, the error of
-    // the differences would count as a stiffness there, of either sign.
-    constexpr double difference_error = 1e-6;
-    const Point normal = padded(at - image).normalized();
-    if (Point(jacobian * normal).norm() < difference_error * jacobian.norm()) {
-      const Eigen::Matrix3d across = Eigen::Matrix3d::Identity() - normal * normal.transpose();
-      jacobian = across * jacobian * across;
+  LawResponse respond(const LawQuery& query) const override {
+    const int size = query.size;
+    const double t = query.step;
+    Probe probe{.step = t};
+    for (int a = 0; a < size; ++a) probe.y[a] = query.y(a);
+    probe.point = map(size, probe.y, t);
+    LawResponse out;
+    std::copy_n(probe.point.data(), size, out.point.data());
+    if (query.point_only) return out;
+
+    for (int a = 0; a < size; ++a) {
+      out.defect[a] = (query.z[a] - out.point[a]) + query.remainder[a];
+      probe.force[a] = query.multiplier[a] + out.defect[a] / t;
     }
-    for (int e = 0; e < size * size; ++e) slope[e] = jacobian(e % size, e / size);
+    probe = lengthened(size, probe);
+    for (int a = 0; a < size; ++a) {
+      out.force[a] = probe.force[a];
+      out.defect[a] = t * (out.force[a] - query.multiplier[a]);
+    }
+    if (probe.force.norm() == 0 && probe.step > t) {  // the law is idle here
+      for (int a = 0; a < size; ++a) out.slope[a * (size + 1)] = 1;
+      return out;
+    }
+    set_tangent(size, probe, t, out);
+    return out;
   }
 
   bool accepts(int /*size*/) const override { return true; }
@@ -74,94 +56,112 @@ class ProxLaw final : public LawModel {
   }
 
  private:
+  /// One evaluation of the map: point = prox(y), and force = (y − point)/step.
+  struct Probe {
+    double step = 0;
+    Point y = Point::Zero();
+    Point point = Point::Zero();
+    Point force = Point::Zero();
+  };
+
+  Point map(int size, const Point& y, double t) const {
+    const SiteVector image = map_(unpadded(y, size), t);
+    require(image.size() == size, "a law's proximal map returned ", image.size(), " numbers for ",
+            size);
+    return padded(image);
+  }
+
+  /// A short step loses the force's digits in y − p. Every step from the same point of the graph
+  /// leads back to it, so ever longer ones find those digits again.
+  Probe lengthened(int size, const Probe& first) const {
+    constexpr double visible = 1e-4;  // the share of y that leaves the force twelve digits
+    constexpr double growth = 1e4;
+    constexpr double other_branch = 1e-2;
+    constexpr int most_rounds = 8;
+    const double length = first.y.norm();
+    Probe probe = first;
+    for (int round = 0; round < most_rounds; ++round) {
+      const double shift = probe.step * probe.force.norm();
+      if (!(shift < visible * length)) return probe;
+      Probe next{.step = probe.step * std::min(growth, 2 * visible * length / shift)};
+      next.y = probe.point + next.step * probe.force;
+      next.point = map(size, next.y, next.step);
+      if (!((next.point - first.point).norm() < other_branch * length)) break;
+      next.force = (next.y - next.point) / next.step;
+      probe = next;
+    }
+    return probe;
+  }
+
+  /// From differences at the probe. With its D′ and s = t/t′, D = D′ (D′ + s (I − D′))⁻¹.
+  void set_tangent(int size, const Probe& probe, double t, LawResponse& out) const {
+    const auto at_step = [&](const Point& y) { return map(size, y, probe.step); };
+    const double step = 1e-7 * (probe.y.norm() + probe.point.norm()) + 1e-100;
+    Eigen::Matrix3d jacobian = difference_jacobian(at_step, size, probe.y, step);
+    // On the rim of a set, p does not yield to more of its force. Beside a firm kink, the error of
+    // the differences would count as a stiffness there, of either sign.
+    constexpr double difference_error = 1e-6;
+    const Point normal = probe.force.normalized();
+    const Point yield = times(jacobian, normal);
+    const bool on_rim = yield.norm() < difference_error * std::sqrt(contract(jacobian, jacobian));
+    // That direction is set apart with D′ = 1, which also keeps the inverse well conditioned.
+    for (int e = 0; on_rim && e < 9; ++e) {
+      const int a = e % 3;
+      const int b = e / 3;
+      jacobian(e) += normal[a] * normal[b] * (1 + normal.dot(yield)) - normal[a] * yield[b] -
+                     yield[a] * normal[b];
+    }
+    std::array<double, 9> slope{};
+    std::array<double, 9> rest{};
+    std::array<double, 9> inverse{};
+    for (int e = 0; e < size * size; ++e) {
+      slope[e] = jacobian(e % size, e / size);
+      rest[e] = t / probe.step * ((e % (size + 1) == 0 ? 1 : 0) - slope[e]);
+      inverse[e] = slope[e] + rest[e];
+    }
+    invert_block(size, inverse.data());
+    multiply_add(size, size, inverse.data(), slope.data(), out.slope.data());
+    multiply_add(size, size, inverse.data(), rest.data(), out.rest.data());
+    for (int e = 0; on_rim && e < size * size; ++e) {
+      out.slope[e] -= normal[e % size] * normal[e / size];
+      out.rest[e] += normal[e % size] * normal[e / size];
+    }
+  }
+
   SiteProx map_;
   SiteValue value_;
 };
 
-/// The equation p + t ∇ψ(p) = y.
-class ProxEquation {
+class SmoothLaw final : public ProxLaw {
  public:
-  using Gradient = FunctionRef<SiteVector(const SiteVector&)>;
+  SmoothLaw(const SiteGradient& gradient, SiteValue potential, Softening how_soft)
+      : ProxLaw([gradient](const SiteVector& y,
+                           double t) { return ProxEquation(gradient, y, t).solve(); },
+                std::move(potential), how_soft),
+        gradient_(gradient) {
+    kinked = false;
+  }
 
-  ProxEquation(Gradient gradient, SiteVector y, double t)
-      : gradient_(gradient), y_(std::move(y)), t_(t) {}
-
-  /// NaN without a root: there is then no multiplier, and the solver must not go on as if there
-  /// were.
-  SiteVector solve() const {
-    constexpr int most_iterations = 100;
-    constexpr double accuracy = 1e-10;
-    constexpr double last_digits = 1e-13;
-    SiteVector p = y_;
-    if (!(defect(p).norm() <= y_.norm())) p = descend(SiteVector::Zero(y_.size()), -y_);
-    if (!p.allFinite()) p = y_;
-    for (int iteration = 0; iteration < most_iterations && p.allFinite(); ++iteration) {
-      const SiteVector r = defect(p);
-      if (r.norm() <= 2 * epsilon * (y_.norm() + p.norm())) return p;
-      if (p.norm() <= epsilon * y_.norm() && rests_at_origin()) return p;
-      const SiteVector step = newton_step(p, r);
-      if (defect(p - step).norm() < r.norm() / 2) {
-        p -= step;
-        continue;
-      }
-      // What is left is rounding: that of the gradient, or that of p on a steep law.
-      if (r.norm() <= accuracy * (y_.norm() + p.norm()) || step.norm() <= last_digits * p.norm())
-        return p;
-      p = descend(p, step.dot(r) > 0 ? step : r);
-    }
-    return SiteVector::Constant(y_.size(), not_a_number);
+  bool hides_kink(int size, const double* y, double t, double* p) const override {
+    SiteVector at(size);
+    std::copy_n(y, size, at.data());
+    const std::optional<SiteVector> kink = ProxEquation(gradient_, at, t).kink();
+    // The search ends within rounding of a kink, which is mostly at a coordinate of 0.
+    for (int a = 0; kink && a < size; ++a)
+      p[a] = std::abs((*kink)[a]) > 1e-9 * at.norm() ? (*kink)[a] : 0;
+    return kink.has_value();
   }
 
  private:
-  SiteVector defect(const SiteVector& p) const { return p + t_ * gradient_(p) - y_; }
-
-  SiteVector newton_step(const SiteVector& p, const SiteVector& r) const {
-    constexpr double share = 1e-6;
-    const double length = p.norm() + std::min(r.norm(), share * y_.norm());
-    Eigen::Matrix3d inverse =
-        difference_jacobian(gradient_, p, share * (length > 0 ? length : r.norm()));
-    for (int e = 0; e < 9; ++e) inverse(e) = t_ * inverse(e) + (e % 4 == 0 ? 1 : 0);
-    if (!invert_block(3, inverse.data())) inverse.setIdentity();
-    return Point(inverse * padded(r)).head(r.size());
-  }
-
-  /// Where the energy is least on the line from p along −step.
-  SiteVector descend(const SiteVector& p, const SiteVector& step) const {
-    const SiteVector along = -step.normalized();
-    RootSample last{not_a_number, 0, 1};
-    const auto sample = [&](double s) {
-      double value = defect(p + s * along).dot(along);
-      // Beyond a barrier or an overflow, the way has gone too far.
-      if (!std::isfinite(value) && s != 0) value = std::copysign(infinity, s);
-      const double secant = (value - last.value) / (s - last.at);
-      return last = {s, value, secant > 0 ? secant : 1};
-    };
-    return p + increasing_root(sample, 0, -infinity, infinity, y_.norm()).at * along;
-  }
-
-  /// Whether the law outweighs y within rounding of the origin, as |z|^1.05 does.
-  bool rests_at_origin() const {
-    const auto rises = [&](const SiteVector& way) { return defect(epsilon * way).dot(way) > 0; };
-    for (int a = 0; a < y_.size(); ++a) {
-      const SiteVector way = y_.norm() * SiteVector::Unit(y_.size(), a);
-      if (!rises(way) || !rises(-way)) return false;
-    }
-    return rises(y_);
-  }
-
-  Gradient gradient_;
-  SiteVector y_;
-  double t_;
+  SiteGradient gradient_;
 };
 
-VHI_INLINE SiteVector smooth_prox(FunctionRef<SiteVector(const SiteVector&)> gradient,
-                                  const SiteVector& y, double t) {
-  return ProxEquation(gradient, y, t).solve();
+VHI_INLINE Law smooth_law(const SiteGradient& gradient, SiteValue value, Softening softening) {
+  return Access::make<Law>(share<const SmoothLaw>(gradient, std::move(value), softening));
 }
 
 VHI_INLINE Law prox_law(SiteProx prox, SiteValue value, Softening softening) {
-  return Access::make<Law>(
-      std::make_shared<const ProxLaw>(std::move(prox), std::move(value), softening));
+  return Access::make<Law>(share<const ProxLaw>(std::move(prox), std::move(value), softening));
 }
 
 VHI_INLINE Law prox_law(const ConvexTerm& term) {

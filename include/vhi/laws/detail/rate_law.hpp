@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/laws/friction.hpp"
 
@@ -20,9 +21,17 @@ class StretchedLaw final : public LawModel {
     thread_safe = model_of(law_).thread_safe;
   }
 
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
-    model_of(law_).prox(size, rate(size, y).data(), t / span_, p, slope);
-    for (int a = 0; a < size; ++a) p[a] *= span_;
+  LawResponse respond(const LawQuery& query) const override {
+    LawQuery of_rate = query;
+    of_rate.z = rate(query.size, query.z.data());
+    of_rate.remainder = rate(query.size, query.remainder.data());
+    of_rate.step /= span_;
+    LawResponse out = model_of(law_).respond(of_rate);
+    for (int a = 0; a < query.size; ++a) {
+      out.point[a] *= span_;
+      out.defect[a] *= span_;
+    }
+    return out;
   }
 
   bool accepts(int size) const override { return model_of(law_).accepts(size); }
@@ -69,8 +78,7 @@ class RateLaws {
  private:
   Law make(const Law& law) const {
     const auto* graph = dynamic_cast<const Graph*>(model_of(law).profile());
-    if (graph == nullptr)
-      return Access::make<Law>(std::make_shared<const StretchedLaw>(law, span_));
+    if (graph == nullptr) return Access::make<Law>(share<const StretchedLaw>(law, span_));
     std::vector<Term> terms;
     for (const Term& term : graph->terms()) terms.push_back(stretched(term, span_));
     const auto profile =

@@ -5,13 +5,14 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/detail/share.hpp"
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/laws/scalar_law.hpp"
 
 namespace vhi {
 
 VHI_INLINE ScalarLaw::ScalarLaw(std::vector<detail::Term> terms, double lower, double upper)
-    : Law(std::make_shared<const detail::Graph>(std::move(terms), lower, upper)) {}
+    : Law(share<const detail::Graph>(std::move(terms), lower, upper)) {}
 
 VHI_INLINE ScalarLaw::ScalarLaw() : ScalarLaw({}, -infinity, infinity) {}
 

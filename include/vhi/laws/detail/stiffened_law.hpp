@@ -15,12 +15,21 @@ class StiffenedLaw final : public LawModel {
     std::copy_n(anchor, size, anchor_.data());
   }
 
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
-    const double share = 1 / (1 + t * model_of(law_).softening.slope);
-    std::array<double, 3> drawn{};
-    for (int a = 0; a < size; ++a) drawn[a] = share * y[a] + (1 - share) * anchor_[a];
-    model_of(law_).prox(size, drawn.data(), share * t, p, slope);
-    for (int e = 0; slope != nullptr && e < size * size; ++e) slope[e] *= share;
+  LawResponse respond(const LawQuery& query) const override {
+    const int size = query.size;
+    const double alpha = model_of(law_).softening.slope;
+    const double share = 1 / (1 + query.step * alpha);
+    LawQuery inner = query;
+    inner.step *= share;
+    for (int a = 0; a < size; ++a)
+      inner.multiplier[a] -= alpha * (query.z[a] - anchor_[a] + query.remainder[a]);
+    LawResponse out = model_of(law_).respond(inner);
+    for (int a = 0; a < size; ++a) out.force[a] += alpha * (out.point[a] - anchor_[a]);
+    for (int e = 0; e < size * size; ++e) {
+      out.slope[e] *= share;
+      out.rest[e] = share * (out.rest[e] + (e % (size + 1) == 0 ? query.step * alpha : 0));
+    }
+    return out;
   }
 
   bool accepts(int size) const override { return model_of(law_).accepts(size); }

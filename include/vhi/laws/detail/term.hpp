@@ -8,6 +8,7 @@
 #include "vhi/core/concepts.hpp"
 #include "vhi/core/detail/law_model.hpp"
 #include "vhi/core/detail/members.hpp"
+#include "vhi/detail/share.hpp"
 
 namespace vhi::detail {
 
@@ -34,7 +35,7 @@ Softening stated_softening(double alpha);
 
 template <ClarkeRegular Psi>
 Term term_of(const Psi& source) {
-  const auto psi = std::make_shared<const Psi>(source);
+  const auto psi = share<const Psi>(source);
   Term term{[psi](double z) { return psi->value(z); },
             [psi](double z) { return psi->derivative(z); }};
   for (const double kink : psi->kinks()) term.kinks.push_back(kink);

@@ -20,15 +20,18 @@ class YieldingLaw final : public LawModel {
     thread_safe = model_of(law_).thread_safe;
   }
 
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
-    const double both = t + compliance_;
-    model_of(law_).prox(size, y, both, p, slope);
-    if (*p >= *y) {
-      model_of(law_).prox(size, y, t, p, slope);
-      return;
-    }
-    *p += compliance_ / both * (*y - *p);
-    if (slope != nullptr) *slope = (compliance_ + t * *slope) / both;
+  LawResponse respond(const LawQuery& query) const override {
+    const double t = query.step;
+    LawQuery both = query;  // the same y, with the layer as a part of the step
+    both.step += compliance_;
+    both.remainder[0] -= compliance_ * query.multiplier[0];
+    LawResponse out = model_of(law_).respond(both);
+    if (out.force[0] <= 0) return model_of(law_).respond(query);
+    out.point[0] += compliance_ * out.force[0];
+    out.defect[0] = t * (out.force[0] - query.multiplier[0]);
+    out.slope[0] = (compliance_ + t * out.slope[0]) / both.step;
+    out.rest[0] *= t / both.step;
+    return out;
   }
 
   bool accepts(int size) const override { return size == 1; }

@@ -4,7 +4,6 @@
 
 #include "vhi/linear/automatic.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
-#include "vhi/linear/detail/tuning.hpp"
 
 namespace vhi::detail {
 
@@ -12,12 +11,6 @@ namespace vhi::detail {
 std::unique_ptr<StepSolver> make_step_solver(LinearMethod method, int size,
                                              std::shared_ptr<const Structure> structure,
                                              LinearContext& context);
-
-/// Whether `automatic` begins with multigrid, though a factorisation would be affordable.
-inline bool may_factorise_instead(int size, const Structure& structure) {
-  return size > tuning::direct_size &&
-         size <= (structure.block_size == 3 ? tuning::affordable_size_3d : tuning::affordable_size);
-}
 
 }  // namespace vhi::detail
 

@@ -8,8 +8,8 @@
 
 #include "vhi/linear/detail/choice.hpp"
 #include "vhi/linear/detail/direct.hpp"
+#include "vhi/linear/detail/extended_solver.hpp"
 #include "vhi/linear/detail/multigrid.hpp"
-#include "vhi/linear/detail/sharp_solver.hpp"
 
 namespace vhi::detail {
 
@@ -43,14 +43,18 @@ class FallbackSolver final : public StepSolver {
     if (fill_ == Fill::heavy) return multigrid_->solve(system, b, x, accuracy);
     LinearReport first;
     if (multigrid_ && !(fill_ == Fill::light && mostly_stiff(system))) {
+      tried_ = true;
       multigrid_->set_limit(patience(system));
       first = multigrid_->solve(system, b, x, accuracy);
       if (first.outcome == Outcome::solved) return first;
-      if (first.outcome == Outcome::indefinite && !accuracy.definite) return first;
+      // Falling laws can make a system indefinite. An unsymmetric J may just not suit multigrid.
+      if (first.outcome == Outcome::indefinite && !accuracy.definite && system.tangent.symmetric)
+        return first;
     }
     if (fill_ == Fill::unknown)
       fill_ =
           fills_little(add(*system.tangent.matrix, 1, system.sites)) ? Fill::light : Fill::heavy;
+    const bool gives_up = fill_ == Fill::light && multigrid_ && tried_;
     if (fill_ == Fill::light) {
       multigrid_.reset();
     } else {
@@ -59,6 +63,7 @@ class FallbackSolver final : public StepSolver {
     LinearReport second = multigrid_ ? multigrid_->solve(system, b, x, accuracy)
                                      : direct_.solve(system, b, x, accuracy);
     second.iterations += first.iterations;
+    second.fell_back = gives_up;
     return second;
   }
 
@@ -80,6 +85,7 @@ class FallbackSolver final : public StepSolver {
   std::unique_ptr<MultigridSolver> multigrid_;
   DirectSolver direct_;
   Fill fill_;
+  bool tried_ = false;
 };
 
 inline std::unique_ptr<StepSolver> make_rounded_solver(LinearMethod method, int size,
@@ -90,7 +96,7 @@ inline std::unique_ptr<StepSolver> make_rounded_solver(LinearMethod method, int 
   if (method == LinearMethod::direct || (automatic && size <= tuning::direct_size))
     return std::make_unique<DirectSolver>(context);
   if (automatic && size <= tuning::affordable_size) {
-    const bool affordable = may_factorise_instead(size, *structure);
+    const bool affordable = structure->block_size < 3 || size <= tuning::affordable_size_3d;
     return std::make_unique<FallbackSolver>(std::move(structure), affordable, context);
   }
   return std::make_unique<MultigridSolver>(std::move(structure), tuning::most_cycles, context);
@@ -99,7 +105,7 @@ inline std::unique_ptr<StepSolver> make_rounded_solver(LinearMethod method, int 
 VHI_INLINE std::unique_ptr<StepSolver> make_step_solver(LinearMethod method, int size,
                                                         std::shared_ptr<const Structure> structure,
                                                         LinearContext& context) {
-  return std::make_unique<SharpSolver>(
+  return std::make_unique<ExtendedSolver>(
       make_rounded_solver(method, size, std::move(structure), context));
 }
 

@@ -67,9 +67,9 @@ class Fronts {
   }
 
   void order_by_degree(const BlockMatrix& graph) {
-    SparseMatrix pattern = to_sparse(graph);
+    const SparseMatrix pattern = to_sparse(graph);
     Eigen::PermutationMatrix<Eigen::Dynamic> permutation;
-    Eigen::AMDOrdering<int>()(pattern, permutation);
+    Eigen::AMDOrdering<int>()(pattern.selfadjointView<Eigen::Lower>(), permutation);
     set_order({permutation.indices().data(), permutation.indices().data() + graph.rows()});
   }
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "vhi/core/structure.hpp"
+#include "vhi/detail/share.hpp"
 #include "vhi/linear/detail/hierarchy.hpp"
 #include "vhi/linear/detail/ordering.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
@@ -76,7 +77,7 @@ class MultigridSolver final : public StepSolver {
       order_ = banded_order(*a_);
       place_.resize(order_.size());
       parallel_for(count(order_), [&](int i) { place_[order_[i]] = i; });
-      a_ = std::make_shared<const BlockMatrix>(permuted(*a_, order_, place_));
+      a_ = share<const BlockMatrix>(permuted(*a_, order_, place_));
       reordered = diagonal_of(*a_);
     }
     const Vector& diagonal = order_.empty() ? *tangent.diagonal : reordered;
@@ -269,7 +270,7 @@ class MultigridSolver final : public StepSolver {
       energy += gain;
       if (gain <= accuracy.relative * accuracy.relative * energy) break;
     }
-    return {Outcome::solved, k};
+    return {std::isfinite(norm) ? Outcome::solved : Outcome::too_slow, k};
   }
 
   /// The restarted generalised conjugate residual method, for systems without symmetry.
@@ -297,7 +298,7 @@ class MultigridSolver final : public StepSolver {
       if (!(squared > 0 && std::isfinite(squared))) return {Outcome::too_slow, k + 1};
       norm = advance(weighted_dot(q, r_) / squared, p, q, unit);
     }
-    return {Outcome::solved, k};
+    return {std::isfinite(norm) ? Outcome::solved : Outcome::too_slow, k};
   }
 
   std::shared_ptr<const Structure> structure_;

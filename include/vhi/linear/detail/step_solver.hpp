@@ -22,6 +22,7 @@ struct LinearReport {
   Outcome outcome = Outcome::solved;
   int iterations = 0;
   bool exact = false;
+  bool fell_back = false;  ///< Multigrid was tried, and a factorisation has now replaced it.
 };
 
 /// The matrix J + S of a Newton step. J is the Jacobian of A. The stiffness S of the sites changes

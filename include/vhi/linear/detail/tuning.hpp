@@ -31,7 +31,7 @@ inline constexpr int most_cycles = 1000;
 /// be.
 inline constexpr double most_stiff_share = 0.6;
 
-// Conjugate directions with a sharp product.
+// Conjugate directions with an accurate product.
 /// Each mode that rounding has spoilt takes about one. So many are tried, and so many kept.
 inline constexpr int most_directions = 100;
 inline constexpr int kept_directions = 30;

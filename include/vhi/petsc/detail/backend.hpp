@@ -10,7 +10,7 @@
 #include "vhi/linear/detail/tuning.hpp"
 #include "vhi/petsc/detail/coarse_levels.hpp"
 #include "vhi/petsc/detail/ghosts.hpp"
-#include "vhi/solvers/detail/backend.hpp"
+#include "vhi/solvers/detail/newton/backend.hpp"
 
 namespace vhi::detail {
 
@@ -31,6 +31,7 @@ class PetscBackend final : public Backend, public StepSolver {
         tied_(tied) {
     using petsc::check;
     ghosts = copies.size();
+    if (tied) most_penalty = most_tie_penalty;
     MPI_Comm_rank(comm_, &process);
     check(MatCreateVecs(a, x_.out(), y_.out()));
     check(MatDuplicate(a, MAT_COPY_VALUES, system_.out()));
@@ -109,7 +110,7 @@ class PetscBackend final : public Backend, public StepSolver {
   void max(std::span<double> values) const override { reduce(values, MPI_MAX); }
 
   /// That limit, in units of a site's own stiffness.
-  static constexpr double firmest_tie = 30;
+  static constexpr double most_tie_penalty = 30;
 
   bool coupled = false;  ///< Some rank has Coulomb friction.
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <exception>
 #include <utility>
 
@@ -16,13 +16,13 @@ class GuardedLaw final : public LawModel {
     softening = model_of(law_).softening;
   }
 
-  void prox(int size, const double* y, double t, double* p, double* slope) const override {
+  LawResponse respond(const LawQuery& query) const override {
     try {
-      model_of(law_).prox(size, y, t, p, slope);
+      return model_of(law_).respond(query);
     } catch (...) {
       error_ = std::current_exception();
-      std::fill_n(p, size, not_a_number);
-      if (slope != nullptr) std::fill_n(slope, size * size, 0.0);
+      const std::array unknown{not_a_number, not_a_number, not_a_number};
+      return {unknown, unknown, unknown};
     }
   }
   bool accepts(int size) const override { return model_of(law_).accepts(size); }

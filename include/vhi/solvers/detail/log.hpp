@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -39,8 +40,8 @@ class Log {
   /// The iterations so far.
   int size() const { return count(history_); }
   bool exhausted() const { return size() >= limit_; }
-  int left() const { return limit_ - size(); }
-  const std::vector<Iteration>& history() const { return history_; }
+  /// The iterations after the first so many.
+  std::span<const Iteration> since(int first) const { return std::span(history_).subspan(first); }
 
   void record(Iteration iteration) {
     iteration.number = size() + 1;
@@ -52,7 +53,8 @@ class Log {
 
   /// Adds the effort of a solve that had a log of its own.
   void append(const Result& result) {
-    for (const Event& event : result.events) events_.push_back({size() + event.iteration, event.kind});
+    for (const Event& event : result.events)
+      events_.push_back({size() + event.iteration, event.kind});
     for (const Iteration& iteration : result.history) record(iteration);
   }
 

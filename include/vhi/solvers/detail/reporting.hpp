@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <string>
-#include <vector>
 
 #include "vhi/core/detail/message.hpp"
 #include "vhi/core/detail/vectors.hpp"
@@ -29,13 +27,15 @@ inline void check_options(const Options& options, int unknowns, int multipliers)
   check_start(options.initial_multipliers, multipliers, "initial_multipliers");
 }
 
-inline std::string explain(const Result& result, bool finite) {
+/// The message for a result's status.
+inline std::string explain(const Result& result, int iterations, bool finite = true,
+                           bool at_floor = false) {
   switch (result.status) {
     case Status::converged:
       return "";
     case Status::iteration_limit:
-      return text("the residual is still ", result.residual.max(), " after ", result.iterations(),
-                  " iterations");
+      return text("the residual is still ", result.residual.max(), " after ", iterations,
+                  " iterations", at_floor ? ", and rounding errors keep it from falling" : "");
     case Status::no_equilibrium:
       return "there is no equilibrium: the load drives a motion that neither A nor the sites "
              "resist";
@@ -54,35 +54,5 @@ inline Result refused_for_rounding(Result result, double error) {
                         " of its size: the problem is too ill-conditioned for double precision");
   return result;
 }
-
-inline void record(Result& result, Iteration iteration, const Options& options) {
-  iteration.number = result.iterations() + 1;
-  result.history.push_back(iteration);
-  if (options.on_iteration) options.on_iteration(iteration);
-}
-
-/// Makes several solves count as one, with one history and one budget of iterations.
-class Tally {
- public:
-  explicit Tally(const Options& given) : given_(given) {}
-
-  /// Makes the options of the next solve report here, and stop when the total reaches `limit`.
-  void enrol(Options& options, std::optional<int> limit) {
-    options.max_iterations = limit;
-    if (limit) options.max_iterations = *limit - size();
-    options.on_iteration = [this](Iteration iteration) {
-      iteration.number = size() + 1;
-      history.push_back(iteration);
-      if (given_.on_iteration) given_.on_iteration(iteration);
-    };
-  }
-
-  int size() const { return count(history); }
-
-  std::vector<Iteration> history;
-
- private:
-  const Options& given_;
-};
 
 }  // namespace vhi::detail

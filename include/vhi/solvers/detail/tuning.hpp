@@ -2,16 +2,26 @@
 
 namespace vhi::detail::tuning {
 
-// The numbers that tune Newton's method and the proximal iteration. A firmness is the stiffness of
-// a kink in the linear model, in units of the stiffness that A opposes to the site.
+// The numbers that tune Newton's method and the proximal iteration. A penalty ratio is the
+// stiffness of a kink in the linear model, in units of the stiffness that A opposes to the site.
 
 // Stopping.
-inline constexpr int newton_iterations = 300;
-inline constexpr int proximal_iterations = 20'000;
+/// An attempt is given up after so many steps that have not brought its residual down to this
+/// share.
+inline constexpr int steps_to_milestone = 300;
+inline constexpr int proximal_steps_to_milestone = 5000;
+inline constexpr double milestone_gain = 0.1;
+/// Or after so many without progress at the rounding floor, where the sites may miss their laws by
+/// this multiple of the machine precision.
+inline constexpr int steps_at_floor = 15;
+inline constexpr double floor_margin = 100;
+/// The norms that guard against unlike scales get this multiple of the tolerance. They weigh the
+/// rows otherwise than the linear solvers do, and would else cost a well-scaled problem a step.
+inline constexpr double row_margin = 30;
 /// A smooth residual understates the error. Where that is cheap, it is driven down to this share of
 /// the tolerance.
 inline constexpr double polished = 0.01;
-inline constexpr double sharply_polished = 1e-5;
+inline constexpr double extended_polish = 1e-5;
 /// The share of the tolerance that a linear solver may leave; the rest is for the laws.
 inline constexpr double linear_share = 0.3;
 
@@ -29,15 +39,11 @@ inline constexpr double telling_slip = 1e-11;
 inline constexpr double shortest_reach = 1e-10;
 /// A(u) is known to about this many rounding errors of its largest term.
 inline constexpr double rounding_errors = 4;
-/// Its resultant on a free body is rounding up to this share of its terms.
-inline constexpr double resultant_rounding = 1e-13;
 /// Rounding may excuse at most this share of the forces, so that an iterate that has run away does
 /// not pass because it is huge.
 inline constexpr double most_noise = 1e-5;
 /// A site whose |γ|² is smaller is left where it is: putting it on its kink would move u far.
 inline constexpr double least_snap_norm = 1e-6;
-/// Attempts to end with the kinks hit exactly.
-inline constexpr int most_snaps = 3;
 
 // Rounding in A.
 /// Multigrid has met no very soft mode if it needs no more cycles for a solve, or for any step.
@@ -51,54 +57,42 @@ inline constexpr double unsuspected_softness = 30;
 inline constexpr double unsuspected_share = 1e-8;
 /// The accuracy of the probe.
 inline constexpr double probe_forcing = 0.01;
-/// A result with a greater possible error is solved again with sharp products. Up to the second
-/// number it still counts if that fails; beyond it, later solves do not try without them.
+/// A result with a greater possible error is solved again in extended precision. If that fails, A
+/// is called nearly singular beyond the second number.
 inline constexpr double harmless_rounding = 1e-6;
 inline constexpr double bearable_rounding = 1e-4;
-/// A solve is left to them after so many steps in a row whose forces are lost in rounding.
-inline constexpr int steps_before_sharpening = 20;
-/// They get so many steps to overturn a lack of equilibrium that was found at such a step.
-inline constexpr int steps_to_overturn = 150;
 /// A round that changes u by less than this share leaves far less, and is the last.
 inline constexpr double agreeing_rounds = 1e-5;
-inline constexpr int most_sharp_rounds = 12;
-/// Beyond this possible error, even their result is refused.
+inline constexpr int most_refinements = 12;
+/// Beyond this possible error, even that result is refused.
 inline constexpr double most_blur = 1e-3;
-/// So is one that is softer than these shares of A's diagonal: well above ε² with sharp products,
-/// and a few ε if the entries themselves are rounded.
-inline constexpr double sharp_resistance = 1e-26;
+/// So is one that is softer than these shares of A's diagonal: well above ε² with accurate
+/// products, and a few ε if the entries themselves are rounded.
+inline constexpr double extended_resistance = 1e-26;
 inline constexpr double rounded_resistance = 2e-15;
-/// Kinks start about as soft as such a body. The rounding of firm ones would resist the motion
-/// along them.
-inline constexpr double softest_sharp = 1e-13;
-inline constexpr double firmest_sharp = 1e3;
-/// With them, a site's step t grows until its force shifts y by this share of z, which leaves the
-/// force twelve digits. 1/t is at least the second number times d, and is not lowered by less than
-/// the third.
-inline constexpr double sharp_shift = 1e-4;
-inline constexpr double least_sharp_rate = 1e-24;
-inline constexpr double worth_lengthening = 0.5;
-/// A shift by this share of z shows whether a force stays on a kink.
-inline constexpr double kink_shift = 1e-12;
+/// In extended precision, kinks start about as soft as such a body. The rounding of firm ones would
+/// resist the motion along them.
+inline constexpr double least_extended_penalty = 1e-13;
+inline constexpr double most_extended_penalty = 1e3;
 
 // Full steps.
 /// A smooth motion meets about this over N of the stiffness that N single sites feel.
 inline constexpr double smooth_stiffness = 2;
-/// The firmness grows by about the factor that halves the width of what a step resolves, and faster
+/// The penalty grows by about the factor that halves the width of what a step resolves, and faster
 /// once single sites are resolved.
-inline constexpr double soft_firming = 3.5;
-inline constexpr double firming = 10;
+inline constexpr double soft_penalty_growth = 3.5;
+inline constexpr double penalty_growth = 10;
 /// Beyond it, rounding in the linear solve costs more digits than the step gains.
-inline constexpr double firmest = 1e6;
+inline constexpr double most_penalty = 1e6;
 /// The relative accuracy of a step while the active set changes, and once it has settled.
 inline constexpr double rough_forcing = 0.3;
 inline constexpr double settled_forcing = 0.01;
 /// A Krylov method misjudges its error if the preconditioner misses some modes. So after each so
 /// many steps that no longer search for the active set, which most problems never need, all
 /// accuracies tighten by this factor, down to this one.
-inline constexpr int steps_before_care = 15;
-inline constexpr double care = 0.03;
-inline constexpr double greatest_care = 1e-5;
+inline constexpr int steps_per_tightening = 15;
+inline constexpr double tightening = 0.03;
+inline constexpr double least_forcing_factor = 1e-5;
 /// A warm start with a smaller residual has its active set. Its kinks begin as firm as that
 /// residual needs.
 inline constexpr double close_start = 1e-2;
@@ -118,12 +112,15 @@ inline constexpr double progress = 0.7;
 inline constexpr int first_patience = 4;
 inline constexpr int later_patience = 1;
 
-/// Sites are wedged if a defect below this stays, and the unbalanced force is below this share of
-/// it. So many of them may be released, each found by so many bisections.
-inline constexpr double slight_wedge = 1e-5;
-inline constexpr double wedged_balance = 0.3;
-inline constexpr int most_releases = 20;
-inline constexpr int release_bisections = 12;
+// The line search in λ.
+/// It follows a defect below this that stays. There are so many at most, of so many bisections.
+inline constexpr double slight_defect = 1e-5;
+inline constexpr int most_dual_searches = 50;
+inline constexpr int dual_bisections = 12;
+/// The unbalanced force must be below this share of the defect after a full step, and below this
+/// share of the update in the method of multipliers.
+inline constexpr double balanced_step = 0.3;
+inline constexpr double balanced_update = 1e-2;
 
 // The method of multipliers.
 /// The relative accuracy of a direction for a line search.
@@ -133,39 +130,23 @@ inline constexpr double minimised = 0.3;
 /// An update that leaves more than this share of the defect makes the kinks firmer, by this factor
 /// and up to this limit. Firmer kinks make the line searches short.
 inline constexpr double slow_update = 0.2;
-inline constexpr double update_firming = 4;
-inline constexpr double firmest_search = 1e4;
+inline constexpr double update_growth = 4;
+inline constexpr double most_search_penalty = 1e4;
 /// Full steps resume this much firmer, and next time only below this share of the present error.
 /// The share makes the error fall geometrically through the resumptions.
-inline constexpr double resumed_firming = 100;
+inline constexpr double resumed_growth = 100;
 inline constexpr double resume_below = 0.03;
 /// So many searches without an update mean that the contact zone creeps by a node a step. The kinks
 /// then get softer by this factor, down to what a double can tell from nothing, and firm up again
 /// more slowly. Softening must end, because convergence is proved for kinks that only get firmer.
 inline constexpr int searches_before_softening = 5;
 inline constexpr double softening = 0.03;
-inline constexpr double softest_search = 1e-15;
-inline constexpr double wary_firming = 2.5;
+inline constexpr double least_search_penalty = 1e-15;
+inline constexpr double wary_growth = 2.5;
 inline constexpr int most_softenings = 20;
-/// After so many, Coulomb's bounds are frozen: two softenings have then not helped.
-inline constexpr int searches_before_freezing = 10;
 
 // Rounds of Tresca's problem, where Newton's method has failed on Coulomb's.
-inline constexpr int steps_before_rounds = 80;
 inline constexpr int most_friction_rounds = 60;
-/// A round that leaves more than this share of the change makes the next ones shorter by it, down
-/// to this.
-inline constexpr double slow_rounds = 0.8;
-inline constexpr double least_damping = 0.2;
-
-/// Not below this relative change, where rounding is the likelier cause.
-inline constexpr double close_rounds = 1e-5;
-/// Times the relative change, the limit of the firmness. Below the least, a round would gain hardly
-/// a digit in two steps.
-inline constexpr double firmness_per_change = 1e8;
-inline constexpr double least_round_firmness = 100;
-/// Times the load over the area, a pressure under which hardly anything slips.
-inline constexpr double sticking_bound = 100;
 
 // The penalty path.
 /// It is taken at once if at least so many sites tie this share of the nodes to others. Any other
@@ -173,9 +154,11 @@ inline constexpr double sticking_bound = 100;
 inline constexpr int chained_sites = 64;
 inline constexpr double chained_share = 0.6;
 inline constexpr int steps_before_path = 40;
-/// The firmness grows by this factor, unless the squared relative error of the predicted forces
+/// A law's stiffness is added to A's where it is this multiple of the sites' own.
+inline constexpr double dominant_law = 10;
+/// The penalty grows by this factor, unless the squared relative error of the predicted forces
 /// exceeds this. Any faster, and the active set falls behind on fine meshes.
-inline constexpr double path_firming = 2.5;
+inline constexpr double path_growth = 2.5;
 inline constexpr double fair_prediction = 3;
 /// Nor does it grow, for so many steps, while its product with the squared residual exceeds this.
 inline constexpr int lagging_tries = 2;
@@ -183,16 +166,12 @@ inline constexpr double most_lag = 1e4;
 /// The firmest penalty counts as solved below this squared error of the predicted forces.
 inline constexpr double exact_prediction = 1e-14;
 /// Firm enough for the default tolerance, and soft enough to leave a factorisation three digits.
-inline constexpr double firmest_penalty = 1e13;
-/// At one firmness, so many steps are full ones, the later ones search, and the last ends the path.
+inline constexpr double most_path_penalty = 1e13;
+/// At one penalty, so many steps are full ones, the later ones search, and the last ends the path.
 inline constexpr int full_path_tries = 3;
 inline constexpr int most_path_tries = 100;
 /// The relative accuracy of a step.
 inline constexpr double path_forcing = 0.05;
-/// A force has its digits if it shifts y by this share of z. Until then the step t grows by this
-/// factor, which costs four of the digits that the last step had.
-inline constexpr double visible_force = 1e-3;
-inline constexpr double step_lengthening = 1e4;
 /// The step, in units of 1/d, that looks for a kink. The secant to one further off is negligible.
 inline constexpr double secant_step = 1e6;
 /// A site that has left a kink keeps this share of its secant's force from step to step.
@@ -228,6 +207,17 @@ inline constexpr double closed_bracket = 1e-12;
 inline constexpr double longest_step = 1e12;
 
 // Free motions.
+/// The limit analysis widens the friction cones by this share. It ends when no site resists with
+/// this cosine, or after so many rounds.
+inline constexpr double cone_margin = 1e-4;
+inline constexpr double least_resistance = 1e-11;
+inline constexpr int most_limit_rounds = 300;
+/// It runs after so many steps, unless the body has gone far before.
+inline constexpr int steps_before_limit_analysis = 50;
+/// The slope of a ray is checked at distances this factor apart.
+inline constexpr double ray_spacing = 100;
+/// A direction counts as rigid if less than this share of it is not.
+inline constexpr double rigid_share = 1e-6;
 /// A force on them counts from this share of the tolerance on.
 inline constexpr double least_drive = 0.1;
 /// Sites hold a motion if they give it this share of one site's stiffness; less is rounding.
@@ -237,22 +227,10 @@ inline constexpr double least_trace = 1e-9;
 /// A slide ends at this multiple of the load over A's diagonal. That is beyond any obstacle, even
 /// under a load that is only the rounding of a formula.
 inline constexpr double longest_slide = 1e40;
-/// Two multiples of the body's displacement at which the energy must still fall for a motion to run
-/// off: one beyond any obstacle, and one near enough that rounding does not swallow friction.
+/// A multiple of the body's displacement that lies beyond any obstacle.
 inline constexpr double far_away = 1e20;
-inline constexpr double well_away = 1e7;
-/// It must fall by this share of the load's work.
-inline constexpr double least_fall = 1e-6;
-/// Far out, a force is rounding if it shifts y = z + tλ by less than this share of z.
-inline constexpr double lost_force = 1e-11;
-/// Coulomb friction may yet stop a motion. It is given up when all else balances to this share of
-/// the driving force, or after so many steps.
+/// Coulomb's pressures have settled when all else balances to this share of the driving force.
 inline constexpr double friction_settled = 1e-3;
-inline constexpr int most_runaways = 40;
-/// Or after so many steps in a row at which the body is too far away for its forces to be known.
-inline constexpr int most_drowned = 10;
-/// Unless this share of its way has led up to a limit.
-inline constexpr double stopped_share = 0.1;
 
 // The step t of a law with the softening α. Its proximal map is single-valued for tα < 1.
 /// 1/(tα), which keeps the map's slope at most 2.
@@ -283,13 +261,11 @@ inline constexpr int rounds_before_leaping = 15;
 /// at most so often.
 inline constexpr double creeping = 0.6;
 inline constexpr int most_repeats = 64;
-/// When the rounds are used up, the last move is doubled so often to see whether it has an end.
-inline constexpr int runaway_doublings = 8;
 /// The samples of a way: evenly spaced, and doubling from this share of it. Both are powers of 2.
 inline constexpr int survey_samples = 16;
 inline constexpr double nearest_sample = 1.0 / (1 << 20);
 /// Firm enough to show a law's own forces, and soft enough to keep their digits.
-inline constexpr double survey_firmness = 1e3;
+inline constexpr double survey_penalty = 1e3;
 /// A smaller share of the work along a way, and a shorter way relative to u, are rounding.
 inline constexpr double least_barrier = 1e-3;
 inline constexpr double least_way = 1e-5;

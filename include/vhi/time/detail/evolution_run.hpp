@@ -60,7 +60,7 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
     memories_.clear();
     for (const MemoryMaker& make : data_.memories) memories_.push_back(make());
     for (const auto& [site, make] : data_.laws) laws_.insert_or_assign(site, make());
-    const auto values = [&](double t) { return prescribed_values(at(t).load()); };
+    const auto values = [&](double t) { return prescribed_values(base_, at(t).load(), springs_); };
     return {.history =
                 initial_motion(terms().matrices, data_.u, data_.velocity, fixed_, values, step)};
   }
@@ -68,7 +68,7 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
   Trial attempt(const Trial& from, const Plan& plan) override {
     Problem problem = at(plan.time);
     ProblemData& posed = Access::data(problem);
-    const Vector values = prescribed_values(posed.load);
+    const Vector values = prescribed_values(base_, posed.load, springs_);
     const StepTerms step(terms().matrices, from.history, plan, fixed_, values);
     Trial trial{.state = {.time = plan.time}};
     Ledger& ledger = trial.ledger;
@@ -126,14 +126,6 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
     for (const auto& [site, offset] : data_.offsets) problem.set_offset(site, offset(time));
     for (const auto& [site, state] : laws_) problem.set_law(site, state.law(time));
     return problem;
-  }
-
-  /// In a model's problem, the load carries them.
-  Vector prescribed_values(const Vector& load) const {
-    Vector values = zeros(load.size());
-    for (int i = 0; i < springs_.size(); ++i)
-      values[i] = fixed_[i] != 0 ? load[i] / springs_[i] : 0;
-    return values;
   }
 
   /// span × (γu̇ − offset) is γu − γ anchor − span × offset.

@@ -27,17 +27,17 @@ struct ScaledMatrix {
 
   explicit operator bool() const { return matrix != nullptr; }
 
-  bool sharp() const { return cellwise && cellwise->times; }
+  bool extended() const { return cellwise && cellwise->times; }
 
   /// From now on, rounding does not resist a rigid motion.
-  void sharpen() const {
+  void extend_precision() const {
     if (cellwise && !cellwise->times) cellwise->times = cellwise->make();
   }
 
   Vector times(const Vector& v) const {
     if (!matrix) return zeros(v.size());
     Vector product;
-    if (sharp()) {
+    if (extended()) {
       product = cellwise->times(v);
     } else {
       multiply(*matrix, v, product);

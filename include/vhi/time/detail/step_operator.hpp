@@ -13,10 +13,10 @@
 
 namespace vhi::detail {
 
-/// A sharp product with A′ + H′.
-class StepProduct final : public SharpProduct {
+/// An accurate product with A′ + H′.
+class StepProduct final : public AccurateProduct {
  public:
-  StepProduct(std::shared_ptr<const SharpProduct> stiffness, const StepTerms& terms)
+  StepProduct(std::shared_ptr<const AccurateProduct> stiffness, const StepTerms& terms)
       : stiffness_(std::move(stiffness)), terms_(terms) {}
 
   Vector times(const Vector& v) const override {
@@ -28,7 +28,7 @@ class StepProduct final : public SharpProduct {
   double blur(const Vector& v) const override { return stiffness_->blur(v); }
 
  private:
-  std::shared_ptr<const SharpProduct> stiffness_;
+  std::shared_ptr<const AccurateProduct> stiffness_;
   const StepTerms& terms_;
 };
 
@@ -58,16 +58,16 @@ class StepOperator {
     }
     problem.op.expand = [a, &terms, &matrices = matrices_,
                          tangent = problem.op.tangent](const Vector& u) {
-      matrices.damping.sharpen();
-      for (const auto& relaxing : matrices.relaxing) relaxing.stiffness.sharpen();
+      matrices.damping.extend_precision();
+      for (const auto& relaxing : matrices.relaxing) relaxing.stiffness.extend_precision();
       Expansion near = expansion_of(a, u);
       const Vector more = terms.force(with_values(u, terms.fixed(), terms.values()));
       for (int i = 0; i < u.size(); ++i) {
         if (terms.fixed()[i] == 0) near.force[i] += more[i];
       }
-      auto product = share<const StepProduct>(near.tangent.sharp, terms);
+      auto product = share<const StepProduct>(near.tangent.accurate, terms);
       near.tangent = tangent(u);
-      near.tangent.sharp = std::move(product);
+      near.tangent.accurate = std::move(product);
       return near;
     };
   }
@@ -88,6 +88,7 @@ class StepOperator {
                                                stiffness.symmetric && matrices_.symmetric)
                                 : make_tangent(std::move(own), matrices_.symmetric);
     matrix_.lower_order = stiffness.lower_order;
+    matrix_.balance = stiffness.balance;
   }
 
   /// H', without the rows and columns of prescribed unknowns.
@@ -148,6 +149,7 @@ class StepOperator {
       const Tangent at = tangent(u);
       Tangent both = make_tangent(add(*at.matrix, 1, *own.matrix), at.symmetric && own.symmetric);
       both.lower_order = at.lower_order;
+      both.balance = at.balance;
       return both;
     };
     return sum;

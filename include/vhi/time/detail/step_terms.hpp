@@ -165,19 +165,20 @@ class StepTerms {
     return combination(factors_.relaxing[j], u, 1, earlier_[j]);
   }
 
-  // A sharp product would feel the rounding of the rate or of q, so it takes their parts singly.
+  // An accurate product would feel the rounding of the rate or of q, so it takes their parts
+  // singly.
 
   /// C u̇.
   Vector viscous(const Vector& u) const {
     const ScaledMatrix& c = matrices_.damping;
-    if (!c.sharp()) return c.times(rate(u));
+    if (!c.extended()) return c.times(rate(u));
     return combination(factors_.damping, c.times(u), -factors_.damping, c.times(anchor_));
   }
 
   /// B q.
   Vector relaxed(int j, const Vector& u) const {
     const ScaledMatrix& b = matrices_.relaxing[j].stiffness;
-    if (!b.sharp()) return b.times(creep(j, u));
+    if (!b.extended()) return b.times(creep(j, u));
     return combination(factors_.relaxing[j], b.times(u), 1, b.times(earlier_[j]));
   }
 

@@ -49,7 +49,7 @@ class CellMatrices {
     return product;
   }
 
-  /// As `SharpProduct::blur`.
+  /// As `AccurateProduct::blur`.
   double blur(const Vector& v) const {
     double rounding = 0;
     double energy = 0;

@@ -11,7 +11,7 @@
 namespace vhi::detail {
 
 /// The cells' product, with the prescribed unknowns cut loose as in the assembled matrix.
-class CellProduct final : public SharpProduct {
+class CellProduct final : public AccurateProduct {
  public:
   CellProduct(std::shared_ptr<const Discretisation> discretisation,
               std::shared_ptr<const CellMatrices> cells)
@@ -56,7 +56,7 @@ inline Expansion expand_by_cells(const std::shared_ptr<const Discretisation>& di
   for (int i = 0; i < u.size(); ++i) {
     if (discretisation->fixed[i] != 0) force[i] = spring[i] * (u[i] - values[i]);
   }
-  tangent.sharp = share<const CellProduct>(discretisation, std::move(cells));
+  tangent.accurate = share<const CellProduct>(discretisation, std::move(cells));
   return {std::move(force), std::move(tangent)};
 }
 

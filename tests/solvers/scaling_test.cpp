@@ -1,0 +1,257 @@
+// Problems whose rows, unknowns or sites have very unlike scales.
+
+#include <Eigen/SparseCholesky>
+#include <Eigen/SparseLU>
+
+#include "support/testing.hpp"
+
+namespace {
+
+/// A membrane under a load, with its boundary values given by diagonal entries of `penalty`.
+std::pair<SparseMatrix, Vector> penalised_membrane(int cells, double penalty) {
+  const Mesh mesh = triangle_mesh({cells, cells});
+  Diffusion membrane{P1(mesh)};
+  membrane.source(-20);
+  SparseMatrix matrix = membrane.stiffness();
+  Vector load = membrane.problem().load();
+  for (int facet = 0; facet < mesh.boundary_facet_count(); ++facet) {
+    for (const int i : mesh.facet(facet)) matrix.coeffRef(i, i) = load[i] = penalty;
+  }
+  return {matrix, load};
+}
+
+/// A membrane on a bed, with an obstacle, friction or a spring at its nodes. The load is made for a
+/// known solution and known multipliers.
+class ScaledMembrane {
+ public:
+  explicit ScaledMembrane(std::uint64_t seed) : random_(seed), cells_(random_.integer(64, 72)) {
+    const Diffusion model{P1(mesh_)};
+    matrix_ = model.stiffness() + 10 * model.mass();
+    const double waves = random_.uniform(3, 9);
+    for (int i = 0; i < size_; ++i) {
+      const Point& x = mesh_.point(i);
+      const double wave = std::sin(waves * x.x()) * std::cos(4 * x.y());
+      // Each law has its kink where the wave is below -0.3.
+      u[i] = std::max(wave + 0.3, 0.0);
+      multipliers[i] = kind_ == 0   ? 20 * std::min(wave + 0.3, 0.0)
+                       : kind_ == 1 ? 5 * std::min(wave + 1.3, 1.0)
+                                    : std::sinh(u[i]);
+    }
+    load_ = matrix_ * u + area_ * multipliers;
+    rows = factors();
+    units = factors();
+    weights = factors();
+  }
+
+  /// Row i is multiplied by rows[i], u is units × v, and a site's weight gains what its law loses.
+  Problem problem() const {
+    const SparseMatrix scaled = rows.asDiagonal() * matrix_ * units.asDiagonal();
+    Problem problem(scaled, rows.cwiseProduct(load_));
+    for (int i = 0; i < size_; ++i)
+      problem.add_site(law(1 / weights[i]),
+                       {{i}, Matrix{{units[i]}}, area_ * weights[i] * rows[i] / units[i]});
+    return problem;
+  }
+
+  /// With the rows scaled as the unknowns are, the matrix stays symmetric.
+  void keep_symmetry() { rows = units; }
+
+ private:
+  Law law(double strength) const {
+    if (kind_ == 0) return bounds(0, infinity);
+    if (kind_ == 1) return tresca(5 * strength);
+    return custom_law({.value = [=](double z) { return strength * std::cosh(z); },
+                       .derivative = [=](double z) { return strength * std::sinh(z); },
+                       .nonconvexity = 0});
+  }
+
+  /// None, or twenty orders of magnitude: at random, in two halves, along a slope, or on a few.
+  Vector factors() {
+    const int pattern = random_.integer(0, 4);
+    const double sense = random_.chance(0.5) ? 1 : -1;
+    const double angle = random_.uniform(0, 6.3);
+    Vector result(size_);
+    for (int i = 0; i < size_; ++i) {
+      const double along =
+          1.4 * Point(std::cos(angle), std::sin(angle), 0).dot(mesh_.point(i) - Point(0.5, 0.5, 0));
+      const std::array powers{0.0, random_.uniform(-1, 1), std::copysign(1.0, along), along,
+                              random_.chance(0.02) ? 2.0 : 0.0};
+      result[i] = std::pow(1e10, sense * powers[pattern]);
+    }
+    return result;
+  }
+
+  Random random_;
+  int cells_;
+  int kind_ = random_.integer(0, 2);
+  Mesh mesh_ = triangle_mesh({cells_, cells_});
+  int size_ = mesh_.node_count();
+  double area_ = 1.0 / size_;
+  SparseMatrix matrix_;
+  Vector load_;
+
+ public:
+  Vector u = Vector(size_);
+  Vector multipliers = Vector(size_);
+  Vector rows;
+  Vector units;
+  Vector weights;
+};
+
+void check_scalings(int first, int count) {
+  int refused = 0;
+  for (int seed = first; seed < first + count; ++seed) {
+    ScaledMembrane membrane(seed);
+    if (seed % 3 == 0) membrane.keep_symmetry();
+    const Problem problem = membrane.problem();
+    REQUIRE(problem.size() > 4000);
+    const Result result = solve(problem);
+    CAPTURE(seed, result.iterations(), result.message);
+    CHECK(result.status != Status::no_equilibrium);
+    refused += result.converged() ? 0 : 1;
+    if (!result.converged()) continue;
+    CHECK(distance(result.u.cwiseProduct(membrane.units), membrane.u) < 1e-7);
+    CHECK(distance(result.multipliers.cwiseProduct(membrane.weights), membrane.multipliers) < 1e-6);
+  }
+  CHECK(refused <= count / 10);
+}
+
+/// [[K, Bᵀ], [−B, εI]] for a flow in a box, on a staggered grid. The velocities come first.
+SparseMatrix penalised_stokes(int n, double penalty) {
+  const int faces = n * (n - 1);
+  const auto velocity = [&](int axis, int along, int across) {
+    return axis * faces + (along - 1) * n + across;
+  };
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int k = 0; k < 2 * faces; ++k) {
+    const int axis = k / faces;
+    const int along = k % faces / n + 1;
+    const int across = k % n;
+    entries.emplace_back(k, k, across == 0 || across == n - 1 ? 5 : 4);
+    for (const int side : {-1, 1}) {
+      if (along + side > 0 && along + side < n)
+        entries.emplace_back(k, velocity(axis, along + side, across), -1);
+      if (across + side >= 0 && across + side < n)
+        entries.emplace_back(k, velocity(axis, along, across + side), -1);
+      const int cell = along + (side - 1) / 2;
+      const int pressure = 2 * faces + (axis == 0 ? cell * n + across : across * n + cell);
+      entries.emplace_back(k, pressure, 1.0 * side / n);
+      entries.emplace_back(pressure, k, -1.0 * side / n);
+    }
+  }
+  for (int k = 0; k < n * n; ++k) entries.emplace_back(2 * faces + k, 2 * faces + k, penalty);
+  SparseMatrix matrix(2 * faces + n * n, 2 * faces + n * n);
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+}  // namespace
+
+TEST_CASE("boundary values may be given by huge diagonal entries", "[solvers][pitfalls]") {
+  const int cells = GENERATE(62, 64, 128);
+  const double penalty = GENERATE(1e6, 1e10, 1e15, 1e30, 1e50);
+  CAPTURE(cells, penalty);
+  const auto [matrix, load] = penalised_membrane(cells, penalty);
+  const Vector exact = Eigen::SimplicialLDLT<SparseMatrix>(matrix).solve(load);
+  const Result result = solved(Problem(matrix, load));
+  CHECK(distance(result.u, exact) < 1e-8);
+  if (cells == 128) CHECK_THAT(result.u[(cells + 2) * (cells / 2)], near(-0.473356, 2e-6));
+}
+
+TEST_CASE("penalised boundary values serve an obstacle problem too", "[solvers][pitfalls]") {
+  const Mesh mesh = triangle_mesh({70, 70});
+  Diffusion membrane{P1(mesh)};
+  membrane.source(-20);
+  membrane.fix({}, 1);
+  membrane.obstacle(0.2);
+  const auto [matrix, load] = penalised_membrane(70, 1e30);
+  Problem problem(matrix, load);
+  for (int i = 0; i < problem.size(); ++i)
+    problem.add_site(bounds(0.2, infinity), {.unknowns = {i}});
+  for (const Method method : {Method::newton, Method::proximal}) {
+    const Result result = solved(problem, {.method = method});
+    CHECK(distance(result.u, solved(membrane).result.u) < 1e-8);
+    CHECK(result.iterations() < 25);
+  }
+}
+
+TEST_CASE("a good conductor hides no poor one", "[models][pitfalls]") {
+  // Each half has the source 8k between walls at x = 0 and x = 1, so u = 4x(1 − x) in both.
+  const double contrast = GENERATE(1e8, 1e16, 1e24);
+  CAPTURE(contrast);
+  const auto k = [=](const Point& x) { return x.y() < 0.5 ? contrast : 1; };
+  Diffusion layers(Lagrange(square_mesh({40, 40}), 2),
+                   [=](const Point& x) -> Tensor { return k(x) * Tensor::Identity(); });
+  layers.fix(on({"left", "right"}));
+  layers.source([=](const Point& x) { return 8 * k(x); });
+  const Solution solution = solved(layers);
+  for (int node = 0; node < layers.mesh().node_count(); ++node) {
+    const double x = layers.mesh().point(node).x();
+    REQUIRE_THAT(solution.value(node).x(), near(4 * x * (1 - x), 1e-8));
+  }
+}
+
+TEST_CASE("no scaling of rows, units or weights changes a solution", "[solvers][pitfalls]") {
+  check_scalings(0, 24);
+}
+
+TEST_CASE("no scaling changes a solution, in 300 more problems", "[.long]") {
+  check_scalings(24, 300);
+}
+
+TEST_CASE("a site of tiny weight has its multiplier", "[solvers][quick]") {
+  struct Square {
+    static Vector prox(const Vector& y, double t) { return y / (1 + t); }
+  };
+  const Potential square{.value = [](double z) { return z * z / 2; },
+                         .derivative = [](double z) { return z; }};
+  const ScalarLaw spring = piecewise_linear({{0, 0}, {1, 1}});
+  for (const Law& law :
+       {Law(spring), radial(spring), Law(custom_law(square)), convex_law(Square{})}) {
+    for (const double weight : {1e-12, 1e-16, 1e-20}) {
+      CAPTURE(weight);
+      // u₀ + w u₀ = 1, and u₁ + λ₀ sign(u₁) = 3.
+      Problem problem(Matrix::Identity(2, 2).sparseView(), Vector{{1, 3}});
+      const int site = problem.add_site(law, {.unknowns = {0}, .weight = weight});
+      problem.add_site(tresca(1), {.unknowns = {1}, .scaled_by = site});
+      const Result result = solved(problem);
+      CHECK_THAT(result.multipliers[0], close_to(1, 1e-9));
+      CHECK_THAT(result.u[1], close_to(2, 1e-9));
+    }
+  }
+}
+
+TEST_CASE("on a strongly graded mesh each multiplier obeys its law", "[models]") {
+  const Mesh mesh = triangle_mesh({64, 64}).transformed(
+      [](const Point& x) { return Point(std::pow(x.x(), 5), std::pow(x.y(), 5), 0); });
+  const ScalarLaw law = slip_weakening(2, 1, 1);
+  Diffusion model{P1(mesh)};
+  model.fix("top");
+  model.source(5);
+  model.domain_law(law);
+  const Result result = solved(model).result;
+  const Vector z = model.problem().trace(result.u);
+  for (int i = 0; i < z.size(); ++i) {
+    if (z[i] > 1e-6) REQUIRE_THAT(result.multipliers[i], close_to(1 + std::exp(-z[i]), 1e-8));
+  }
+  CHECK_THAT(result.multipliers[0], close_to(1.151467, 1e-6));
+}
+
+TEST_CASE("a penalised saddle point is solved in a few steps", "[solvers]") {
+  const int n = GENERATE(4, 57);
+  const double penalty = GENERATE(1e-8, 1e-12, 1e-14);
+  CAPTURE(n, penalty);
+  const SparseMatrix matrix = penalised_stokes(n, penalty);
+  const int velocities = 2 * n * (n - 1);
+  Vector load = Vector::Zero(matrix.rows());
+  load.head(velocities) = Random(n).vector(velocities);
+  // The site slips, so the solution is that of a linear system with its force.
+  Eigen::SparseLU<SparseMatrix> lu(matrix);
+  const Vector exact = lu.solve(load);
+  load[3] += std::copysign(0.1, exact[3]);
+  Problem problem(matrix, load);
+  problem.add_site(tresca(0.1), {.unknowns = {3}});
+  const Result result = solved(problem);
+  CHECK(distance(result.u.head(velocities), exact.head(velocities)) < 1e-7);
+  CHECK(result.iterations() <= 10);
+}
