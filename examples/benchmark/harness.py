@@ -12,7 +12,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BIN, SCRATCH = ROOT / "build/bin", ROOT / "build/benchmark"
 CORES = 2
-RELEASE = "659843a"
+RELEASES = {"0.1.0": "659843a", "0.2.0": "b4b0249"}
 Figures = dict[str, float]
 # For the verification page: a key, our value and the reference value.
 Checks = list[tuple[str, float, float]]
@@ -40,13 +40,20 @@ def measure(*words: object, threads: int = CORES, repeats: int = 3) -> Figures:
 
 
 @functools.cache
-def released() -> Path:
-    """The `vhi` program of release 0.1.0, built from this clone's history."""
-    folder = SCRATCH / "release"
-    if not (folder / "build/bin/vhi").exists():
-        folder.mkdir(exist_ok=True)
-        execute("git", "-C", ROOT, "archive", "-o", folder / "source.tar", RELEASE)
+def released_source(version: str) -> Path:
+    """The files of a release, from this clone's history."""
+    folder = SCRATCH / f"release-{version}"
+    if not folder.exists():
+        folder.mkdir()
+        execute("git", "-C", ROOT, "archive", "-o", folder / "source.tar", RELEASES[version])
         execute("tar", "-xf", folder / "source.tar", "-C", folder)
+    return folder
+
+
+def released(version: str = "0.1.0") -> Path:
+    """The `vhi` program of a release."""
+    folder = released_source(version)
+    if not (folder / "build/bin/vhi").exists():
         execute("cmake", "-S", folder, "-B", folder / "build", "-DVHI_BUILD_TESTS=OFF", "-DVHI_WITH_PETSC=OFF")
         execute("cmake", "--build", folder / "build", "--target", "vhi_program")
     return folder / "build/bin/vhi"

@@ -17,7 +17,7 @@ import costs
 import elements
 import mesh_files
 import scaling
-from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, released, row, table
+from harness import BIN, CORES, HERE, ROOT, SCRATCH, Figures, agree, execute, figures, measure, released, released_source, row, table
 
 
 def petsc(*words: object, ranks: int = 1, repeats: int = 3) -> Figures:
@@ -34,11 +34,11 @@ def total(run: Figures) -> float:
 
 
 def release() -> None:
-    table("Whole process, threads", "Seconds", "Release 0.1.0", "Ratio")
+    table("Whole process, threads", "Seconds", "Release 0.2.0", "Ratio")
     for threads in [CORES, 1]:
         # In turns, so that a drift in the machine's speed hits both alike.
         runs = [[execute(binary, "solve", HERE / "signorini.toml", "--no-fields", "--out", SCRATCH, threads=threads)[1]
-                 for binary in (BIN / "vhi", released())] for _ in range(7)]
+                 for binary in (BIN / "vhi", released("0.2.0"))] for _ in range(15)]
         ours, theirs = map(statistics.median, zip(*runs))
         row(threads, ours, theirs, ours / theirs)
 
@@ -171,12 +171,16 @@ def compiling() -> None:
     def seconds(*words: object, root: Path = ROOT) -> float:
         return execute("g++", "-std=c++20", "-O2", "-fopenmp", f"-I{root}/include", *eigen, "-c", *words, "-o", os.devnull)[1]
 
-    first, old = ROOT / "examples/tutorials/quick_start.cpp", released().parents[2]
+    first = ROOT / "examples/tutorials/quick_start.cpp"
     unit = statistics.median(seconds(baseline) for _ in range(3))
-    for title, taken in {"Eigen alone": unit, "With `vhi::compiled`": seconds(first, "-DVHI_COMPILED"), "Header-only": seconds(first),
-                         "Header-only, nothing used": seconds("-x", "c++", ROOT / "include/vhi/vhi.hpp", "-w"),
-                         "Release 0.1.0, header-only": seconds(first, root=old)}.items():
+    for title, taken in {"Eigen alone": unit, "With `vhi::compiled`": seconds(first, "-DVHI_COMPILED"),
+                         "Header-only, nothing used": seconds("-x", "c++", ROOT / "include/vhi/vhi.hpp", "-w")}.items():
         row(title, taken, taken / unit)
+
+    table("Header-only", "Seconds", "Release 0.2.0", "Ratio")
+    for name in ["quick_start.cpp", "own_problem.cpp"]:
+        ours, theirs = [seconds(root / "examples/tutorials" / name, root=root) for root in (ROOT, released_source("0.2.0"))]
+        row(f"`{name}`", ours, theirs, ours / theirs)
 
 
 def main() -> None:

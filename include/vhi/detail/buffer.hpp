@@ -49,7 +49,7 @@ class Bytes {
     std::swap(capacity, taken.capacity);
     return *this;
   }
-  ~Bytes() { ::operator delete(data); }
+  [[gnu::noinline]] ~Bytes() { ::operator delete(data); }
 
   [[gnu::noinline]] void reserve(std::size_t bytes) {
     if (bytes <= capacity) return;
