@@ -39,6 +39,8 @@ inline constexpr double telling_slip = 1e-11;
 inline constexpr double shortest_reach = 1e-10;
 /// A(u) is known to about this many rounding errors of its largest term.
 inline constexpr double rounding_errors = 4;
+/// Its resultant on a free body is rounding up to this share of its terms.
+inline constexpr double resultant_rounding = 1e-13;
 /// Rounding may excuse at most this share of the forces, so that an iterate that has run away does
 /// not pass because it is huge.
 inline constexpr double most_noise = 1e-5;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "vhi/core/detail/compensated.hpp"
 #include "vhi/solvers/detail/newton/stopping_test.hpp"
@@ -82,6 +83,7 @@ class Iterate : public IterateState {
     backend_.apply(u, internal);
     added_ = 0;
     if (state.extended) remainder_ = zeros(u.size());
+    if (kernel.size() > 0 && backend_.serial) drop_false_resultant();
     state.trace(u);
   }
 
@@ -144,6 +146,19 @@ class Iterate : public IterateState {
     const Vector& weights = test.weights();
     const double total = parallel_sum(count(weights), [&](int i) { return weights[i]; });
     state.set_stiffness(weights, backend_.total(total) / backend_.total(count(weights)));
+  }
+
+  /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,
+  /// that would be a load. Anything larger stays, so that a wrong kernel is not hidden.
+  void drop_false_resultant() {
+    std::vector<double> parts = kernel.coefficients(internal);
+    const Vector& d = *backend_.tangent.diagonal;
+    const double terms =
+        std::sqrt(parallel_sum(count(u), [&](int i) { return d[i] * u[i] * d[i] * u[i]; }));
+    for (double& part : parts) {
+      if (std::abs(part) > tuning::resultant_rounding * terms) part = 0;
+    }
+    add_scaled(internal, -1, kernel.motion(parts));
   }
 
   Backend& backend_;
