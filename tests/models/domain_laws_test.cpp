@@ -131,6 +131,27 @@ TEST_CASE("a law in quadratic cells keeps the order of a smooth solution", "[con
   CHECK(convergence_order(coarse.l2, fine.l2) > (!kinked || cells == "triangles" ? 2.8 : 1.9));
 }
 
+TEST_CASE("a law with a bend is as accurate in quadratic cells as a linear one", "[models]") {
+  // The force is c max(u, 0), and the source balances it for u = level + sin 2πx sin πy.
+  const auto error = [](double level, double c, const ScalarLaw& law) {
+    const auto wave = [](const Point& x) {
+      return std::sin(2 * pi * x.x()) * std::sin(pi * x.y());
+    };
+    Diffusion model(quadratic("triangles", 16));
+    model.fix({}, level);
+    model.source(
+        [=](const Point& x) { return 5 * pi * pi * wave(x) + c * std::max(level + wave(x), 0.0); });
+    model.domain_law(law);
+    const Solution solution = solved(model);
+    CHECK(solution.result.iterations() <= 25);
+    const Point x(0.23, 0.41, 0);
+    return std::abs(Probe(solution)(x).x() - level - wave(x));
+  };
+  CHECK(error(0, 100, piecewise_linear({{-1, 0}, {0, 0}, {1, 100}})) < 2e-3);
+  CHECK_THAT(error(2, 1e4, piecewise_linear({{-1, 0}, {0, 0}, {1, 1e4}})),
+             near(error(2, 1e4, piecewise_linear({{0, 0}, {1, 1e4}})), 1e-7));
+}
+
 TEST_CASE("a membrane that is pressed on an obstacle takes its shape", "[models]") {
   const std::string cells = GENERATE("triangles", "tetrahedra", "prisms", "pyramids", "mixed");
   const bool centres = GENERATE(false, true);

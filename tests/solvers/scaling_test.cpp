@@ -145,6 +145,37 @@ SparseMatrix penalised_stokes(int n, double penalty) {
   return matrix;
 }
 
+/// A sheared block on a rough floor, with its top moved by diagonal entries of `penalty`, or by
+/// prescribed values if that is 0.
+Problem sheared_block(double poisson, double penalty) {
+  const Mesh mesh = triangle_mesh({48, 48});
+  SparseMatrix matrix = Elasticity(P1(mesh), {.young = 100, .poisson = poisson}).stiffness();
+  Vector load = Vector::Zero(matrix.rows());
+  Vector moved = load;
+  Vector is_free = Vector::Ones(load.size());
+  for (int node = 0; node < mesh.node_count(); ++node) {
+    if (mesh.point(node).y() < 1 - 1e-9) continue;
+    moved.segment<2>(2L * node) << 0.02, -0.01;
+    is_free.segment<2>(2L * node).setZero();
+  }
+  if (penalty == 0) {
+    load = -is_free.cwiseProduct(matrix * moved);
+    matrix = SparseMatrix(is_free.asDiagonal() * matrix * is_free.asDiagonal());
+  }
+  for (int i = 0; i < load.size(); ++i) {
+    if (is_free[i] > 0) continue;
+    matrix.coeffRef(i, i) = std::max(penalty, 1.0);
+    load[i] = std::max(penalty, 1.0) * moved[i];
+  }
+  Problem problem(matrix, load);
+  for (int node = 0; node < mesh.node_count(); ++node) {
+    if (mesh.point(node).y() > 1e-9) continue;
+    problem.add_site(tresca(0.4), {{2 * node}, Matrix{{1.0}}, 1.0 / 48});
+    problem.add_site(bounds(0, infinity), {{2 * node + 1}, Matrix{{1.0}}, 1.0 / 48});
+  }
+  return problem;
+}
+
 }  // namespace
 
 TEST_CASE("boundary values may be given by huge diagonal entries", "[solvers][pitfalls]") {
@@ -254,4 +285,29 @@ TEST_CASE("a penalised saddle point is solved in a few steps", "[solvers]") {
   const Result result = solved(problem);
   CHECK(distance(result.u.head(velocities), exact.head(velocities)) < 1e-7);
   CHECK(result.iterations() <= 10);
+}
+
+TEST_CASE("penalised rows in an elastic body act as prescribed values", "[solvers]") {
+  const double poisson = GENERATE(0.3, 0.4999);
+  const double penalty = GENERATE(1e20, 1e30);
+  CAPTURE(poisson, penalty);
+  const Result exact = solve(sheared_block(poisson, 0));
+  const Result result = solve(sheared_block(poisson, penalty));
+  REQUIRE(exact.converged());
+  REQUIRE(result.converged());
+  CHECK(distance(result.u, exact.u) < 1e-7);
+  CHECK(distance(result.multipliers, exact.multipliers) < 1e-6);
+  CHECK(result.iterations() <= 2 * exact.iterations());
+}
+
+TEST_CASE("penalised rows do not hide the error of a time step", "[solvers]") {
+  const Mesh mesh = triangle_mesh({16, 16});
+  const auto [matrix, load] = penalised_membrane(16, GENERATE(1e10, 1e30));
+  Evolution cooling{Problem(matrix, load)};
+  cooling.set_damping(Diffusion{P1(mesh)}.mass());
+  cooling.set_initial(Vector::Ones(load.size()));
+  const Vector fine = cooling.solve({.count = 1000, .end = 0.1}).result.u;
+  const State state = cooling.solve({.count = 2, .end = 0.1, .tolerance = 1e-5});
+  REQUIRE(state.converged());
+  CHECK(distance(state.result.u, fine) < 1e-3);
 }

@@ -40,6 +40,11 @@ struct Tangent {
   std::shared_ptr<const AccurateProduct> accurate{};
   /// Given for a user's matrix that needs one. A model's rows all have the same units.
   std::shared_ptr<const Balance> balance{};
+
+  /// Null if there are no penalised rows.
+  const Vector* penalised_shares() const {
+    return balance && balance->share.size() > 0 ? &balance->share : nullptr;
+  }
 };
 
 inline Tangent make_tangent(BlockMatrix matrix, bool symmetric) {

@@ -30,12 +30,17 @@ inline void check_options(const Options& options, int unknowns, int multipliers)
 /// The message for a result's status.
 inline std::string explain(const Result& result, int iterations, bool finite = true,
                            bool at_floor = false) {
+  const bool only_defect = result.residual.equilibrium < 1e-3 * result.residual.penetration;
   switch (result.status) {
     case Status::converged:
       return "";
     case Status::iteration_limit:
       return text("the residual is still ", result.residual.max(), " after ", iterations,
-                  " iterations", at_floor ? ", and rounding errors keep it from falling" : "");
+                  " iterations",
+                  at_floor      ? ", and rounding errors keep it from falling"
+                  : only_defect ? ". The forces balance, but some sites miss their laws: "
+                                  "constraints may contradict each other"
+                                : "");
     case Status::no_equilibrium:
       return "there is no equilibrium: the load drives a motion that neither A nor the sites "
              "resist";

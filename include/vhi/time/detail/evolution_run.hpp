@@ -26,6 +26,17 @@ struct EvolutionTrial {
   Motion& motion() { return history; }
 };
 
+/// The matrix that measures a step's error. A penalised row counts only as the rest feels it, or
+/// its energy would hide every error.
+inline ScaledMatrix energy_norm(const Tangent& tangent) {
+  const Vector* const shares = tangent.penalised_shares();
+  if (shares == nullptr) return {tangent.matrix};
+  BlockMatrix m = *tangent.matrix;
+  const int b = m.height;
+  for (int i = 0; i < m.size(); ++i) m.block(m.find(i / b, i / b))[i % b * (b + 1)] *= (*shares)[i];
+  return {share<const BlockMatrix>(std::move(m))};
+}
+
 /// One call of `Evolution::solve`.
 class EvolutionRun final : public TimeLoop<EvolutionTrial> {
  public:
@@ -33,11 +44,9 @@ class EvolutionRun final : public TimeLoop<EvolutionTrial> {
                Solver& solver)
       : TimeLoop(
             {schedule.count, schedule.end, schedule.max_cuts, schedule.scheme, schedule.tolerance},
-            {data.matrices,
-             true,
-             !data.on_velocity.empty(),
-             {schedule.tolerance > 0 ? Access::data(data.problem).op.tangent(data.u).matrix
-                                     : nullptr},
+            {data.matrices, true, !data.on_velocity.empty(),
+             schedule.tolerance > 0 ? energy_norm(Access::data(data.problem).op.tangent(data.u))
+                                    : ScaledMatrix{},
              !data.laws.empty()}),
         data_(data),
         base_(Access::data(data.problem)),

@@ -67,15 +67,6 @@ inline void for_cell_points(const MappedSpace& space, const Region& cells,
   }
 }
 
-/// Whether a law is known to have neither a kink nor a bound.
-inline bool is_smooth(const Law& law) {
-  if (const Graph* graph = graph_of(law)) return graph->knots().empty();
-  // A law of the length has the bound 0, which is a kink if the law has a slope there.
-  const auto* profile = dynamic_cast<const Graph*>(model_of(law).profile());
-  return profile != nullptr && profile->knots().size() == 1 &&
-         std::abs(profile->knots()[0].right) < 1e-100;
-}
-
 /// Whether a law in cells whose nodes have no weights acts at the Gauss points, and else by a
 /// `LumpedRule`. Gauss points are more accurate, but they outnumber the unknowns, so kinks at all
 /// of them would be redundant constraints.
@@ -84,7 +75,7 @@ inline bool acts_at_gauss_points(const ValueLaw& term, const MappedSpace& space,
   for (int k = 0; k < term.cells.size(); ++k) {
     space.sample(term.cells[k], 2, samples);
     for (const Place& place : samples.places) {
-      if (!is_smooth(term.law(place.x, time))) return false;
+      if (model_of(term.law(place.x, time)).kinked) return false;
     }
   }
   return true;

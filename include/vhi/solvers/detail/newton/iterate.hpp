@@ -37,6 +37,7 @@ class Iterate : public IterateState {
       refresh();
     }
     test.start(*this);
+    settle_penalised_rows();
   }
 
   /// u += step × direction. In extended precision A is affine, and A(u) and γu follow the move, so
@@ -142,10 +143,23 @@ class Iterate : public IterateState {
  private:
   void take_diagonal() {
     if (of_laws_.size() > 0) with_laws_ = *backend_.tangent.diagonal + of_laws_;
-    test.set_diagonal(diagonal());
-    const Vector& weights = test.weights();
-    const double total = parallel_sum(count(weights), [&](int i) { return weights[i]; });
-    state.set_stiffness(weights, backend_.total(total) / backend_.total(count(weights)));
+    const Vector& d = diagonal();
+    Vector inverse;
+    allocate(inverse, d.size());
+    const double total = parallel_sum(count(d), [&](int i) { return inverse[i] = 1 / d[i]; });
+    state.set_stiffness(inverse, backend_.total(total) / backend_.total(count(d)));
+    test.set_diagonal(d, std::move(inverse));
+  }
+
+  /// Each penalised row is solved for its own unknown, so that its huge load is gone at once.
+  void settle_penalised_rows() {
+    const Vector* const share = backend_.tangent.penalised_shares();
+    if (share == nullptr) return;
+    Vector change = zeros(u.size());
+    for (int i = 0; i < u.size(); ++i) {
+      if ((*share)[i] < 1) change[i] = (problem_.load[i] - internal[i]) / diagonal()[i];
+    }
+    move(1, change);
   }
 
   /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,

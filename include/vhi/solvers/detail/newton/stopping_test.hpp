@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "vhi/core/detail/problem_data.hpp"
@@ -44,16 +45,21 @@ class StoppingTest {
 
   double tolerance = 0;
 
-  /// Takes the norms from a diagonal.
-  void set_diagonal(const Vector& diagonal) {
+  /// Takes the norms from a diagonal and its inverse. Penalised rows count with their share.
+  void set_diagonal(const Vector& diagonal, Vector inverse) {
     diagonal_ = &diagonal;
-    allocate(weight_, diagonal.size());
-    parallel_for(count(diagonal), [&](int i) { weight_[i] = 1 / diagonal[i]; });
+    weight_ = std::move(inverse);
+    share_ = backend_.tangent.penalised_shares();
+    if (share_ != nullptr) {
+      shared_diagonal_ = diagonal;
+      diagonal_ = &shared_diagonal_;
+      for (int i = 0; i < diagonal.size(); ++i) {
+        shared_diagonal_[i] *= (*share_)[i];
+        weight_[i] *= (*share_)[i];
+      }
+    }
     if (loaded_) measure_load();
   }
-
-  /// D⁻¹.
-  const Vector& weights() const { return weight_; }
 
   /// Takes the scales from the load. Without one, the start is the only scale there is.
   void start(IterateState& at) {
@@ -118,12 +124,28 @@ class StoppingTest {
         backend_.owned(force), [&](int i) { return force[i] * force[i] * weight_[i]; })));
   }
 
+  /// The work of a force along v, over all processes.
+  double work(const Vector& force, const Vector& v) const {
+    if (share_ == nullptr) return backend_.inner(force, v);
+    return parallel_sum(count(v), [&](int i) { return share(i) * force[i] * v[i]; });
+  }
+
   /// Σ D v² on this process: the square of the forces that cancel in A(v).
   double squared_terms(const Vector& v) const {
     return parallel_sum(count(v), [&](int i) { return (*diagonal_)[i] * v[i] * v[i]; });
   }
 
  private:
+  double share(int unknown) const { return share_ != nullptr ? (*share_)[unknown] : 1; }
+
+  /// A site counts as the heaviest of its unknowns does.
+  double site_share(int site) const {
+    if (share_ == nullptr || sites_.unknowns(site).empty()) return 1;
+    double most = 0;
+    for (const int unknown : sites_.unknowns(site)) most = std::max(most, share(unknown));
+    return most;
+  }
+
   static double ratio(double error, double unit) { return error == 0 ? 0 : error / unit; }
 
   /// In extended precision, a scale for when there are no forces: far below what rounding u causes.
@@ -198,7 +220,7 @@ class StoppingTest {
     Measures part;
     for (int i = chunk.begin; i < chunk.end; ++i) {
       const int size = sites_.rows(i);
-      const double w = sites_.weight[i];
+      const double w = sites_.weight[i] * site_share(i);
       const double penalty = 1 / (state.step[i] * state.step[i] * state.stiffness[i]);
       const bool on_kink = state.on_kink(i);
       std::array<double, 3> norms{};
@@ -238,7 +260,7 @@ class StoppingTest {
     load_norm_ = std::max(applied_norm_, tuning::fallback_scale * whole);
     load_reach_ = 0;
     for (int i = 0; i < f.size(); ++i)
-      load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i]);
+      load_reach_ = std::max(load_reach_, std::abs(f[i]) * weight_[i] / share(i));
   }
 
   /// From the force that would bring the sites to their laws, as when only an obstacle moves, and
@@ -248,7 +270,8 @@ class StoppingTest {
     double held = 0;
     for (int i = 0; i < sites_.size(); ++i) {
       for (int r = sites_.first_row[i]; r < sites_.first_row[i + 1]; ++r)
-        held += sites_.weight[i] * state.trial[r] * state.trial[r] / state.stiffness[i];
+        held +=
+            site_share(i) * sites_.weight[i] * state.trial[r] * state.trial[r] / state.stiffness[i];
     }
     held = std::sqrt(backend_.total(held));
     state.respond();
@@ -298,6 +321,8 @@ class StoppingTest {
   const Sites& sites_;
   RowTest rows_;
   const Vector* diagonal_ = nullptr;
+  const Vector* share_ = nullptr;  ///< See `Balance::share`.
+  Vector shared_diagonal_;
   Vector weight_;
   double load_norm_ = 0;
   double applied_norm_ = 0;  ///< Of the load without what carries prescribed values.

@@ -35,7 +35,7 @@ inline Vector bed_force(const Backend& backend, int block_size) {
 /// The bed's energy over the true one, at the iterate. A probe would find at least that.
 inline double bed_share(const Backend& backend, const Iterate& at) {
   const double energy =
-      std::abs(backend.inner(at.u, at.internal)) + std::abs(backend.inner(at.u, at.contact));
+      std::abs(at.test.work(at.internal, at.u)) + std::abs(at.test.work(at.contact, at.u));
   return epsilon * backend.total(at.test.squared_terms(at.u)) / energy;
 }
 
