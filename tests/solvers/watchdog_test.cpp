@@ -10,7 +10,7 @@ namespace {
 using detail::StallTest;
 using detail::Watchdog;
 
-constexpr Watchdog::Range ratios{.least = 0.01, .deciding = 0.1, .most = 1e6};
+constexpr Watchdog::Range ratio_range{.least = 0.01, .deciding = 0.1, .most = 1e6};
 
 Watchdog::Verdict full_step(Watchdog& watchdog, double error, bool same_active_set = false) {
   watchdog.raise_penalty();
@@ -35,7 +35,7 @@ Watchdog searching() {
 }  // namespace
 
 TEST_CASE("full steps firm the kinks up, and are judged once those are firm", "[solvers][quick]") {
-  Watchdog watchdog(ratios, ratios.least, false);
+  Watchdog watchdog(ratio_range, ratio_range.least, false);
   for (double error = 1; watchdog.penalty() < 1; error *= 10) {
     CHECK(full_step(watchdog, error, true) == Watchdog::Verdict::proceed);
     CHECK(!watchdog.settled());
@@ -44,12 +44,12 @@ TEST_CASE("full steps firm the kinks up, and are judged once those are firm", "[
     CHECK(full_step(watchdog, error, true) == Watchdog::Verdict::checkpoint);
     CHECK(watchdog.settled());
   }
-  CHECK(watchdog.penalty() == ratios.most);
-  CHECK(watchdog.response_penalty() == ratios.deciding);
+  CHECK(watchdog.penalty() == ratio_range.most);
+  CHECK(watchdog.response_penalty() == ratio_range.deciding);
 }
 
 TEST_CASE("five full steps without progress lead back to the checkpoint", "[solvers][quick]") {
-  Watchdog watchdog(ratios, 1, false);
+  Watchdog watchdog(ratio_range, 1, false);
   full_step(watchdog, 1);
   SECTION("in a row") {
     CHECK(steps_to_retreat(watchdog, 0.9) == 5);
@@ -63,7 +63,7 @@ TEST_CASE("five full steps without progress lead back to the checkpoint", "[solv
     CHECK(steps_to_retreat(watchdog, std::nan("")) == 1);
   }
   CHECK(!watchdog.full_steps());
-  CHECK(watchdog.penalty() == ratios.deciding);
+  CHECK(watchdog.penalty() == ratio_range.deciding);
   CHECK(watchdog.response_penalty() == watchdog.penalty());
 }
 

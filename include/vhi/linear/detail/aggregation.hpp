@@ -86,7 +86,7 @@ inline Buffer<double> orthonormal_modes(const Aggregates& aggregates, int height
   const Lists members = invert(count(aggregates.of), aggregates.size, [&](int i) {
     return std::span<const int>(&aggregates.of[i], aggregates.of[i] < 0 ? 0 : 1);
   });
-  Buffer<double> q = std::move(modes);
+  Buffer<double> q = std::exchange(modes, {});
   modes.assign(static_cast<std::size_t>(aggregates.size) * width * width, 0.0);
   parallel_for(aggregates.size, [&](int node) {
     const auto column = [&](int i, int c) {
