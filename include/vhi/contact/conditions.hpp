@@ -5,7 +5,6 @@
 #include <string_view>
 
 #include "vhi/contact/counterpart.hpp"
-#include "vhi/contact/detail/feature_field.hpp"
 #include "vhi/contact/obstacles.hpp"
 #include "vhi/laws/varying.hpp"
 
@@ -30,8 +29,7 @@ struct Turn {
 /// The first three are required. All must be positive and finite, and each toughness must exceed
 /// its strength²/(2 × stiffness), or the model throws.
 struct Cohesive {
-  /// Traction over separation, in opening and in shear. Use it as a `Field`.
-  detail::HistoryField stiffness{};
+  Field stiffness{};        ///< Traction over separation, in opening and in shear.
   Field strength{};         ///< The greatest traction in opening.
   Field toughness{};        ///< The energy per unit area that breaking takes in opening.
   Field shear_strength{};   ///< Default: `strength`.
@@ -56,9 +54,8 @@ struct Cohesive {
 /// \until cylinder.solve()
 struct Contact {
   /// Any function that is positive outside the foundation. Only its zero set counts, which may have
-  /// edges and several parts. With neither a compliance nor a gap, the foundation is rigid. Use
-  /// it as a `Field`.
-  detail::ObstacleField obstacle{};
+  /// edges and several parts. With neither a compliance nor a gap, the foundation is rigid.
+  Field obstacle{};
   Varying<ScalarLaw> compliance{};  ///< ψ_ν: its graph is the pressure against the penetration.
   Field gap{};                      ///< g: the rigid limit of the penetration.
   bool bilateral = false;           ///< Instead of those two: the penetration is zero.
@@ -87,8 +84,7 @@ struct Contact {
   Cohesive cohesive{};
   /// Archard's coefficient: the zone's surface recedes by ∫ wear × pressure × |slip|. Not negative.
   /// It needs steps in time and a contact that can open, and with `against` two separate surfaces.
-  /// Use it as a `Field`.
-  detail::HistoryField wear{};
+  Field wear{};
 };
 
 /// What a point of a contact zone does.

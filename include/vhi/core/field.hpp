@@ -13,13 +13,6 @@
 #include "vhi/core/types.hpp"
 
 namespace vhi {
-namespace detail {
-
-/// A callable that stands for a `Field`, and is converted rather than wrapped.
-template <class F>
-concept HoldsField = requires { typename F::HeldField; };
-
-}  // namespace detail
 
 /// A callable `f(x)` or `f(x, t)` of the position and the load time, with a result like `R`.
 template <class F, class R>
@@ -37,7 +30,7 @@ class Field {
   Field(double value) : value_(value), given_(true) {}
   /// Keeps a copy of a callable `f(x)` or `f(x, t)`.
   template <class F>
-    requires(!std::same_as<F, Field> && !detail::HoldsField<F> && FieldFunction<F, double>)
+    requires(!std::same_as<F, Field> && FieldFunction<F, double>)
   Field(F f)
       : function_([f = std::move(f)](const Point& x, double t) -> double {
           return detail::call_field(f, x, t);

@@ -111,6 +111,5 @@ class Model {
 }  // namespace vhi
 
 #ifndef VHI_COMPILED
-#include "vhi/contact/detail/history_methods_impl.hpp"
 #include "vhi/models/detail/model_impl.hpp"
 #endif

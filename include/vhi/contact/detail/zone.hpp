@@ -32,11 +32,6 @@ struct ContactZone {
 
   bool ages() const { return contact.cohesive || contact.wear; }
 
-  /// Null unless it ages.
-  const HistoryMethods* history_methods() const {
-    return contact.wear ? contact.wear.methods() : contact.cohesive.stiffness.methods();
-  }
-
   bool has_uniform_normal_law() const {
     return contact.gap.is_constant() && (!contact.compliance || contact.compliance.is_uniform());
   }

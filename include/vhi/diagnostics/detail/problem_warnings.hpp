@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vhi/contact/detail/obstacle/obstacle_methods.hpp"
+#include "vhi/contact/detail/obstacle/linearisation.hpp"
 #include "vhi/diagnostics/detail/warning.hpp"
 
 namespace vhi::detail {

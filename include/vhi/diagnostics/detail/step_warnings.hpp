@@ -6,6 +6,7 @@
 
 #include "vhi/diagnostics/detail/body_warnings.hpp"
 #include "vhi/diagnostics/detail/contact_warnings.hpp"
+#include "vhi/diagnostics/detail/obstacle_warnings.hpp"
 #include "vhi/models/detail/physics/time_dependence.hpp"
 #include "vhi/models/detail/results/contact_reading.hpp"
 
@@ -77,7 +78,7 @@ class StepWarnings {
   void add_zone(const ZoneLoad& load, bool abrupt) {
     const ZoneWarnings zone(step_, load);
     const Vector& u = solution_.result.u;
-    const ObstacleMethods* obstacle = load.obstacle() != nullptr ? step_.geometry.methods : nullptr;
+    const bool has_obstacle = load.obstacle() != nullptr;
     if (load.zone().contact.against) {
       const InterfaceResult::Zone& paired = contact_.between.zones[load.index];
       present_.add(zone.unresolved(paired.touching, paired.conditions));
@@ -85,11 +86,10 @@ class StepWarnings {
     } else if (load.first) {
       present_.add(zone.unresolved(count(load.loaded), load.points));
     }
-    if (obstacle != nullptr)
-      (step_.stage.timed() ? lasting_ : present_).add(obstacle->missed_obstacle(load, u));
+    if (has_obstacle) (step_.stage.timed() ? lasting_ : present_).add(missed_obstacle(load, u));
     present_.add(zone.oscillating(solution_));
     lasting_.add(zone.pulls());
-    if (obstacle != nullptr) lasting_.add(obstacle->unknown_sliding(load));
+    if (has_obstacle) lasting_.add(unknown_sliding(load));
     lasting_.add(zone.unbonded());
     lasting_.add(zone.worn_away());
     lasting_.add(zone.skipped_wear(contact_.outcomes));

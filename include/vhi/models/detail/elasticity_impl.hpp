@@ -110,7 +110,7 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
     zone.lone_nodes.insert(zone.lone_nodes.end(), opposite.nodes.begin(), opposite.nodes.end());
   }
   zone.check(mesh().dimension());
-  if (zone.ages()) zone.history_methods()->check(mesh(), zone);
+  if (zone.ages()) detail::check_ageing(mesh(), zone);
   edit().prepare_for_law(zone.opposite_facets);
   edit().prepare_for_law(detail::facets_with_weight(mesh(), zone));
   edit().zones.push_back(std::move(zone));

@@ -82,7 +82,7 @@ VHI_INLINE Solution Model::solution(Result result, double time) const {
   detail::GeometryChange change;
   if (detail::ContactGeometry& geometry = step.geometry; geometry.has_obstacle()) {
     detail::take_forces(step.contact, sites, solved, geometry);
-    change = geometry.methods->relinearise(geometry, solved.u);
+    change = detail::ObstacleLinearisation(geometry).relinearise(solved.u);
     int next = 0;
     for (ContactPoint& point : solution.contact) {
       if (data_->zones[point.zone].contact.against) continue;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/contact/detail/zone.hpp"
@@ -80,5 +81,17 @@ class Bond {
   double shear_strength_;
   double shear_toughness_;
 };
+
+/// Throws if the constants of a zone's bond or wear are out of range.
+inline void check_ageing(const Mesh& mesh, const ContactZone& zone) {
+  const Point x = zone.any_point(mesh);
+  if (zone.contact.cohesive) std::ignore = Bond(zone, x);
+  if (!zone.contact.wear) return;
+  const double wear = finite_value(zone.contact.wear, x, 0, "the wear");
+  require(wear >= 0, "the wear on \"", zone.name, "\" must not be negative; it is ", wear);
+  for (const int f : zone.opposite_facets)
+    require(!std::ranges::binary_search(zone.facets, f), "the contact on \"", zone.name,
+            "\" has wear, so on and against must be separate surfaces");
+}
 
 }  // namespace vhi::detail

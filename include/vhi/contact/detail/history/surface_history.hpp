@@ -1,40 +1,45 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
+#include <map>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "vhi/contact/detail/geometry/face.hpp"
-#include "vhi/contact/detail/history/point_trials.hpp"
+#include "vhi/contact/detail/geometry/traces.hpp"
+#include "vhi/contact/detail/history/point_trial.hpp"
+#include "vhi/detail/share.hpp"
+#include "vhi/laws/detail/rate_law.hpp"
+#include "vhi/laws/detail/slipped_law.hpp"
 
 namespace vhi::detail {
 
-/// Bonds, wear and the mean forces of a step in time. Only a program that has one of those compiles
-/// what these point to.
-struct HistoryMethods {
-  void (*check)(const Mesh&, const ContactZone&);
-  void (*read)(const PointTrial&, ContactPoint&, const Point& origin, const double* bond_multiplier,
-               int dimension, PointOutcomes&);
-  decltype(&PointTrial::normal_law) normal_law;
-  decltype(&PointTrials::friction_law) friction_law;
-  decltype(&PointTrials::bond_law) bond_law;
-  decltype(&PointTrials::enter) enter;
-  decltype(&PointTrials::revise) revise;
-  decltype(&PointTrials::totals) totals;
-  decltype(&PointTrials::states) states;
-  decltype(&PointTrials::skips) skips;
-};
+/// How the guesses of a step have changed, from the least to the most.
+enum class Revision : std::uint8_t { none, slips, bonds };
 
 /// The history of all contact points during one step: bonds, wear, and the forces whose means give
-/// the energies. A static zone that does not age has none. `PointTrials` describes the members.
+/// the energies. A static zone that does not age has none.
 class SurfaceHistory {
  public:
   /// In facets: surfaces that are further apart at the start are not bonded.
   static constexpr double bonding_reach = 1e-3;
 
-  /// `methods` may be null if it serves no zone.
-  SurfaceHistory(const Stage& stage, std::vector<double> moduli, const HistoryMethods* methods)
-      : stage_(stage), methods_(methods), trials_(stage, std::move(moduli)) {}
+  /// What a point is like, for the first time that it is met in a step.
+  struct Place {
+    Point position;
+    double spacing;
+    /// The gap that a bond closes, if the point touches at the start.
+    FunctionRef<std::optional<double>()> start_gap;
+  };
+
+  /// `moduli` has the greatest of each zone that wears.
+  SurfaceHistory(const Stage& stage, std::vector<double> moduli)
+      : stage_(stage),
+        moduli_(std::move(moduli)),
+        bonding_(stage.points == nullptr),
+        stretched_(stage.span) {}
 
   bool serves(const ContactZone& zone) const { return stage_.timed() || zone.ages(); }
 
@@ -45,68 +50,177 @@ class SurfaceHistory {
     return friction.of_velocity || stage_.settling;
   }
 
-  PointTrial& enter(const PointName& name, const ContactZone& zone,
-                    const PointTrials::Place& place) {
-    return (trials_.*methods_->enter)(name, zone, place);
+  PointTrial& enter(const PointName& name, const ContactZone& zone, const Place& place) {
+    if (const auto known = trials_.find(name); known != trials_.end()) return known->second;
+    PointState state{.damage = zone.contact.cohesive ? 1.0 : 0.0};
+    if (stage_.points && stage_.points->contains(name)) state = stage_.points->at(name);
+    // A node is as worn against a new surface as against the last.
+    if (zone.contact.against && zone.contact.wear) state.wear = wear_of(name[0], name[1]);
+    if (const auto gap = bonding_ && zone.contact.cohesive ? place.start_gap() : std::nullopt) {
+      const Bond bond(zone, place.position);
+      state = {.secant = bond.stiffness, .mixity = bond.strongest_mixity(), .start_gap = *gap};
+    }
+    return trials_
+        .try_emplace(name, count(trials_), zone, place.position, stage_, state, moduli_[name[0]],
+                     place.spacing)
+        .first->second;
   }
-  void end_bonding() { trials_.end_bonding(); }
+
+  bool has_bonds(int zone) const {
+    return std::ranges::any_of(trials_, [&](const auto& entry) {
+      return entry.first[0] == zone && entry.second.from().secant > 0;
+    });
+  }
+
+  /// Points that meet later have come together by moving, and are not bonded.
+  void end_bonding() { bonding_ = false; }
 
   /// The point is null if it has no history.
-  Law normal_law(const Law& law, const PointTrial* point) const {
-    return point != nullptr ? (point->*methods_->normal_law)(law) : law;
+  static Law normal_law(const Law& law, const PointTrial* point) {
+    return point != nullptr ? point->normal_law(law) : law;
   }
+
+  /// A bonded point keeps its friction site, so that all steps have the same sites.
   Law friction_law(const Friction& friction, const PointTrial* point) {
-    return methods_ != nullptr ? (trials_.*methods_->friction_law)(friction, point) : friction.law;
-  }
-  Law bond_law(const PointTrial& point) { return (trials_.*methods_->bond_law)(point); }
-
-  /// As `PointTrial::read`. `bond_multiplier` has the rows of the bond's site, or is null.
-  void read(const PointTrial& trial, ContactPoint& point, const Point& origin,
-            const double* bond_multiplier, int dimension, PointOutcomes& outcomes) const {
-    methods_->read(trial, point, origin, bond_multiplier, dimension, outcomes);
+    if (point != nullptr && point->bonded()) return no_law();
+    if (friction.of_velocity) return stretched_(friction.law);
+    // In time, the weakening must not begin anew with each step.
+    const bool weakened = stage_.timed() && point != nullptr && point->from().slipped > 0;
+    return weakened ? after_slip(friction.law, point->from().slipped) : friction.law;
   }
 
+  Law bond_law(const PointTrial& point) {
+    if (!point.bonded()) return no_law();
+    if (!bond_law_ || bond_law_->first != point.shape())
+      bond_law_.emplace(point.shape(), point.shape().law());
+    return bond_law_->second;
+  }
+
+  /// Learns from a result. Less than `least_wear` is the solver's error.
   Revision revise(const PointOutcomes& outcomes, int round, double least_wear) {
-    if (methods_ == nullptr) return Revision::none;
-    return (trials_.*methods_->revise)(outcomes, round, least_wear);
+    // The mixities of a bond that snaps may alternate. Each is as right as the step is short.
+    constexpr int full_rounds = 4;
+    constexpr int mixity_rounds = 12;
+    constexpr double wear_accuracy = 1e-5;  // of the step's greatest wear
+    bool bonds = false;
+    double error = 0;
+    double worn = 0;
+    for (auto& [name, trial] : trials_) {
+      const PointTrial::Outcome* outcome = outcomes.find(trial);
+      if (outcome == nullptr) continue;
+      if (round < mixity_rounds)
+        bonds = trial.take_mixity(*outcome, round < full_rounds ? 1 : 0.5) || bonds;
+      error = std::max(error, trial.wear_error(*outcome));
+      worn = std::max(worn, outcome->state.wear - trial.from().wear);
+    }
+    const bool settled = !bonds;
+    for (auto& [name, trial] : trials_) {
+      const PointTrial::Outcome* outcome = outcomes.find(trial);
+      if (settled && outcome != nullptr) bonds = trial.take_rupture(*outcome) || bonds;
+    }
+    if (!bonds && error <= std::max(wear_accuracy * worn, least_wear)) return Revision::none;
+    for (auto& [name, trial] : trials_) {
+      if (const PointTrial::Outcome* outcome = outcomes.find(trial)) trial.take_slip(*outcome);
+    }
+    return bonds ? Revision::bonds : Revision::slips;
   }
+
+  /// The sums of the outcomes' energies.
   PointTrial::Outcome totals(const PointOutcomes& outcomes) const {
-    return methods_ != nullptr ? (trials_.*methods_->totals)(outcomes) : PointTrial::Outcome{};
-  }
-  std::shared_ptr<const PointStates> states(const PointOutcomes& outcomes) const {
-    return methods_ != nullptr ? (trials_.*methods_->states)(outcomes) : nullptr;
-  }
-  bool skips(const PointOutcomes& outcomes, int zone) const {
-    return methods_ != nullptr && (trials_.*methods_->skips)(outcomes, zone);
-  }
-  bool has_bonds(int zone) const { return trials_.has_bonds(zone); }
-  double wear_of(int zone, int side) const { return trials_.wear_of(zone, side); }
-
- private:
-  const Stage& stage_;
-  const HistoryMethods* methods_;
-  PointTrials trials_;
-};
-
-/// The directions of a bond's site and its offsets, from those of the normal and the friction site.
-struct BondFrame {
-  BondFrame(const Point& normal, int dimension) : axes(tangents_of(normal, dimension, false)) {
-    axes.insert(axes.begin(), normal);
-  }
-
-  Point offsets(double closing, const Point& origin, const PointTrial& point) const {
-    Point offset(closing, 0, 0);
-    for (int r = 1; r < count(axes); ++r) offset[r] = axes[r].dot(origin - point.from().slide);
-    return offset;
-  }
-
-  Point in_space(const double* multiplier) const {
-    Point sum = Point::Zero();
-    for (int r = 0; r < count(axes); ++r) sum += multiplier[r] * axes[r];
+    PointTrial::Outcome sum;
+    const std::vector<double> slips = mean_slips(outcomes);
+    for (const auto& [name, trial] : trials_) {
+      const PointTrial::Outcome* outcome = outcomes.find(trial);
+      if (outcome == nullptr) continue;
+      sum.state.bond_energy += outcome->state.bond_energy;
+      sum.taken += outcome->taken;
+      sum.dissipated += outcome->dissipated;
+      sum.work += outcome->work;
+    }
+    for (const auto& [name, state] : stage_.points ? *stage_.points : none_) {
+      if (!has_outcome(outcomes, name))
+        sum.dissipated += state.friction.norm() * slips[name[0]] / 2;
+    }
     return sum;
   }
 
-  std::vector<Point> axes;
+  /// Whether most of a wearing zone's force lies on points that had none before the step, and have
+  /// slid further than their spacing.
+  bool skips(const PointOutcomes& outcomes, int zone) const {
+    constexpr double most_new = 0.6;
+    double all = 0;
+    double fresh = 0;
+    bool was_loaded = false;
+    for (const auto& [name, state] : stage_.points ? *stage_.points : none_)
+      was_loaded = was_loaded || (name[0] == zone && state.pressure > 0);
+    for (const auto& [name, trial] : trials_) {
+      const PointTrial::Outcome* outcome = outcomes.find(trial);
+      if (name[0] != zone || outcome == nullptr) continue;
+      all += outcome->force;
+      if (trial.from().pressure == 0 && outcome->slip > trial.spacing()) fresh += outcome->force;
+    }
+    return was_loaded && fresh > most_new * all;
+  }
+
+  /// A point that no longer meets anything has worn for half the step, and has no force.
+  std::shared_ptr<const PointStates> states(const PointOutcomes& outcomes) const {
+    auto next = share<PointStates>(stage_.points ? *stage_.points : PointStates());
+    const std::vector<double> slips = mean_slips(outcomes);
+    for (auto& [name, state] : *next) {
+      state.wear += state.wear_per_slip * slips[name[0]] / 2;
+      state.pressure = state.wear_per_slip = 0;
+      state.friction = state.bond_force = Point::Zero();
+      state.penetration = not_a_number;
+    }
+    for (const auto& [name, trial] : trials_) {
+      const PointTrial::Outcome* outcome = outcomes.find(trial);
+      if (outcome != nullptr) next->insert_or_assign(name, outcome->state);
+    }
+    return next;
+  }
+
+  /// The wear that a side of a node had before the step, against whatever it met.
+  double wear_of(int zone, int side) const {
+    double deepest = 0;
+    if (!stage_.points) return deepest;
+    const auto end = stage_.points->lower_bound({zone, side + 1, 0});
+    for (auto at = stage_.points->lower_bound({zone, side, 0}); at != end; ++at)
+      deepest = std::max(deepest, at->second.wear);
+    return deepest;
+  }
+
+ private:
+  /// For each zone, weighted with the force. It stands for the slip of a point that has left.
+  std::vector<double> mean_slips(const PointOutcomes& outcomes) const {
+    std::vector<double> slips(moduli_.size(), 0.0);
+    std::vector<double> forces = slips;
+    for (const auto& [name, trial] : trials_) {
+      const PointTrial::Outcome* outcome = outcomes.find(trial);
+      if (outcome == nullptr || !(outcome->force > 0) || stage_.settling) continue;
+      forces[name[0]] += outcome->force;
+      slips[name[0]] += outcome->force / forces[name[0]] * (outcome->slip - slips[name[0]]);
+    }
+    return slips;
+  }
+
+  bool has_outcome(const PointOutcomes& outcomes, const PointName& name) const {
+    const auto trial = trials_.find(name);
+    return trial != trials_.end() && outcomes.find(trial->second) != nullptr;
+  }
+
+  const Law& no_law() {
+    if (!no_law_) no_law_ = radial(ScalarLaw());
+    return *no_law_;
+  }
+
+  const Stage& stage_;
+  std::vector<double> moduli_;
+  PointStates none_;
+  bool bonding_;
+  std::map<PointName, PointTrial> trials_;
+  RateLaws stretched_;
+  std::optional<Law> no_law_;
+  std::optional<std::pair<Bond::Shape, Law>> bond_law_;
 };
 
 }  // namespace vhi::detail

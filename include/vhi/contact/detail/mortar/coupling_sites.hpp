@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/history/bond_frame.hpp"
 #include "vhi/contact/detail/mortar/interfaces.hpp"
 #include "vhi/contact/detail/mortar/pairing.hpp"
 
@@ -49,8 +50,8 @@ struct CouplingSites {
       out.state = friction_site >= 0 && result.active[friction_site] ? ContactState::stick
                                                                      : ContactState::slip;
     if (history == nullptr) return out;
-    input.history.read(*history, out, origin,
-                       bond_row < 0 ? nullptr : &result.multipliers[bond_row], dimension, outcomes);
+    read_history(*history, out, origin, bond_row < 0 ? nullptr : &result.multipliers[bond_row],
+                 dimension, outcomes);
     return out;
   }
 };
@@ -177,7 +178,7 @@ class CouplingSiteMaker {
         site, *graph_of(law_),
         {.position = coupling.place, .spacing = coupling.spacing, .nodes = {coupling.node}},
         zone_.name);
-    return add_site(input_.history.normal_law(law_, made.history), site, coupling, number);
+    return add_site(SurfaceHistory::normal_law(law_, made.history), site, coupling, number);
   }
 
   void add_friction(CouplingSites& made) {

@@ -10,7 +10,6 @@
 #include "vhi/contact/detail/geometry/face.hpp"
 #include "vhi/contact/detail/geometry/surface.hpp"
 #include "vhi/contact/detail/obstacle/level_set.hpp"
-#include "vhi/contact/detail/obstacle/obstacle_methods.hpp"
 #include "vhi/contact/detail/stage.hpp"
 #include "vhi/core/detail/vectors.hpp"
 #include "vhi/mesh/detail/short_sort.hpp"
@@ -31,8 +30,8 @@ class ContactGeometry {
         Point::Zero();  ///< In time, the displacement at which its slip has no velocity.
   };
 
-  ContactGeometry(const AnySpace& of, const std::vector<ContactZone>& all_zones,
-                  const Prescribed& prescribed, const Stage& at)
+  /// `ObstacleLinearisation` gives it its points.
+  ContactGeometry(const AnySpace& of, const std::vector<ContactZone>& all_zones, const Stage& at)
       : space(of),
         zones(all_zones),
         stage(at),
@@ -40,17 +39,7 @@ class ContactGeometry {
         dimension(mesh.dimension()),
         time(stage.time),
         obstacles(zones.size()) {
-    if (zones.empty()) return;
-    extent = extent_of(mesh);
-    for (const ContactZone& zone : zones) {
-      if (zone.contact.obstacle) methods = zone.contact.obstacle.methods();
-    }
-    if (methods != nullptr) {
-      methods->linearise(*this, prescribed);
-      return;
-    }
-    const auto none = [](int, int, const std::array<double, 4>&) { return Point(0, 0, 0); };
-    for (SurfacePoint& point : surface_points(space, zones, none)) add_touch(std::move(point));
+    if (!zones.empty()) extent = extent_of(mesh);
   }
 
   /// Without an obstacle, the point meets a wall of its own shape.
@@ -65,7 +54,9 @@ class ContactGeometry {
     return touch;
   }
 
-  bool has_obstacle() const { return methods != nullptr; }
+  bool has_obstacle() const {
+    return std::ranges::any_of(obstacles, [](const auto& level) { return level.has_value(); });
+  }
   /// Null for a zone that has none.
   const LevelSet* obstacle(int zone) const {
     const std::optional<LevelSet>& level = obstacles[zone];
@@ -147,7 +138,6 @@ class ContactGeometry {
   double extent = 0;
   std::vector<Touch> touches;
   std::vector<std::optional<LevelSet>> obstacles;  ///< For each zone.
-  const ObstacleMethods* methods = nullptr;        ///< Null if no zone has an obstacle.
 };
 
 }  // namespace vhi::detail

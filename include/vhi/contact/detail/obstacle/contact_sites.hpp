@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "vhi/contact/detail/history/bond_frame.hpp"
 #include "vhi/contact/detail/history/surface_history.hpp"
 #include "vhi/contact/detail/obstacle/contact_geometry.hpp"
 #include "vhi/core/result.hpp"
@@ -37,6 +38,17 @@ struct ContactKeys {
     return model_key(0, std::int64_t{touch} * keys_per_point + slot);
   }
 };
+
+/// The gap that a bond closes at a point, if that touches the obstacle before anything moves.
+inline std::optional<double> gap_at_start(const ContactGeometry& geometry, int index) {
+  const ContactGeometry::Touch& touch = geometry.touches[index];
+  const LevelSet level = geometry.obstacle(touch.at.zone)->at_rest();
+  const TracePoint& trace = touch.at.trace;
+  const double reach = SurfaceHistory::bonding_reach * trace.spacing;
+  const std::optional<double> gap = level.height(trace.position, touch.faces[0].normal, reach, 0);
+  if (gap) return -*gap;
+  return level.holds(trace.position) ? std::optional(0.0) : std::nullopt;
+}
 
 /// Turns a linearised contact into sites, and their multipliers into results.
 ///
@@ -85,7 +97,7 @@ class ContactSites {
       site.key = ContactKeys::of(k, 2 * number);
       const Law& law = face.imposed ? law_ : no_law_;
       at.normal_site =
-          sites_.add(history_.normal_law(law, at.history), site, count(prescribed_.fixed));
+          sites_.add(SurfaceHistory::normal_law(law, at.history), site, count(prescribed_.fixed));
     }
     if (zone.contact.friction) add_friction(at);
     if (!zone.contact.cohesive || number > 0) return;
@@ -133,7 +145,7 @@ class ContactSites {
     const auto start_gap = [&]() -> std::optional<double> {
       if (number > 0) return std::nullopt;
       if (geometry_.obstacle(touch.at.zone) == nullptr) return 0;
-      return geometry_.methods->gap_at_start(geometry_, k);
+      return gap_at_start(geometry_, k);
     };
     const TracePoint& trace = touch.at.trace;
     return history_.enter({touch.at.zone, k, slot}, zone,
@@ -175,8 +187,8 @@ inline void take_forces(const std::vector<ContactSite>& described, const Sites& 
 }
 
 inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry& geometry,
-                                   const SurfaceHistory& history, const Sites& sites,
-                                   const Result& result, PointOutcomes& outcomes) {
+                                   const Sites& sites, const Result& result,
+                                   PointOutcomes& outcomes) {
   const ContactGeometry::Touch& touch = geometry.touches[at.touch];
   ContactPoint out{at.zone,           at.point.size == 1 ? at.point.nodes[0] : -1,
                    at.point.position, at.normal,
@@ -193,7 +205,7 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
                                                                          : ContactState::slip;
   }
   if (at.history == nullptr) return out;
-  history.read(*at.history, out, touch.origin,
+  read_history(*at.history, out, touch.origin,
                at.bond_site < 0 ? nullptr : &result.multipliers[sites.first_row[at.bond_site]],
                geometry.dimension, outcomes);
   return out;

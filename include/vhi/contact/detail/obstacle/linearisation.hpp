@@ -15,6 +15,13 @@
 
 namespace vhi::detail {
 
+/// What linearising again has changed.
+struct GeometryChange {
+  bool any = false;
+  double turn = 0;   ///< The greatest change of a normal that carried force.
+  double depth = 0;  ///< The greatest change of a penetration that matters.
+};
+
 /// Replaces the obstacles of a geometry by planes, at each point of their zones.
 class ObstacleLinearisation {
  public:
@@ -31,7 +38,7 @@ class ObstacleLinearisation {
       if (zones_[z].contact.obstacle)
         geometry_.obstacles[z].emplace(zones_[z], stage_.time, dimension_, geometry_.extent);
     }
-    const Point drift = common_drift(prescribed);
+    const Point drift = geometry_.has_obstacle() ? common_drift(prescribed) : Point(0, 0, 0);
     std::vector<std::optional<Chords>> chords(zones_.size());
     const auto off_chord = [&](int z, int facet, const std::array<double, 4>& shapes) {
       std::optional<Chords>& own = chords[z];

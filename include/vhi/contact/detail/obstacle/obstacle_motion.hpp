@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "vhi/contact/detail/geometry/rigid_motion.hpp"
 #include "vhi/contact/detail/obstacle/contact_sites.hpp"
 
 namespace vhi::detail {
@@ -47,17 +48,6 @@ inline double free_path(const ContactGeometry& geometry, const RigidMotion& moti
   if (path == infinity && motion.velocity.norm() > RigidMotion::noticeable)
     return first_collision(geometry, motion, farthest, Point::Zero());
   return path;
-}
-
-/// The gap that a bond closes at a point, if that touches the obstacle before anything moves.
-inline std::optional<double> gap_at_start(const ContactGeometry& geometry, int index) {
-  const ContactGeometry::Touch& touch = geometry.touches[index];
-  const LevelSet level = geometry.obstacle(touch.at.zone)->at_rest();
-  const TracePoint& trace = touch.at.trace;
-  const double reach = SurfaceHistory::bonding_reach * trace.spacing;
-  const std::optional<double> gap = level.height(trace.position, touch.faces[0].normal, reach, 0);
-  if (gap) return -*gap;
-  return level.holds(trace.position) ? std::optional(0.0) : std::nullopt;
 }
 
 /// How far the obstacle's surface has advanced on a point by a change of its function, apart from

@@ -8,6 +8,7 @@
 
 #include "vhi/contact/detail/mortar/interfaces.hpp"
 #include "vhi/contact/detail/obstacle/contact_sites.hpp"
+#include "vhi/contact/detail/obstacle/linearisation.hpp"
 #include "vhi/core/detail/problem_data.hpp"
 #include "vhi/core/problem.hpp"
 #include "vhi/core/result.hpp"
@@ -23,7 +24,6 @@ struct StepInTime {
   std::function<Vector()> applied;
   std::function<void(ProblemData&)> add_terms;
   std::function<Motion(const Sites&, const Result&)> finish;  ///< As `StepTerms::finish`.
-  const HistoryMethods* history;
 };
 
 /// One load step of a model: its data, and the sites of its present linearisation.
@@ -33,9 +33,10 @@ class Step {
       : model(of),
         stage(std::move(at)),
         in_time(time_terms),
-        surfaces(stage, wearing_moduli(model), needed_history()),
+        surfaces(stage, wearing_moduli(model)),
         prescribed(prescribe(*model.medium, model.supports, stage.time)),
-        geometry(model.space(), model.zones, prescribed, stage) {
+        geometry(model.space(), model.zones, stage) {
+    if (!model.zones.empty()) ObstacleLinearisation(geometry).linearise(prescribed);
     const auto zone = std::ranges::find_if(
         model.zones, [](const ContactZone& own) { return !!own.contact.against; });
     if (zone == model.zones.end()) return;
@@ -131,12 +132,6 @@ class Step {
   int lasting_rows = 0;
 
  private:
-  const HistoryMethods* needed_history() const {
-    if (in_time != nullptr) return in_time->history;
-    const auto zone = std::ranges::find_if(model.zones, &ContactZone::ages);
-    return zone != model.zones.end() ? zone->history_methods() : nullptr;
-  }
-
   static std::vector<double> wearing_moduli(const ModelData& model) {
     std::vector<double> moduli(model.zones.size(), 0.0);
     for (int z = 0; z < count(moduli); ++z) {

@@ -30,7 +30,7 @@ struct ContactReading {
     const Medium& medium = *step.model.medium;
     std::vector<PointOrigin> origins;
     for (const ContactSite& site : step.contact) {
-      points.push_back(contact_result(site, step.geometry, step.surfaces, sites, result, outcomes));
+      points.push_back(contact_result(site, step.geometry, sites, result, outcomes));
       origins.push_back({site.face == 0, site.point.beside, site.point.off_chord.norm(),
                          site.normal_site >= 0 && result.active[site.normal_site]});
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "vhi/contact/detail/geometry/rigid_motion.hpp"
 #include "vhi/models/detail/physics/step.hpp"
 
 namespace vhi::detail {

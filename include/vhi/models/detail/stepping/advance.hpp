@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "vhi/contact/detail/obstacle/obstacle_motion.hpp"
 #include "vhi/models/detail/results/contact_reading.hpp"
 #include "vhi/models/detail/results/energies.hpp"
 #include "vhi/models/detail/stepping/history.hpp"
@@ -39,8 +40,7 @@ inline void add_step_energies(const Step& step, const ContactReading& contact, c
     const Point earlier = first || site.face > 0 ? Point(0, 0, 0) : last.contact_forces[site.touch];
     const Point mean_force = (earlier + point.force()) / 2;
     if (mean_force.norm() == 0) continue;
-    next.energy.work +=
-        mean_force.dot(geometry.methods->obstacle_displacement(geometry, site, point, first));
+    next.energy.work += mean_force.dot(obstacle_displacement(geometry, site, point, first));
   }
   next.energy.dissipated += contact.between.dissipated;
 }

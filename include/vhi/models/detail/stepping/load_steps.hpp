@@ -87,8 +87,7 @@ class LoadSteps final : public TimeLoop<Trial> {
         .applied = [&] { return in_time_.applied(plan.time); },
         .add_terms = [&](ProblemData& problem) { operator_.add_to(problem, own); },
         .finish = [&](const Sites& sites,
-                      const Result& result) { return own.finish(sites, result); },
-        .history = history_methods()};
+                      const Result& result) { return own.finish(sites, result); }};
     Step step(model_, std::move(stage), &time_terms);
     Trial trial = StepIteration(step, last, from.findings, options, solver_).run();
     if (plan.kind != Plan::Kind::step || plan.euler) {

@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/obstacle/obstacle_motion.hpp"
+#include "vhi/contact/detail/obstacle/springs.hpp"
 #include "vhi/models/detail/stepping/conclude.hpp"
 #include "vhi/solvers/detail/log.hpp"
 #include "vhi/solvers/solver.hpp"
@@ -79,8 +81,7 @@ class StepIteration {
     const ContactGeometry& geometry = step_.geometry;
     Sites& own = Access::data(problem_).sites = step_.all_sites();
     if (geometry.has_obstacle())
-      geometry.methods->add_springs(geometry, step_.prescribed, floating_, now_.tether, now_.pass,
-                                    own);
+      add_springs(geometry, step_.prescribed, floating_, now_.tether, now_.pass, own);
     if (step_.interfaces && now_.pass == 0) {
       Vector motion = step_.interfaces->driven_motion(step_.applied());
       driven_ = motion.size() > 0;
@@ -133,7 +134,7 @@ class StepIteration {
     if (pass >= most_passes) solved = std::vector(geometry.touches);
     take_forces(step_.contact, sites(), result, geometry);
     const GeometryChange change = geometry.has_obstacle()
-                                      ? geometry.methods->relinearise(geometry, result.u)
+                                      ? ObstacleLinearisation(geometry).relinearise(result.u)
                                       : GeometryChange();
     now_.fresh = true;
     auto pairing = step_.interfaces ? step_.interfaces->outdated_by(result, pass) : nullptr;
@@ -167,8 +168,7 @@ class StepIteration {
   bool tie_tether(const Vector& motion) {
     if (!step_.geometry.has_obstacle()) return false;
     const Runaway runaway(step_, motion);
-    now_.tether =
-        std::abs(runaway.work) / step_.geometry.methods->free_path(step_.geometry, runaway);
+    now_.tether = std::abs(runaway.work) / free_path(step_.geometry, runaway);
     return now_.tether > 0;
   }
 
