@@ -4,6 +4,10 @@
 
 namespace contact_members {
 
+static_assert(std::same_as<decltype(Contact::obstacle), Field> &&
+              std::same_as<decltype(Contact::wear), Field> &&
+              std::same_as<decltype(Cohesive::stiffness), Field>);
+
 double floor_below(const Point& x) {
   return x.y() + 0.1;
 }

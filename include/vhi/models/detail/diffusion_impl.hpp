@@ -7,6 +7,7 @@
 #include "vhi/detail/share.hpp"
 #include "vhi/models/detail/physics/conductor.hpp"
 #include "vhi/models/detail/physics/gradient_law.hpp"
+#include "vhi/models/detail/physics/law_loads.hpp"
 #include "vhi/models/detail/physics/model_data.hpp"
 #include "vhi/models/diffusion.hpp"
 
@@ -59,8 +60,8 @@ VHI_INLINE void Diffusion::obstacle(const Field& height, const Selection& region
 }
 
 VHI_INLINE void Diffusion::domain_law(const Varying<ScalarLaw>& law, const Selection& region) {
-  edit().laws.push_back({"domain", detail::add_value_law, detail::general(law),
-                         detail::select_cells(mesh(), region)});
+  edit().laws.push_back(
+      detail::law_in_cells(detail::general(law), detail::select_cells(mesh(), region)));
 }
 
 VHI_INLINE void Diffusion::gradient_law(const Varying<Law>& law, const Selection& region) {

@@ -9,6 +9,7 @@
 #include "vhi/contact/detail/geometry/surface.hpp"
 #include "vhi/contact/detail/history/surface_history.hpp"
 #include "vhi/detail/share.hpp"
+#include "vhi/models/detail/physics/law_loads.hpp"
 #include "vhi/models/detail/physics/model_data.hpp"
 #include "vhi/models/detail/physics/rotation_holds.hpp"
 #include "vhi/models/detail/physics/solid.hpp"
@@ -118,8 +119,7 @@ VHI_INLINE void Elasticity::contact(const Selection& part, const Contact& contac
 
 VHI_INLINE void Elasticity::domain_law(const Varying<Law>& law, const Selection& region) {
   detail::require(static_cast<bool>(law), "the law is empty");
-  edit().laws.push_back(
-      {"domain", detail::add_value_law, law, detail::select_cells(mesh(), region)});
+  edit().laws.push_back(detail::law_in_cells(law, detail::select_cells(mesh(), region)));
 }
 
 VHI_INLINE void Elasticity::initial_displacement(const VectorField& displacement,

@@ -31,7 +31,6 @@ class LumpedRule {
 
   LumpedRule(const MappedSpace& space, const Region& cells) : space_(space) {
     constexpr double least_weight = 0.5;  // of ∫ φ², which the nodes of a quadrilateral exceed
-    std::vector<double> integrals;        // for each node of each cell
     std::vector<double> squares(space.size(), 0.0);
     weights_ = squares;
     CellSamples samples;
@@ -45,19 +44,27 @@ class LumpedRule {
           integral += samples.weights[q] * samples.value(q, i);
           squares[nodes[i]] += samples.weights[q] * samples.value(q, i) * samples.value(q, i);
         }
-        integrals.push_back(integral);
+        integrals_.push_back(integral);
+        nodes_.push_back(nodes[i]);
         weights_[nodes[i]] += integral;
       }
     }
     for (int node = 0; node < space.size(); ++node) {
       if (!(weights_[node] > least_weight * squares[node])) weights_[node] = 0;
     }
-    std::span<const double> rest = integrals;
-    for (int k = 0; k < cells.size(); ++k) {
-      const std::size_t size = space.cell_nodes(cells[k]).size();
-      hand_over(cells[k], rest.first(size));
-      rest = rest.subspan(size);
+    for (int k = 0, first = 0; k < cells.size(); first += count(space.cell_nodes(cells[k++])))
+      hand_over(cells[k], first);
+  }
+
+  /// For a field with a value at each node of each cell: the share of its integral that each node's
+  /// point carries.
+  std::vector<Point> integrate(std::span<const Point> values) const {
+    std::vector<Point> sums(space_.size(), Point::Zero());
+    for (int k = 0; k < count(nodes_); ++k) {
+      if (weights_[nodes_[k]] > 0) sums[nodes_[k]] += integrals_[k] * values[k];
     }
+    for (const Share& share : shares_) sums[share.to] += share.integral * values[share.from];
+    return sums;
   }
 
   /// Visits the points in the order of their own nodes. The first term is that node's, and no other
@@ -72,8 +79,8 @@ class LumpedRule {
       double weight = weights_[node];
       for (const int k : received[node]) {
         const Share& share = shares_[k];
-        auto term = std::ranges::find(terms, share.from, &Term::node);
-        if (term == terms.end()) term = terms.insert(term, {share.from, 0});
+        auto term = std::ranges::find(terms, nodes_[share.from], &Term::node);
+        if (term == terms.end()) term = terms.insert(term, {nodes_[share.from], 0});
         term->factor += share.integral;
         weight += share.integral;
       }
@@ -89,15 +96,16 @@ class LumpedRule {
   static constexpr int revolved_degree = 5;  ///< That of the loads, which have the girth too.
 
   struct Share {
-    int from;
-    int to;
+    int from;  ///< A place in `nodes_`.
+    int to;    ///< A node.
     double integral;
   };
 
   /// Divides the integral of each node without a weight among the nearest that have one.
-  void hand_over(int cell, std::span<const double> integrals) {
+  void hand_over(int cell, int first) {
     constexpr double rounding = 1e-11;
     const auto nodes = space_.cell_nodes(cell);
+    const auto integrals = std::span(integrals_).subspan(first, nodes.size());
     const double greatest = std::ranges::max(integrals);
     std::vector<int> ranks(nodes.size());
     for (int i = 0; i < count(nodes); ++i) {
@@ -118,13 +126,15 @@ class LumpedRule {
       for (int j = 0; j < count(nodes); ++j) total += ranks[j] == best ? integrals[j] : 0;
       for (int j = 0; j < count(nodes); ++j) {
         if (ranks[j] == best)
-          shares_.push_back({nodes[i], nodes[j], integrals[i] * integrals[j] / total});
+          shares_.push_back({first + i, nodes[j], integrals[i] * integrals[j] / total});
       }
     }
   }
 
   const MappedSpace& space_;
-  std::vector<double> weights_;  ///< For each node, its ∫ φ, or zero if it has no point.
+  std::vector<double> weights_;    ///< For each node, its ∫ φ, or zero if it has no point.
+  std::vector<int> nodes_;         ///< Those of each cell, one cell after the other.
+  std::vector<double> integrals_;  ///< Their ∫ φ over that cell.
   std::vector<Share> shares_;
 };
 

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "vhi/core/detail/finite_value.hpp"
-#include "vhi/models/detail/physics/medium.hpp"
+#include "vhi/models/detail/physics/value_laws.hpp"
 #include "vhi/spaces/detail/facet_loads.hpp"
 
 namespace vhi::detail {
@@ -22,22 +23,32 @@ struct Load {
   }
 };
 
-/// The nodal forces of all loads.
-inline Vector applied_forces(const Medium& medium, const std::vector<Load>& loads, double time) {
+inline void add_body_load(const Medium& medium, const Load& load, std::span<const ValueLaw> laws,
+                          double time, Vector& applied) {
+  const AnySpace& space = *medium.space;
+  const auto value = [&](const Point& x) {
+    return finite_value(load.value, x, time, "the body load");
+  };
+  const VectorField density =
+      load.value.is_constant() ? VectorField(value(Point::Zero())) : VectorField(value);
+  const auto law = std::ranges::find_if(laws, &ValueLaw::add_load);
+  const Region rest = law == laws.end()
+                          ? load.cells
+                          : law->add_load(medium, laws, time, load.cells, density, applied);
+  const auto revolved = [&](const Point& x) { return space.girth(x) * value(x); };
+  add_cell_loads(space, medium.components, rest, space.revolved ? VectorField(revolved) : density,
+                 applied);
+}
+
+/// The nodal forces of some loads, beside the model's laws.
+inline Vector applied_forces(const Medium& medium, const std::vector<Load>& loads,
+                             std::span<const ValueLaw> laws, double time) {
   const AnySpace& space = *medium.space;
   const Mesh& mesh = medium.mesh();
   const int m = medium.components;
   Vector applied = zeros(medium.size());
   for (const Load& load : loads) {
-    if (load.cells.size() > 0) {
-      const auto density = [&](const Point& x) {
-        return space.girth(x) * finite_value(load.value, x, time, "the body load");
-      };
-      const VectorField f = load.value.is_constant() && !space.revolved
-                                ? VectorField(density(Point::Zero()))
-                                : VectorField(density);
-      add_cell_loads(space, m, load.cells, f, applied);
-    }
+    if (load.cells.size() > 0) add_body_load(medium, load, laws, time, applied);
     FacetIntegrator integrator(space);
     for (const int f : load.facets) {
       const auto traction = [&](const FacetPoint& at) { return load.traction(at, time); };

@@ -87,8 +87,9 @@ class Step {
   /// The nodal forces of the loads, which are integrated when first needed.
   const Vector& applied() const {
     if (applied_.size() > 0) return applied_;
-    applied_ = in_time != nullptr ? in_time->applied()
-                                  : applied_forces(*model.medium, model.loads, stage.time);
+    applied_ = in_time != nullptr
+                   ? in_time->applied()
+                   : applied_forces(*model.medium, model.loads, model.laws, stage.time);
     if (stage.least_load > 0 && largest(applied_) <= stage.least_load) applied_.setZero();
     return applied_;
   }

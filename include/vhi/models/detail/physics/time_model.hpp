@@ -46,11 +46,12 @@ class TimeModel {
   bool timed() const { return dynamic_ || dependence.cause() != nullptr; }
 
   Vector applied(double time) const {
-    if (!shift_) return applied_forces(medium_, model_.loads, time);
+    if (!shift_) return applied_forces(medium_, model_.loads, model_.laws, time);
     std::array<std::vector<Load>, 2> loads;  // on the surface, and in the volume
     for (const Load& load : model_.loads) loads[load.cells.size() > 0 ? 1 : 0].push_back(load);
-    return combination(1, applied_forces(medium_, loads[0], time), 1,
-                       shift_->spread(applied_forces(medium_, loads[1], time), medium_.components));
+    return combination(
+        1, applied_forces(medium_, loads[0], model_.laws, time), 1,
+        shift_->spread(applied_forces(medium_, loads[1], model_.laws, time), medium_.components));
   }
 
   Vector interpolated(const std::vector<InitialValue>& values) const {

@@ -35,6 +35,9 @@ struct ValueLaw {
   Field offset{};
   Quadrature quadrature = Quadrature::nodal;
   bool on_gradient = false;
+  /// `add_load_under_laws` for a law in cells that may have a slope, and else null.
+  Region (*add_load)(const Medium&, std::span<const ValueLaw>, double time, const Region&,
+                     const VectorField&, Vector&) = nullptr;
 };
 
 /// Whether ∫ φ is positive at all nodes, so that they can carry a law in cells. At order 2 that
