@@ -152,6 +152,41 @@ TEST_CASE("a law with a bend is as accurate in quadratic cells as a linear one",
              near(error(2, 1e4, piecewise_linear({{0, 0}, {1, 1e4}})), 1e-7));
 }
 
+TEST_CASE("a steep law that balances a large source stays accurate in quadratic cells",
+          "[models]") {
+  const std::string cells = GENERATE("triangles", "tetrahedra", "prisms", "pyramids");
+  const bool bounded = GENERATE(false, true);
+  CAPTURE(cells, bounded);
+  constexpr double slope = 1e6;
+  const auto wave = [](const Point& x) { return std::sin(3 * x.x()) * std::cos(4 * x.y()); };
+  const Lagrange space = quadratic(cells, 6);
+  Diffusion model(space);
+  model.fix({}, wave);
+  model.source([=](const Point& x) {
+    return 25 * wave(x) + slope * (bounded ? wave(x) : std::max(wave(x), 0.0));
+  });
+  model.domain_law(bounded ? piecewise_linear({{0, 0}, {1, slope}}) + bounds(-2, infinity)
+                           : piecewise_linear({{-1, 0}, {0, 0}, {1, slope}}));
+  const Solution solution = solved(model);
+  CHECK(solution.result.iterations() <= 25);
+  double error = 0;
+  for (int node = 0; node < space.size(); ++node)
+    error = std::max(error, std::abs(solution.value(node).x() - wave(space.position(node))));
+  CHECK(error < 0.05);
+}
+
+TEST_CASE("a source keeps its total under a law in a part of its cells", "[models]") {
+  const std::string cells = GENERATE("triangles", "tetrahedra", "prisms", "pyramids", "mixed");
+  const bool bounded = GENERATE(false, true);
+  CAPTURE(cells, bounded);
+  const ScalarLaw spring = piecewise_linear({{0, 0}, {1, 10}});
+  Diffusion model(quadratic(cells, 4));
+  model.source([](const Point& x) { return (x.y() < 0.5 ? 3 : 1) * x.x(); });
+  model.domain_law(bounded ? spring + bounds(-2, infinity) : spring,
+                   where([](const Point& x) { return x.x() < 0.51; }));
+  CHECK_THAT(model.problem().load().sum(), near(1, 1e-12));
+}
+
 TEST_CASE("a membrane that is pressed on an obstacle takes its shape", "[models]") {
   const std::string cells = GENERATE("triangles", "tetrahedra", "prisms", "pyramids", "mixed");
   const bool centres = GENERATE(false, true);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -128,18 +127,29 @@ VHI_INLINE void Topology::facets_from(int node, std::vector<Keyed>& star) const 
   star.clear();
   for (const int cell : cells_at[node]) {
     const int sides = side_count(cell);
+    if (dimension == 2) {  // only the two edges at the node can qualify
+      const auto v = cells[cell];
+      const int after = static_cast<int>(std::ranges::find(v, node) - v.begin());
+      const int before = (after == 0 ? sides : after) - 1;
+      const int next = v[after + 1 == sides ? 0 : after + 1];
+      if (v[before] > node) star.push_back({{node, v[before], -1, -1}, {cell, before}, false});
+      if (next > node) star.push_back({{node, next, -1, -1}, {cell, after}, true});
+      continue;
+    }
     for (int side = 0; side < sides; ++side) {
       const Ring ring = corners({cell, side});
       const int at = static_cast<int>(std::min_element(ring.begin(), ring.end()) - ring.begin());
       if (ring[at] != node) continue;
       const int last = ring.size() - 1;
-      const bool parity =
-          last == 1 ? at == 0 : ring[at == last ? 0 : at + 1] < ring[at == 0 ? last : at - 1];
+      const bool parity = ring[at == last ? 0 : at + 1] < ring[at == 0 ? last : at - 1];
       star.push_back({facet_key(ring), {cell, side}, parity});
     }
   }
   std::sort(star.begin(), star.end(), [](const Keyed& a, const Keyed& b) {
-    return std::tie(a.key, a.facet.cell) < std::tie(b.key, b.facet.cell);
+    for (int k = 1; k < count(a.key); ++k) {
+      if (a.key[k] != b.key[k]) return a.key[k] < b.key[k];
+    }
+    return a.facet.cell < b.facet.cell;
   });
 }
 

@@ -29,6 +29,11 @@ class Backend {
     max({&value, 1});
     return value;
   }
+  /// Whether this is the process with the greatest value. Of several, it is the last.
+  bool leads(double value) const {
+    const bool best = value == greatest(value);
+    return greatest(best ? process : -1) == process;
+  }
   int owned(const Vector& v) const { return count(v) - ghosts; }
   double inner(const Vector& a, const Vector& b) const {
     return total(parallel_sum(owned(a), [&](int i) { return a[i] * b[i]; }));

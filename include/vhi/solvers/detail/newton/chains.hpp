@@ -27,6 +27,7 @@ class Chains {
         continue;
       links_.push_back(i);
       kinked_ = kinked_ || sites_.model(i).kinked;
+      on_differences_ = on_differences_ || is_difference(i);
       tied.resize(problem.op.size / block);
       for (const int unknown : unknowns) tied[unknown / block] = 1;
     }
@@ -48,9 +49,9 @@ class Chains {
 
   /// Where a law is far stiffer than A, as in a p-Laplacian with little conductivity, A's diagonal
   /// is no scale for the penalties. The law's mean stiffness at the iterate is then added to it.
-  /// Returns whether that has changed.
+  /// Returns whether that has changed. A law on values acts point by point, and needs none of this.
   bool take_stiffness(Iterate& at) {
-    if (!fills_) return false;
+    if (!fills_ || !on_differences_) return false;
     struct Sums {
       double of_law = 0;
       double of_site = 0;
@@ -88,6 +89,14 @@ class Chains {
     double energy;   ///< That times the law's stiffness along p.
   };
 
+  /// Whether the site's first row vanishes for a uniform u.
+  bool is_difference(int site) const {
+    const int row = sites_.first_row[site];
+    double sum = 0;
+    for (int k = sites_.start[row]; k < sites_.start[row + 1]; ++k) sum += sites_.coefficient[k];
+    return sum * sum < epsilon * sites_.squared_norm(row);
+  }
+
   /// The stiffness is the lesser of the tangent and the secant, so that neither a yield stress nor
   /// a steep barrier counts.
   Stored stored(const SiteState& state, int i) const {
@@ -115,6 +124,7 @@ class Chains {
   std::vector<int> links_;
   bool fills_ = false;
   bool kinked_ = false;
+  bool on_differences_ = false;
   std::vector<double> moduli_;  ///< For each law, the stiffness that is added.
 };
 

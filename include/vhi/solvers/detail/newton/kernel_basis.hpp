@@ -134,8 +134,7 @@ class KernelBasis {
         size = std::abs(m(i, j));
         row = i;
       }
-      const bool best = size == backend_.greatest(size);
-      const bool mine = backend_.greatest(best ? backend_.process : -1) == backend_.process;
+      const bool mine = backend_.leads(size);
       pins_.push_back(mine ? body.unknowns[row] : -1);
       std::vector<double> entries(m.cols(), 0.0);
       for (int k = 0; mine && k < m.cols(); ++k) entries[k] = m(row, k);

@@ -83,8 +83,7 @@ class LimitAnalysis {
       best = i;
     }
     Vector forces = zeros(v.size());
-    const bool leads = most == backend_.greatest(most);
-    if (backend_.greatest(leads ? backend_.process : -1) == backend_.process && best >= 0)
+    if (backend_.leads(most) && best >= 0)
       for_far_force(best, v, length,
                     [&](int row, double force) { sites_.spread(row, force, forces); });
     backend_.collect(forces);
