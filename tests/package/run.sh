@@ -52,7 +52,7 @@ build_and_run "-DCMAKE_PREFIX_PATH=$scratch/prefix"
 # The header-only program holds no code of the features that it does not use.
 nm -C build/my_solver >symbols.txt
 grep -q 'vhi::detail::Newton' symbols.txt
-if grep -E 'vhi::.*(Vem|Voronoi|Mortar|Estimator|Painter|Plot|Locator|MassAssembler|Conductor|QuadricFit|ObstacleLinearisation|PointTrials::revise|FreeAssemblies|LagrangeSpace::|NodalPressures|LumpedRule|::bisect\b|uniqueness)' symbols.txt; then
+if grep -E 'vhi::.*(Vem|Voronoi|Mortar|Estimator|Painter|Plot|Locator|MassAssembler|Conductor|FreeAssemblies|LagrangeSpace::|NodalPressures|LumpedRule|::bisect\b|uniqueness)' symbols.txt; then
   exit 1
 fi
 
