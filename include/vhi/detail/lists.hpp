@@ -63,7 +63,7 @@ class DisjointSets {
 };
 
 [[gnu::noinline]] inline void sort_unique(std::vector<int>& list) {
-  if (!std::is_sorted(list.begin(), list.end())) std::sort(list.begin(), list.end());
+  if (!std::is_sorted(list.begin(), list.end())) std::sort(list.data(), list.data() + list.size());
   list.erase(std::unique(list.begin(), list.end()), list.end());
 }
 

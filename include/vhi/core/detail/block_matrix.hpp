@@ -188,10 +188,20 @@ Blocks<T> build_rows(int rows, int columns, int height, int width,
   return result;
 }
 
-/// A square zero matrix. `neighbours(i, add)` calls `add(j)` for the blocks of row i, repeats
-/// allowed.
-template <class Neighbours>
-BlockMatrix zero_matrix(int rows, int block_size, const Neighbours& neighbours) {
+/// Adds a block to the pattern of a row, unless it is there already.
+struct PatternRow {
+  int row;
+  int* last_row;  ///< That has had each column.
+  Buffer<int>& columns;
+
+  void operator()(int column) const {
+    if (std::exchange(last_row[column], row) != row) columns.push_back(column);
+  }
+};
+
+/// A square zero matrix. `neighbours(i, add)` calls `add(j)` for the blocks of row i.
+inline BlockMatrix zero_matrix(int rows, int block_size,
+                               FunctionRef<void(int, PatternRow)> neighbours) {
   auto m =
       build_rows<double>(rows, rows, block_size, block_size, [&](Chunk chunk, BlockMatrix& part) {
         std::vector<int> seen(rows, -1);
@@ -199,9 +209,7 @@ BlockMatrix zero_matrix(int rows, int block_size, const Neighbours& neighbours) 
         part.column.reserve(
             16 * static_cast<std::size_t>(chunk.end - chunk.begin));  // free until touched
         for (int i = chunk.begin; i < chunk.end; ++i) {
-          neighbours(i, [&](int j) {
-            if (std::exchange(seen[j], i) != i) part.column.push_back(j);
-          });
+          neighbours(i, {i, seen.data(), part.column});
           std::sort(part.column.begin() + part.start.back(), part.column.end());
           part.start.push_back(count(part.column));
         }

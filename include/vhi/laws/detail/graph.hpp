@@ -148,7 +148,7 @@ class Graph final : public LawModel {
         if (lower_ < kink && kink < upper_) points.push_back(kink);
       }
     }
-    std::ranges::sort(points);
+    std::sort(points.begin(), points.end());
     points.erase(std::unique(points.begin(), points.end()), points.end());
     for (const double z : points) {
       auto [left, right] = limits(z);

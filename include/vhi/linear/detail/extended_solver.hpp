@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "vhi/detail/share.hpp"
 #include "vhi/linear/detail/step_solver.hpp"
@@ -24,7 +24,7 @@ class ExtendedSolver final : public StepSolver {
     LinearReport report;
     Vector residual = b;
     x = zeros(b.size());
-    std::deque<Direction> directions;
+    std::vector<Direction> directions;
     for (int k = 0; k < tuning::most_directions && largest(residual) > 0; ++k) {
       Direction next;
       const LinearReport inner = precondition(system, residual, next.move, accuracy);
@@ -43,7 +43,7 @@ class ExtendedSolver final : public StepSolver {
       const double share = inner.exact ? tuning::exact_direction : inner_accuracy(accuracy);
       if (std::abs(length) * largest(next.move) <= share * largest(x)) break;
       if (inner.outcome == Outcome::too_slow) break;
-      if (count(directions) == tuning::kept_directions) directions.pop_front();
+      if (count(directions) == tuning::kept_directions) directions.erase(directions.begin());
       directions.push_back(std::move(next));
     }
     return report;
@@ -61,7 +61,7 @@ class ExtendedSolver final : public StepSolver {
   }
 
   /// Makes a move exert no force along the earlier ones. That needs no symmetry.
-  static void conjugate(const StepSystem& system, const std::deque<Direction>& earlier,
+  static void conjugate(const StepSystem& system, const std::vector<Direction>& earlier,
                         Direction& next) {
     multiply(system.sites, next.move, next.image);
     add_scaled(next.image, 1, system.tangent.accurate->times(next.move));

@@ -67,7 +67,7 @@ inline BlockMatrix permuted(const BlockMatrix& m, const std::vector<int>& order,
       row.clear();
       for (int k = m.start[order[i]]; k < m.start[order[i] + 1]; ++k)
         row.emplace_back(place[m.column[k]], k);
-      std::ranges::sort(row);
+      std::sort(row.begin(), row.end());
       int target = result.start[i];
       for (const auto& [j, k] : row) {
         result.column[target] = j;
