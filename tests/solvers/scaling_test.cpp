@@ -311,3 +311,57 @@ TEST_CASE("penalised rows do not hide the error of a time step", "[solvers]") {
   REQUIRE(state.converged());
   CHECK(distance(state.result.u, fine) < 1e-3);
 }
+
+TEST_CASE("rows that are penalised to zero suit multigrid in 3D", "[solvers]") {
+  const Mesh mesh = tetrahedron_mesh({16, 16, 16});
+  Diffusion model{P1(mesh)};
+  model.source(-8);
+  SparseMatrix matrix = model.stiffness();
+  Vector load = model.problem().load();
+  for (int facet = 0; facet < mesh.boundary_facet_count(); ++facet) {
+    for (const int i : mesh.facet(facet)) {
+      matrix.coeffRef(i, i) = 1e30;
+      load[i] = 0;
+    }
+  }
+  Problem problem(matrix, load);
+  for (int i = 0; i < load.size(); ++i) problem.add_site(bounds(-0.1, infinity), {.unknowns = {i}});
+  const Result result = solve(problem);
+  REQUIRE(result.converged());
+  CHECK(result.iterations() <= 15);
+  model.fix({});
+  model.obstacle(-0.1);
+  CHECK(distance(result.u, solved(model).result.u) < 1e-8);
+}
+
+TEST_CASE("a load of rounding errors does not make a decay look singular", "[solvers]") {
+  const Mesh mesh = triangle_mesh({30, 30});
+  auto [matrix, load] = penalised_membrane(30, 1e10);
+  Vector start(load.size());
+  for (int i = 0; i < load.size(); ++i) {
+    const Point x = std::numbers::pi * mesh.point(i);
+    start[i] = std::sin(x.x()) * std::sin(x.y());
+    load[i] = load[i] == 1e10 ? 1e10 * start[i] : 0;
+  }
+  Evolution cooling{Problem(matrix, load)};
+  cooling.set_damping(Diffusion{P1(mesh)}.mass());
+  cooling.set_initial(start);
+  const State state = cooling.solve({.count = 20, .end = 0.1});
+  REQUIRE(state.converged());
+  CHECK_THAT(state.result.u.maxCoeff(),
+             close_to(std::exp(-0.2 * std::pow(std::numbers::pi, 2)), 0.02));
+}
+
+TEST_CASE("a far bound costs a steep law no digits", "[solvers]") {
+  const auto result = [](const ScalarLaw& law) {
+    Diffusion model{P1(triangle_mesh({16, 16}))};
+    model.fix("left");
+    model.source(1.0);
+    model.domain_law(law, where([](const Point& x) { return x.x() > 0.5; }));
+    return solved(model).result;
+  };
+  const ScalarLaw steep = piecewise_linear({{0, 0}, {1, 1e7}});
+  const Result bounded = result(steep + GENERATE(unilateral(100), bounds(-5, 5)));
+  CHECK(bounded.iterations() <= 15);
+  CHECK(distance(bounded.u, result(steep).u) < 1e-9);
+}

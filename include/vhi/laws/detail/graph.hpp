@@ -156,6 +156,7 @@ class Graph final : public LawModel {
       knots_.push_back({z, left, right});
     }
     close_rounding_gaps();
+    if (linear_ && lower_ < 0 && upper_ > 0) force_at_zero_ = derivative(0);
     for (int k = 0; linear_ && k <= count(knots_); ++k) {
       const auto [a, b] = ends(k);
       slopes_.push_back(a < b ? curvature_of_terms(inside(a, b)) : 0);
@@ -250,16 +251,19 @@ class Graph final : public LawModel {
 
   Prox on_piece(int k, const Query& query) const {
     if (!linear_) return find_root(k, query);
-    // The piece is continued from its nearer end.
+    // The piece is continued from its nearer end, or from zero: the force at a far knot has no
+    // digits for that of a small z.
     double at = 0;
-    double base = 0;
-    if (knots_.empty()) {
-      base = derivative(0);
-    } else {
+    double base = force_at_zero_;
+    if (!knots_.empty()) {
       const bool from_left = k == count(knots_) || (k > 0 && query.distance(knots_[k - 1].at) <
                                                                  -query.distance(knots_[k].at));
-      at = knots_[from_left ? k - 1 : k].at;
-      base = from_left ? knots_[k - 1].right : knots_[k].left;
+      const Knot& knot = knots_[from_left ? k - 1 : k];
+      const auto [a, b] = ends(k);
+      if (!(a < 0 && b > 0 && std::abs(query.z) < std::abs(query.distance(knot.at)))) {
+        at = knot.at;
+        base = from_left ? knot.right : knot.left;
+      }
     }
     const double t = query.step;
     const double steepness = t * slopes_[k];
@@ -310,6 +314,7 @@ class Graph final : public LawModel {
   }
 
   std::vector<Term> terms_;
+  double force_at_zero_ = 0;  ///< If it is piecewise linear.
   double lower_;
   double upper_;
   bool linear_ = true;

@@ -40,20 +40,10 @@ class Iterate : public IterateState {
     settle_penalised_rows();
   }
 
-  /// u += step × direction. In extended precision A is affine, and A(u) and γu follow the move, so
-  /// that the rounding of u does not enter them.
+  /// u += step × direction.
   void move(double step, const Vector& direction) {
-    if (!state.extended) {
-      add_scaled(u, step, direction);
-      refresh();
-      return;
-    }
-    parallel_for(count(u),
-                 [&](int i) { add_with_remainder(u[i], remainder_[i], step * direction[i]); });
-    const Vector change = backend_.tangent.accurate->times(direction);
-    add_scaled(internal, step, change);
-    added_ += std::abs(step) * test.norm(change);
-    state.follow(step, direction);
+    advance(step, direction);
+    settle_penalised_rows();
   }
 
   /// Takes the Jacobian at u.
@@ -151,15 +141,33 @@ class Iterate : public IterateState {
     test.set_diagonal(d, std::move(inverse));
   }
 
-  /// Each penalised row is solved for its own unknown, so that its huge load is gone at once.
+  /// In extended precision A is affine, and A(u) and γu follow the move, so
+  /// that the rounding of u does not enter them.
+  void advance(double step, const Vector& direction) {
+    if (!state.extended) {
+      add_scaled(u, step, direction);
+      refresh();
+      return;
+    }
+    parallel_for(count(u),
+                 [&](int i) { add_with_remainder(u[i], remainder_[i], step * direction[i]); });
+    const Vector change = backend_.tangent.accurate->times(direction);
+    add_scaled(internal, step, change);
+    added_ += std::abs(step) * test.norm(change);
+    state.follow(step, direction);
+  }
+
+  /// Each penalised row that no site pulls on is solved for its own unknown. Its huge load is then
+  /// gone at once, and a linear solver need not resolve a value of 1e-30 beside those of the rest.
   void settle_penalised_rows() {
     const Vector* const share = backend_.tangent.penalised_shares();
     if (share == nullptr) return;
     Vector change = zeros(u.size());
     for (int i = 0; i < u.size(); ++i) {
-      if ((*share)[i] < 1) change[i] = (problem_.load[i] - internal[i]) / diagonal()[i];
+      if ((*share)[i] < 1 && (contact.size() == 0 || contact[i] == 0))
+        change[i] = (problem_.load[i] - internal[i]) / diagonal()[i];
     }
-    move(1, change);
+    advance(1, change);
   }
 
   /// A(u) has no part in the kernel but its rounding. On a stiff body that rides on a soft one,

@@ -70,9 +70,12 @@ class IterativeRefinement {
     const bool exact =
         problem_.from_model() || std::ranges::all_of(tangent.matrix->value, is_short);
     const double work = std::abs(dot(extended_.load, u));
-    if (!exact) return work > 0 && tuning::rounded_resistance * terms > work;
+    // In time, the last step drives u too, and then A's own energy shows what resists it.
+    if (work == 0 || tuning::rounded_resistance * terms < dot(u, tangent.accurate->times(u)))
+      return false;
+    if (!exact) return tuning::rounded_resistance * terms > work;
     // The margin is wide here, so a load that does no work along a large motion need not count.
-    return work > 0 && tuning::extended_resistance * terms > norm(extended_.load) * norm(u);
+    return tuning::extended_resistance * terms > norm(extended_.load) * norm(u);
   }
 
   static Result singular(Result result) {
