@@ -50,8 +50,8 @@ class ReportPage {
     }
     UniqueNames unique;
     supports.reserve(solution.reactions.size());
-    for (const auto& [name, force] : solution.reactions)
-      supports.push_back(vector_row(unique(name), force, d));
+    for (const vhi::Reaction& reaction : solution.reactions)
+      supports.push_back(vector_row(unique(reaction.name), reaction.force, d));
     probes.reserve(readings.size());
     for (const Reading& probe : readings)
       probes.push_back(vector_row(rounded(probe.at.x()) + ", " + rounded(probe.at.y()) +

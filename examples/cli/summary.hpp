@@ -47,14 +47,26 @@ inline std::int64_t active_points(const vhi::Solution& solution) {
       solution.contact, [](const auto& point) { return point.state != vhi::ContactState::open; });
 }
 
+inline toml::table summary(const vhi::Audit& audit) {
+  toml::table table{{"passed", audit.passed()}};
+  for (const vhi::AuditCheck& check : audit.checks) {
+    toml::table figures = finite_numbers({{"figure", check.figure}, {"limit", check.limit}});
+    figures.insert("place", components(check.place));
+    table.insert(check.name, figures);
+  }
+  return table;
+}
+
 /// What the summary tells of the solution, and of each step.
 inline toml::table forces(const vhi::Solution& solution, const std::vector<Reading>& readings) {
   toml::array zones;
-  for (const auto& [name, force, pressure, overlap] : solution.zones)
-    zones.push_back(toml::table{{"name", name},
-                                {"force", components(force)},
-                                {"max_pressure", pressure + 0.0},
-                                {"overlap", overlap}});
+  for (const vhi::ZoneResult& zone : solution.zones)
+    zones.push_back(toml::table{{"name", zone.name},
+                                {"force", components(zone.force)},
+                                {"moment", components(zone.moment)},
+                                {"max_pressure", zone.max_pressure + 0.0},
+                                {"peak_place", components(zone.peak_place)},
+                                {"overlap", zone.overlap}});
   toml::array probes;
   for (const auto& [at, displacement, s] : readings)
     probes.push_back(toml::table{{"at", components(at)},
@@ -62,13 +74,15 @@ inline toml::table forces(const vhi::Solution& solution, const std::vector<Readi
                                  {"stress", toml::array{s[0], s[1], s[2], s[3], s[4], s[5]}}});
   const vhi::Energy& energy = solution.energy;
   toml::array reactions;
-  for (const auto& [name, force] : solution.reactions)
-    reactions.push_back(toml::table{{"on", name}, {"force", components(force)}});
+  for (const auto& [name, force, moment] : solution.reactions)
+    reactions.push_back(
+        toml::table{{"on", name}, {"force", components(force)}, {"moment", components(moment)}});
   return toml::table{{"time", solution.time},
                      {"iterations", solution.result.iterations()},
                      {"jumped", solution.result.jumped},
                      {"contact_force", components(solution.contact_force())},
                      {"active_nodes", active_points(solution)},
+                     {"audit", summary(solution.audit)},
                      {"reactions", reactions},
                      {"zones", zones},
                      {"probes", probes},
@@ -88,6 +102,7 @@ inline toml::table summary(const vhi::Solution& solution, const std::vector<Read
                                                          {"iterations", result.iterations()},
                                                          {"message", result.message}};
   if (solution.converged()) table.insert_or_assign("jumped", !solution.jumps.empty());
+  if (result.status == vhi::Status::rejected) table.insert("audit", summary(solution.audit));
   table.insert("format", 1);
   table.insert("converged", result.converged());
   table.insert("status", to_string(result.status));

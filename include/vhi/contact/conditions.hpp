@@ -132,6 +132,8 @@ struct ZoneResult {
   /// With `against`: how deep the meshed surfaces lie in each other at the start, where no
   /// clearance replaces that.
   double overlap = 0;
+  Point moment = Point::Zero();      ///< Of its force, about the origin. Zero in axisymmetry.
+  Point peak_place = Point::Zero();  ///< Where `max_pressure` acts, before the displacement.
 };
 
 }  // namespace vhi

@@ -17,6 +17,7 @@ enum class Status : std::uint8_t {
   iteration_limit,  ///< It is not. Constraints that contradict each other end here too.
   no_equilibrium,   ///< The load drives a motion that nothing resists.
   breakdown,  ///< A linear system had no solution, a number was not finite, or rounding prevails.
+  rejected,   ///< The equations were solved, but the result fails its `Audit`.
 };
 
 /// The iteration that solves a problem. See docs/solvers.md.
@@ -30,7 +31,7 @@ inline std::string_view to_string(Method method) {
   return method == Method::newton ? "newton" : "proximal";
 }
 
-/// "converged", "iteration limit", "no equilibrium" or "breakdown".
+/// "converged", "iteration limit", "no equilibrium", "breakdown" or "rejected".
 inline std::string_view to_string(Status status) {
   switch (status) {
     case Status::converged:
@@ -39,6 +40,8 @@ inline std::string_view to_string(Status status) {
       return "iteration limit";
     case Status::no_equilibrium:
       return "no equilibrium";
+    case Status::rejected:
+      return "rejected";
     case Status::breakdown:
       break;
   }

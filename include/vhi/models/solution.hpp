@@ -8,6 +8,7 @@
 #include "vhi/contact/conditions.hpp"
 #include "vhi/core/problem.hpp"
 #include "vhi/core/result.hpp"
+#include "vhi/diagnostics/audit.hpp"
 #include "vhi/mesh/mesh_data.hpp"
 #include "vhi/models/material.hpp"
 #include "vhi/spaces/p1.hpp"
@@ -20,10 +21,12 @@ struct Creep;
 struct InterfaceState;
 }  // namespace detail
 
-/// The force that one `fix` exerts on the body. In a scalar problem, the inflow is its first entry.
+/// The force that one `fix`, or a held rotation, exerts on the body. In a scalar problem, the
+/// inflow is its first entry.
 struct Reaction {
-  std::string name{};           ///< That of the selection.
-  Point force = Point::Zero();  ///< The sum over the unknowns that it prescribes.
+  std::string name{};            ///< That of the selection.
+  Point force = Point::Zero();   ///< The sum over the unknowns that it prescribes.
+  Point moment = Point::Zero();  ///< About the origin. Zero in axisymmetry and in a scalar problem.
 };
 
 /// A solver's result, read on the mesh. Check `converged` and `warnings` before you use it.
@@ -39,6 +42,7 @@ class Solution {
   double time = 1;   ///< The load time.
   std::vector<ContactPoint> contact;  ///< Zone after zone.
   /// In the order of the calls of `fix`. An unknown that several prescribe counts for the last.
+  /// Then comes "hold_rotation" for each piece whose rotation is held, by you or by the library.
   std::vector<Reaction> reactions;
   std::vector<std::string> warnings;  ///< Reasons to doubt a converged solution.
   std::vector<ZoneResult> zones;      ///< In the order in which they were added.
@@ -48,6 +52,7 @@ class Solution {
   Vector velocity;
   /// For each of `warnings`, a name that never changes. docs/troubleshooting.md lists them.
   std::vector<std::string> warning_codes;
+  Audit audit;  ///< Of the last step that was solved. `Model::solution` makes none.
 
   /// Whether the status is `Status::converged`.
   bool converged() const { return result.converged(); }

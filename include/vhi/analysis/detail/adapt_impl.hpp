@@ -43,10 +43,12 @@ inline Vector prolong_multipliers(const Solution& coarse, const Refinement& refi
 }
 
 /// Solves one mesh and estimates its error. Over load steps, the error and the norm are the
-/// greatest of any step, and so is each cell's indicator.
+/// greatest of any step, and so is each cell's indicator. `sound` tells whether all have passed
+/// their audits.
 inline Solution solve_level(const Model& model, const Adaptivity& adaptivity,
-                            const Options& options, Estimate& estimate) {
+                            const Options& options, Estimate& estimate, bool& sound) {
   const auto account = [&](const Solution& solution) {
+    sound = sound && solution.audit.passed();
     const Estimate step = estimate_error(model, solution);
     if (estimate.indicators.size() == 0) estimate.indicators = step.indicators;
     for (int c = 0; c < step.indicators.size(); ++c)
@@ -58,6 +60,7 @@ inline Solution solve_level(const Model& model, const Adaptivity& adaptivity,
   };
   if (!adaptivity.steps) {
     Solution solution = model.solve(options);
+    sound = solution.audit.passed();
     if (solution.converged()) estimate = estimate_error(model, solution);
     return solution;
   }
@@ -137,17 +140,28 @@ VHI_INLINE AdaptiveResult solve_adaptively(const Mesh& mesh,
   std::vector<double> reaches;
   Model model = make_model(mesh);
   detail::check_adaptable(detail::Access::data(model));
+  bool last_mesh = false;
   while (true) {
     Estimate estimate;
-    Solution solution = detail::solve_level(model, adaptivity, options, estimate);
+    bool sound = true;
+    detail::Access::data(model).provisional = !last_mesh;
+    Solution solution = detail::solve_level(model, adaptivity, options, estimate, sound);
     if (!solution.converged()) return {std::move(solution), {}, std::move(levels)};
     levels.push_back({solution.unknowns, estimate.relative});
     if (adaptivity.on_level) adaptivity.on_level(solution, estimate);
     const bool reached = estimate.relative <= adaptivity.tolerance;
     const auto refinement =
-        reached ? std::nullopt
-                : detail::refine_within(
-                      solution, mark_cells(estimate.indicators, adaptivity.fraction), adaptivity);
+        (reached && sound) || last_mesh
+            ? std::nullopt
+            : detail::refine_within(solution, mark_cells(estimate.indicators, adaptivity.fraction),
+                                    adaptivity);
+    if (!refinement && !sound) {  // no finer mesh will mend it, so the audit now counts
+      last_mesh = true;
+      levels.pop_back();
+      model = make_model(solution.mesh());
+      detail::keep_ties(solution, detail::Access::data(model), reaches);
+      continue;
+    }
     if (!refinement) {
       detail::Warnings warnings;
       warnings.add(detail::unknown_shape_warning(mesh, solution.mesh(), adaptivity.curved));

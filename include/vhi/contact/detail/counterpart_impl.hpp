@@ -15,6 +15,7 @@
 #include "vhi/contact/detail/mortar/sliding.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/free_assemblies.hpp"
 #include "vhi/detail/share.hpp"
+#include "vhi/diagnostics/detail/audit/between_bodies.hpp"
 #include "vhi/diagnostics/detail/interface_warnings.hpp"
 
 namespace vhi {
@@ -39,6 +40,10 @@ class MortarInterfaces {
                                         int pass) { return own->outdated_by(result, pass); },
                    .ahead = [own](const Vector& motion) { return own->ahead(motion); },
                    .adopt = [own](auto pairing) { own->adopt(std::move(pairing)); },
+                   .pair_at =
+                       [own](const Vector& u) {
+                         own->adopt(PairingSearch(own->input_).at(*own->pairing_, u));
+                       },
                    .add_holds =
                        [own](int producer, Sites& sites) {
                          own->assemblies_.add_holds(own->input_, producer, sites);
@@ -52,7 +57,8 @@ class MortarInterfaces {
                    .add_warnings = [own](auto&&... arguments) { own->add_warnings(arguments...); },
                    .add_unmet = [own](std::string& message) { own->add_unmet(message); },
                    .sample = [own](const InterfaceState& state, const Vector& u,
-                                   auto visit) { own->sample(state, u, visit); }});
+                                   auto visit) { own->sample(state, u, visit); },
+                   .audit = BodyAudit::run});
   }
 
   std::vector<int> add_sites(Sites& sites) {
@@ -103,6 +109,8 @@ class MortarInterfaces {
       if (!at.loaded(result)) continue;
       for (const auto& [node, factor] : at.coupling->jump)
         out.forces.emplace_back(node, factor * point.force());
+      for (int k = 0; k < count(at.lever.nodes); ++k)
+        out.forces.emplace_back(at.lever.nodes[k], at.lever.spread(k, point.force()));
     }
     std::size_t first = 0;
     for (const ZonePairing& zone : pairing_->zones) {

@@ -33,6 +33,7 @@ inline std::string explain(const Result& result, int iterations, bool finite = t
   const bool only_defect = result.residual.equilibrium < 1e-3 * result.residual.penetration;
   switch (result.status) {
     case Status::converged:
+    case Status::rejected:
       return "";
     case Status::iteration_limit:
       return text("the residual is still ", result.residual.max(), " after ", iterations,

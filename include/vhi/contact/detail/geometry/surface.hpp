@@ -9,6 +9,7 @@
 
 #include "vhi/contact/detail/geometry/traces.hpp"
 #include "vhi/contact/detail/zone.hpp"
+#include "vhi/mesh/detail/extent.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 
 namespace vhi::detail {
@@ -210,15 +211,6 @@ inline std::vector<SurfacePoint> surface_points(const AnySpace& space,
     }
   }
   return points;
-}
-
-/// The diagonal of the box round a mesh's boundary.
-inline double extent_of(const Mesh& mesh) {
-  Bounds bounds;
-  for (int f = 0; f < mesh.boundary_facet_count(); ++f) {
-    for (const int node : mesh.facet(f)) bounds.add(mesh.point(node));
-  }
-  return bounds.diagonal();
 }
 
 /// The corners of a facet, moved by u. One with more than three is a fan of such triangles.

@@ -8,6 +8,7 @@
 
 #include "vhi/contact/detail/history/bond_frame.hpp"
 #include "vhi/contact/detail/mortar/interfaces.hpp"
+#include "vhi/contact/detail/mortar/lever.hpp"
 #include "vhi/contact/detail/mortar/pairing.hpp"
 
 namespace vhi::detail {
@@ -25,6 +26,7 @@ struct CouplingSites {
   int friction_row = -1;
   int bond_row = -1;
   const PointTrial* history = nullptr;
+  Lever lever{};  ///< Of a tie across a gap. Its swing adds to the jump.
 
   bool loaded(const Result& result) const {
     bool any = result.multipliers[normal_row] != 0 || (history != nullptr && history->bonded());
@@ -40,6 +42,7 @@ struct CouplingSites {
     ContactPoint out{zone->zone,       coupling->node,
                      coupling->place,  normal,
                      coupling->weight, weighted_sum(coupling->jump, result.u, dimension)};
+    out.displacement += lever.swing(result.u, dimension);
     out.penetration = normal.dot(out.displacement) - gap;
     out.slip = out.displacement - origin;
     out.slip -= out.slip.dot(normal) * normal;
@@ -71,6 +74,9 @@ inline double closing_jump(const InterfaceInput& input, const ZonePairing& zone,
   const std::optional<double> replaced = replaced_distance(zone, coupling);
   if (!replaced) return contact.tied ? 0 : coupling.gap;
   double gap = coupling.gap - *replaced;
+  if (const auto own = zone.start->uneven_fits.find(coupling.name);
+      own != zone.start->uneven_fits.end())
+    return gap + own->second;
   if (!contact.clearance) return gap + zone.start->fits.at(zone.sheets(coupling));
   for (const auto& [node, factor] : coupling.own)
     gap += factor * finite_value(contact.clearance, input.space->position(node), input.stage.time,
@@ -114,6 +120,9 @@ class CouplingSiteMaker {
     made.normal_site = add_scalar(made, coupling.normal, closing, 0);
     made.friction_row = sites_.rows();
     if (zone_.contact.tied) {
+      // Whichever side it stands on, the jump is that of `on` less that of `against`.
+      if (std::abs(coupling.gap) > coupling.blur + rounding * coupling.spacing)
+        made.lever = Lever(*input_.space, coupling.facet, coupling.gap * coupling.normal);
       made.tangents = tangents_of(coupling.normal, d_, false);
       for (int r = 0; r < count(made.tangents); ++r)
         made.friction_site = add_scalar(made, made.tangents[r], 0, 1 + r);
@@ -127,6 +136,7 @@ class CouplingSiteMaker {
   }
 
  private:
+  static constexpr double rounding = 1e-9;
   // A key holds the side, a slot for the sheet, and the site's number among the coupling's.
   static constexpr int slots = 1024;
   static constexpr int sites_per_slot = 4;
@@ -174,11 +184,29 @@ class CouplingSiteMaker {
     const Coupling& coupling = *made.coupling;
     Site site = make_site(nodes_, factors_, coupling.weight, {&direction, 1}, {offset, 0, 0}, d_,
                           input_.prescribed);
+    add_lever(made.lever, direction, site);
     check_feasible(
         site, *graph_of(law_),
         {.position = coupling.place, .spacing = coupling.spacing, .nodes = {coupling.node}},
         zone_.name);
     return add_site(SurfaceHistory::normal_law(law_, made.history), site, coupling, number);
+  }
+
+  void add_lever(const Lever& lever, const Point& direction, Site& site) const {
+    for (int e = 0; e < count(lever.nodes) * d_; ++e) {
+      const int unknown = lever.nodes[e / d_] * d_ + e % d_;
+      const double factor = lever.spread(e / d_, direction)[e % d_];
+      if (input_.prescribed.fixed[unknown] != 0) {
+        site.offset[0] -= factor * input_.prescribed.values[unknown];
+        continue;
+      }
+      const auto column = std::ranges::find(site.unknowns, unknown) - site.unknowns.begin();
+      if (column == count(site.unknowns)) {
+        site.unknowns.push_back(unknown);
+        append_column(site.map, zeros(1));
+      }
+      site.map(0, column) += factor;
+    }
   }
 
   void add_friction(CouplingSites& made) {

@@ -73,6 +73,8 @@ class CouplingAssembler {
     double their_turn = 0;
     double blur = 0;
     double spacing = 0;
+    int facet = -1;
+    double facet_weight = 0;
   };
 
   CouplingAssembler(ZonePairing& zone, const Candidates& candidates)
@@ -107,6 +109,8 @@ class CouplingAssembler {
     const double size = std::abs(weight);
     sums.weight += weight;
     sums.spread += size;
+    if (size > sums.facet_weight) sums.facet = block.facet;
+    sums.facet_weight = std::max(sums.facet_weight, size);
     for (int k = 0; k < basis.nodes; ++k) {
       const double factor = basis.test(i, &block.mass(0, k));
       sums.factors[0].items.emplace_back(tile.sides[k], factor);
@@ -189,6 +193,7 @@ class CouplingAssembler {
                       .near = candidate.distance <= candidate.spacing,
                       .curved = sums.curvature[0] + sums.curvature[1] > 0 ||
                                 (side.normal + theirs).norm() > 1e-9};
+    coupling.facet = sums.facet;
     if (sums.curvature[0] > 0 && sums.curvature[1] > 0) coupling.twist = cross(theirs, side.normal);
     for (int k = 0; k < 2; ++k) {
       const double own_sign = k == 0 ? sign : -sign;

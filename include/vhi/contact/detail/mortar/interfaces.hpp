@@ -19,6 +19,8 @@
 
 namespace vhi::detail {
 
+struct Evidence;
+class Verdicts;
 class Warnings;
 
 /// What one load step tells the contact between its bodies. What it refers to must outlive that.
@@ -93,6 +95,8 @@ struct Interfaces {
 
   std::function<void(std::shared_ptr<const Pairing>)> adopt;
 
+  /// Adopts the pairing at a displacement.
+  std::function<void(const Vector& u)> pair_at;
   /// As in `FreeAssemblies`.
   std::function<void(int producer, Sites&)> add_holds;
   std::function<Vector(const Vector& load)> driven_motion;
@@ -110,6 +114,9 @@ struct Interfaces {
   std::function<void(const InterfaceState&, const Vector& u,
                      FunctionRef<void(const InterfaceSample&)>)>
       sample;
+  /// `BodyAudit::run`.
+  void (*audit)(const Evidence&, std::span<const int> body, std::span<const double> limits,
+                Verdicts&);
 };
 
 }  // namespace vhi::detail

@@ -39,6 +39,7 @@ struct Coupling {
   bool curved = false;  ///< They are no parallel planes.
   Point twist =
       Point::Zero();  ///< The rotation from one normal to the other, where both are curved.
+  int facet = -1;     ///< The one that covers most of it, on the side without the multipliers.
   std::vector<NodeFactor> jump{};
   std::vector<NodeFactor> own{};  ///< The mean over its own side.
   std::vector<Share> shares{};
@@ -54,6 +55,7 @@ struct ZoneStart {
   /// Without a clearance, the one distance of two curved sheets that fit each other. It replaces
   /// theirs likewise.
   std::map<std::array<int, 2>, double> fits{};
+  std::map<CouplingName, double> uneven_fits{};  ///< Where it differs, as in an eccentric bore.
   double overlap = 0;  ///< The greatest depth to which the surfaces have passed each other,
   Point deepest = Point::Zero();  ///< and where.
   double spacing_there = 0;

@@ -9,6 +9,7 @@
 
 #include "vhi/contact/detail/mortar/couplings.hpp"
 #include "vhi/contact/detail/mortar/interfaces.hpp"
+#include "vhi/contact/detail/mortar/sheet_shape.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/free_spin.hpp"
 #include "vhi/detail/share.hpp"
 
@@ -89,9 +90,9 @@ class PairingSearch {
     }
   }
 
-  /// Two meshes of one circle differ by a waviness that a stiff body would feel. So if a single
-  /// distance
-  /// lies within the blur of all, it is theirs; and zero if that will do.
+  /// Two meshes of one circle differ by a waviness that a stiff body would feel. Sheets fit each
+  /// other if a single distance lies within the blur of all. Their true shapes then give the
+  /// distances; without those it is that one, or zero if that will do.
   static void find_fits(const ZonePairing& zone, ZoneStart& start) {
     constexpr int fewest = 6;
     struct Range {
@@ -111,6 +112,29 @@ class PairingSearch {
       if (!(range.low < range.high) || range.couplings < fewest) continue;
       start.mean_distances[sheets] = 0;
       start.fits[sheets] = range.low <= 0 && range.high >= 0 ? 0 : range.mean;
+      take_true_distances(zone, sheets, start);
+    }
+  }
+
+  static void take_true_distances(const ZonePairing& zone, std::array<int, 2> sheets,
+                                  ZoneStart& start) {
+    const std::optional<SheetShape> own = SheetShape::of(start.surfaces, sheets[0]);
+    const std::optional<SheetShape> other = SheetShape::of(start.surfaces, sheets[1]);
+    if (!own || !other) return;
+    // The sum of a point's two heights does not depend on where it lies between the surfaces.
+    const auto distance = [&](const Coupling& at) {
+      return own->height(at.place) + other->height(at.place);
+    };
+    double mean = 0;
+    int couplings = 0;
+    for (const Coupling& coupling : zone.couplings) {
+      if (zone.sheets(coupling) == sheets) mean += (distance(coupling) - mean) / ++couplings;
+    }
+    const double error = own->error() + other->error();
+    start.fits[sheets] = std::abs(mean) > error ? mean : 0;
+    for (const Coupling& coupling : zone.couplings) {
+      if (zone.sheets(coupling) == sheets && std::abs(distance(coupling) - mean) > 2 * error)
+        start.uneven_fits[coupling.name] = distance(coupling);
     }
   }
 

@@ -35,6 +35,8 @@ struct ModelData {
   /// Adds the sites of `unturned`. As a pointer, it is compiled only where it is used.
   void (*add_rotation_holds)(const Medium&, const std::vector<Region>&, const Prescribed&,
                              int producer, Sites&) = nullptr;
+  /// Its mesh is yet to be refined, so a result that fails the audit still serves.
+  bool provisional = false;
 
   const AnySpace& space() const { return *medium->space; }
   const Mesh& mesh() const { return medium->mesh(); }

@@ -67,10 +67,9 @@ class Step {
     if (!model.unturned.empty())
       model.add_rotation_holds(*model.medium, model.unturned, prescribed, count(first_law_site),
                                sites);
-    if (interfaces) {
-      interfaces->add_holds(count(first_law_site) + 1, sites);
-      interface_sites = interfaces->add_sites(sites);
-    }
+    if (interfaces) interfaces->add_holds(count(first_law_site) + 1, sites);
+    end_of_holds = sites.size();
+    if (interfaces) interface_sites = interfaces->add_sites(sites);
     surfaces.end_bonding();
     lasting_count = sites.size();
     lasting_rows = sites.rows();
@@ -129,6 +128,7 @@ class Step {
   std::vector<ContactSite> contact;
   std::vector<HeldEntry> held_entries;
   std::vector<int> first_law_site;  ///< For each value law, and one past the last.
+  int end_of_holds = 0;             ///< The sites from there to this one hold rotations.
   int lasting_count = 0;
   int lasting_rows = 0;
 

@@ -10,6 +10,7 @@
 #include "vhi/models/detail/results/contact_reading.hpp"
 #include "vhi/models/detail/results/gauss_means.hpp"
 #include "vhi/models/solution.hpp"
+#include "vhi/spaces/detail/bodies.hpp"
 
 namespace vhi::detail {
 
@@ -57,7 +58,8 @@ class ResultReader {
 
   /// What equilibrium lacks at the prescribed unknowns, summed for each support. Returns the nodal
   /// forces of the loads and the supports.
-  Vector add_reactions(const Vector& internal, const Motion& motion, Solution& solution) const {
+  Vector add_reactions(const Sites& sites, const Vector& internal, const Motion& motion,
+                       Solution& solution) const {
     const int m = medium_.components;
     Vector force = internal - step_.applied();
     for (int i = 0; i < motion.rate.size(); ++i) force[i] += motion.force(i);
@@ -79,14 +81,44 @@ class ResultReader {
         for (int a = 0; a < m; ++a) {
           const double reaction = support.holds[a] ? std::exchange(force[node * m + a], 0.0) : 0;
           solution.reactions[k].force[a] += reaction;
+          solution.reactions[k].moment +=
+              moment_of(model_.space().position(node), reaction * unit_vector(a));
           external[node * m + a] += reaction;
         }
       }
     }
+    add_held_couples(sites, solution, external);
     return external;
   }
 
  private:
+  Point moment_of(const Point& x, const Point& force) const {
+    return medium_.components == 1 || model_.space().revolved ? Point(0, 0, 0) : cross(x, force);
+  }
+
+  /// One reaction for each piece. Its holds follow each other.
+  void add_held_couples(const Sites& sites, Solution& solution, Vector& external) const {
+    const int m = medium_.components;
+    const Lists pieces =
+        step_.end_of_holds > step_.first_law_site.back() ? find_bodies(model_.space()) : Lists();
+    int piece = -1;
+    for (int i = step_.first_law_site.back(); i < step_.end_of_holds; ++i) {
+      const int row = sites.first_row[i];
+      for (int k = sites.start[row]; k < sites.start[row + 1]; ++k) {
+        const int node = sites.unknown[k] / m;
+        if (piece < 0 || !std::ranges::binary_search(pieces[piece], node)) {
+          for (piece = 0; !std::ranges::binary_search(pieces[piece], node);) ++piece;
+          solution.reactions.push_back({"hold_rotation"});
+        }
+        const double force =
+            -sites.weight[i] * sites.coefficient[k] * solution.result.multipliers[row];
+        solution.reactions.back().moment +=
+            moment_of(model_.space().position(node), force * unit_vector(sites.unknown[k] % m));
+        external[sites.unknown[k]] += force;
+      }
+    }
+  }
+
   /// A point's further faces follow its first, if they touch.
   void add_contact(Solution& solution) const {
     const Lists of_touch = invert(count(step_.contact), count(step_.geometry.touches),
@@ -115,6 +147,8 @@ class ResultReader {
     for (const ContactPoint& point : solution.contact) {
       ZoneResult& zone = solution.zones[point.zone];
       zone.force += point.force();
+      zone.moment += moment_of(point.position, point.force());
+      if (point.pressure > zone.max_pressure) zone.peak_place = point.position;
       zone.max_pressure = std::max(zone.max_pressure, point.pressure);
     }
   }

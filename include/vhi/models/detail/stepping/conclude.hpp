@@ -22,7 +22,7 @@ inline Trial conclude(const Step& step, const Sites& sites, Result&& solved,
   if (step.in_time != nullptr && result.converged())
     trial.motion() = step.in_time->finish(sites, result);
   const Vector at_supports = reader.forces_at_supports(result);
-  next.external = reader.add_reactions(at_supports, next, solution);
+  next.external = reader.add_reactions(sites, at_supports, next, solution);
   if (result.status == Status::no_equilibrium) {
     if (result.motion.size() == result.u.size())
       result.message = NoEquilibrium(step, result.motion).message(contact.between.contacts);

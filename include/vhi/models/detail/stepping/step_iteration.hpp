@@ -7,6 +7,7 @@
 
 #include "vhi/contact/detail/obstacle/obstacle_motion.hpp"
 #include "vhi/contact/detail/obstacle/springs.hpp"
+#include "vhi/models/detail/stepping/audit_step.hpp"
 #include "vhi/models/detail/stepping/conclude.hpp"
 #include "vhi/solvers/detail/log.hpp"
 #include "vhi/solvers/solver.hpp"
@@ -37,7 +38,8 @@ class StepIteration {
       insert_prescribed(step_, sites(), result);
       const ContactReading contact(step_, sites(), result);
       if (update_history(result, contact.outcomes)) continue;
-      return finish(std::move(result), contact);
+      Trial trial = finish(std::move(result), contact);
+      if (!pair_anew(trial.result())) return trial;
     }
   }
 
@@ -219,9 +221,19 @@ class StepIteration {
     return true;
   }
 
+  /// A pairing may lag behind the result. If that fails its audit, it gets one that does not.
+  bool pair_anew(const Result& result) {
+    if (result.status != Status::rejected || !step_.interfaces || std::exchange(paired_anew_, true))
+      return false;
+    step_.interfaces->pair_at(result.u);
+    now_.fresh = true;
+    return true;
+  }
+
   /// The solution shows the sites of `Model::problem`, without those that come and go.
   Trial finish(Result&& result, const ContactReading& contact) const {
     Trial trial = conclude(step_, sites(), std::move(result), contact, last_, found_);
+    audit_step(step_, last_, trial);
     Result& shown = trial.result();
     trial.history.multipliers = shown.multipliers =
         with_rows(shown.multipliers, step_.lasting_rows);
@@ -238,6 +250,7 @@ class StepIteration {
   Problem problem_;
   bool floating_;        ///< The supports leave a rigid motion free.
   bool driven_ = false;  ///< The loads turn an assembly that nothing holds.
+  bool paired_anew_ = false;
   Progress now_;
   int revisions_ = 0;
 };
