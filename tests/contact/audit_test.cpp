@@ -134,19 +134,19 @@ TEST_CASE("work that no energy accounts for fails the audit", "[contact][quick]"
   CHECK(!audit.audit().passed());
 }
 
-TEST_CASE("a blade that has passed into a block is no solution", "[contact][quick]") {
-  const Mesh blade = square_mesh({1, 4}).transformed(
-      [](const Point& x) { return Point(0.52 + (x.x() - 0.5) * (1e-4 + 0.5 * x.y()), x.y(), 0); });
-  const Mesh block = translated(square_mesh({10, 10}), {0, -1, 0});
-  Elasticity model(Vem(join({{"blade", blade}, {"block", block}})), {.young = 1000});
-  model.fix("block.bottom");
-  model.fix("blade.top", {0, -0.2});
-  model.contact(where([](const Point& x) { return x.y() > 0 && x.y() < 1; }),
-                {.against = "block.top"});
-  const Solution solution = model.solve();
+TEST_CASE("a chamfer that jams on the edge of an obstacle is no solution", "[contact][quick]") {
+  const Mesh shaft = triangle_mesh({4, 8}).transformed([](const Point& x) {
+    return Point(x.x() * (1.05 - 0.6 * std::max(0.0, 0.5 - x.y())), x.y(), 0);
+  });
+  Elasticity model(P1(shaft), {.young = 1000});
+  model.fix("left", Axis::x);
+  model.fix("top", Axis::y, [](const Point&, double t) { return -0.6 * t; });
+  model.contact("right",
+                {.obstacle = [](const Point& x) { return std::max(1 - x.x(), x.y() - 0.3); }});
+  const Solution solution = model.solve_steps({.count = 20});
   CHECK(solution.result.status == Status::rejected);
   CHECK(!solution.audit.passed());
-  CHECK(solution.result.message.find("the surfaces overlap by 0.2") != std::string::npos);
+  CHECK(solution.result.message.find("in a direction that they do not allow") != std::string::npos);
 }
 
 }  // namespace audit_test

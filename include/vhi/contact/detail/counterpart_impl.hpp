@@ -26,7 +26,9 @@ class MortarInterfaces {
  public:
   explicit MortarInterfaces(InterfaceInput input)
       : input_(std::move(input)),
-        pairing_(input_.stage.pairing ? input_.stage.pairing : PairingSearch(input_).first()) {
+        pairing_(input_.stage.pairing ? input_.stage.pairing : PairingSearch(input_).first()),
+        clear_(input_.stage.previous.size() > 0 ? input_.stage.previous
+                                                : zeros(count(input_.prescribed.fixed))) {
     if (!input_.stage.dynamic) assemblies_ = FreeAssemblies(input_);
   }
 
@@ -38,6 +40,7 @@ class MortarInterfaces {
                    .curved = [own] { return own->curved(); },
                    .outdated_by = [own](const Result& result,
                                         int pass) { return own->outdated_by(result, pass); },
+                   .snapped = [own] { return own->snapped_; },
                    .ahead = [own](const Vector& motion) { return own->ahead(motion); },
                    .adopt = [own](auto pairing) { own->adopt(std::move(pairing)); },
                    .pair_at =
@@ -85,17 +88,21 @@ class MortarInterfaces {
     });
   }
 
-  std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) const {
-    return SlidingCheck(input_, *pairing_).review(made_, result, pass);
+  std::shared_ptr<const Pairing> outdated_by(const Result& result, int pass) {
+    SlidingCheck check(input_, *pairing_, clear_);
+    std::shared_ptr<const Pairing> next = check.review(made_, result, pass);
+    snapped_ = snapped_ || check.snapped;
+    return next;
   }
 
   std::shared_ptr<const Pairing> ahead(const Vector& motion) const {
-    return SlidingCheck(input_, *pairing_).ahead(motion);
+    return SlidingCheck(input_, *pairing_, clear_).ahead(motion);
   }
 
   void adopt(std::shared_ptr<const Pairing> pairing) {
     made_.clear();
     pairing_ = std::move(pairing);
+    clear_ = pairing_->displacement;
   }
 
   InterfaceResult read(const Result& result, PointOutcomes& outcomes) const {
@@ -120,8 +127,11 @@ class MortarInterfaces {
       for (const Coupling& coupling : zone.couplings)
         state.spans[zone.zone] = std::max(state.spans[zone.zone], std::abs(coupling.gap));
       InterfaceRows rows(zone, input_);
-      for (int k = 0; k < count(sites); ++k)
+      for (int k = 0; k < count(sites); ++k) {
+        // A point stands for no area of its own.
+        if (!zone.couplings[k].is_mortar() && !sites[k].loaded(result)) continue;
         rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
+      }
       rows.append(result.u, out);
       if (!result.converged()) continue;
       const InterfaceLoad load(zone, sites, results);
@@ -177,6 +187,8 @@ class MortarInterfaces {
 
   InterfaceInput input_;
   std::shared_ptr<const Pairing> pairing_;
+  Vector clear_;  ///< The last displacement at which no corner had passed through a face.
+  bool snapped_ = false;
   FreeAssemblies assemblies_;
   std::vector<CouplingSites> made_;  ///< By the last `add_sites`.
 };

@@ -62,8 +62,9 @@ struct Tile {
   bool on = false;
   bool against = false;
   int sheet = 0;
-  std::vector<int> sides{};  ///< For each node.
-  double area = 0;           ///< With the girth.
+  std::vector<int> sides{};       ///< For each node.
+  std::vector<char> rim_edges{};  ///< In 3D: whether its sheet ends at the edge from each corner.
+  double area = 0;                ///< With the girth.
   double curvature = 0;
   double turn = 0;  ///< The angle between the normals at its ends.
 

@@ -70,6 +70,7 @@ class CouplingAssembler {
     Point their_normal = Point::Zero();
     Point sight = Point::Zero();
     std::array<double, 2> curvature{};
+    double own_turn = 0;
     double their_turn = 0;
     double blur = 0;
     double spacing = 0;
@@ -129,6 +130,7 @@ class CouplingAssembler {
     sums.sight += size * block.sight;
     sums.curvature[0] += size * tile.curvature;
     sums.curvature[1] += size * block.curvature;
+    sums.own_turn = std::max(sums.own_turn, tile.turn);
     sums.their_turn = std::max(sums.their_turn, block.turn);
     sums.blur =
         std::max(sums.blur, blur_of(tile.size, tile.turn) + blur_of(block.size, block.turn));
@@ -172,6 +174,18 @@ class CouplingAssembler {
     return std::max(least, normal.dot(sums.way) / sums.weight);
   }
 
+  /// A mean over facets would continue a surface beyond its end. That is harmless only if the two
+  /// lie along each other, within the errors of their normals.
+  bool is_askew(const Surfaces::NodeSide& side, const Point& theirs, const Sums& sums) const {
+    constexpr double least_angle = 0.1;
+    constexpr double error = 0.6;  // of a facet's turn
+    const bool ends = side.rim || std::ranges::any_of(sums.factors[1].items, [&](const auto& item) {
+                        return surfaces_.sides[item.first].rim;
+                      });
+    return ends && (side.normal + theirs).norm() >
+                       least_angle + error * (sums.their_turn + (side.rim ? sums.own_turn : 0));
+  }
+
   Coupling finish(const Candidate& candidate, const Sums& sums) const {
     const Surfaces::NodeSide& side = surfaces_.sides[candidate.name[0]];
     const Surfaces::Sheet& own = surfaces_.sheets[side.sheet];
@@ -194,6 +208,7 @@ class CouplingAssembler {
                       .curved = sums.curvature[0] + sums.curvature[1] > 0 ||
                                 (side.normal + theirs).norm() > 1e-9};
     coupling.facet = sums.facet;
+    coupling.askew = is_askew(side, theirs, sums);
     if (sums.curvature[0] > 0 && sums.curvature[1] > 0) coupling.twist = cross(theirs, side.normal);
     for (int k = 0; k < 2; ++k) {
       const double own_sign = k == 0 ? sign : -sign;

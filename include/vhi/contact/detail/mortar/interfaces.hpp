@@ -90,6 +90,8 @@ struct Interfaces {
   /// A new pairing if the surfaces have slid too far for a result to stand, and else null.
   std::function<std::shared_ptr<const Pairing>(const Result&, int pass)> outdated_by;
 
+  /// Whether it has seen a corner slide over an edge under load.
+  std::function<bool()> snapped;
   /// The first pairing along a rigid motion in which further surfaces meet, or null.
   std::function<std::shared_ptr<const Pairing>(const Vector& motion)> ahead;
 

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <map>
 #include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/mortar/corners.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/round_joints.hpp"
 
 namespace vhi::detail {
@@ -15,9 +17,12 @@ namespace vhi::detail {
 /// Names a multiplier: the node's side, and the sheet that it meets.
 using CouplingName = std::array<int, 2>;
 
-/// One mortar condition. Its jump is a weighted mean of the displacement of `on` less that of
-/// `against`.
+/// One condition between two surfaces. Its jump is a weighted mean of the displacement of `on` less
+/// that of `against`.
 struct Coupling {
+  /// Of a face on a face, a corner on a face, or two sharp edges that cross.
+  enum class Kind : std::uint8_t { mortar, corner, crossing };
+
   /// Its part in the result at one side of a node of `on`.
   struct Share {
     int side;
@@ -40,15 +45,22 @@ struct Coupling {
   Point twist =
       Point::Zero();  ///< The rotation from one normal to the other, where both are curved.
   int facet = -1;     ///< The one that covers most of it, on the side without the multipliers.
+  Kind kind = Kind::mortar;
+  bool askew = false;  ///< The surfaces meet at an angle, and one of them ends here.
   std::vector<NodeFactor> jump{};
   std::vector<NodeFactor> own{};  ///< The mean over its own side.
   std::vector<Share> shares{};
+
+  bool is_mortar() const { return kind == Kind::mortar; }
 };
 
 /// What one zone's surfaces have in common at all displacements.
 struct ZoneStart {
   Surfaces surfaces;
   RoundJoints joints{};
+  // None unless the contact is rigid.
+  std::vector<Corner> corners{};  ///< In the order of their nodes.
+  std::vector<Ridge> ridges{};    ///< In the order of their tiles.
   /// The distances that a clearance replaces: of each multiplier, and their mean for two sheets.
   std::map<CouplingName, double> distances{};
   std::map<std::array<int, 2>, double> mean_distances{};
@@ -89,6 +101,7 @@ struct ZonePairing {
 /// Of all zones with a counterpart. It never changes, and lasts from one load step to the next.
 struct Pairing {
   std::vector<ZonePairing> zones;
+  Vector displacement{};  ///< At which it was made.
 };
 
 /// In facets, how far apart surfaces may be paired. A law that holds both ways must not catch what

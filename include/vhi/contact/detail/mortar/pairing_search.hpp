@@ -7,7 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/mortar/corner_search.hpp"
 #include "vhi/contact/detail/mortar/couplings.hpp"
+#include "vhi/contact/detail/mortar/crossing_search.hpp"
 #include "vhi/contact/detail/mortar/interfaces.hpp"
 #include "vhi/contact/detail/mortar/sheet_shape.hpp"
 #include "vhi/contact/detail/mortar/small_rotation/free_spin.hpp"
@@ -33,6 +35,10 @@ class PairingSearch {
           pairing.zones.emplace_back(ZonePairing{z, start, zeros(count(input_.prescribed.fixed))});
       find_blocks(own, zone);
       if (zone.contact.clearance) choose_close_sheets(own, *start);
+      if (is_rigid(zone.contact)) {
+        start->corners = find_corners(start->surfaces);
+        start->ridges = find_ridges(start->surfaces);
+      }
       start->joints = RoundJoints(start->surfaces, own.blocks);
     }
     couple(pairing);
@@ -46,7 +52,7 @@ class PairingSearch {
 
   /// Tied surfaces stay as they are.
   std::shared_ptr<const Pairing> at(const Pairing& last, const Vector& u) const {
-    Pairing pairing;
+    Pairing pairing{.zones = {}, .displacement = u};
     for (const ZonePairing& old : last.zones) {
       const Contact& contact = input_.zones[old.zone].contact;
       ZonePairing& own = pairing.zones.emplace_back(
@@ -69,8 +75,18 @@ class PairingSearch {
     for (ZonePairing& zone : pairing.zones) {
       const Contact& contact = input_.zones[zone.zone].contact;
       if (!contact.tied && !contact.friction) FreeSpin::apply(zone);
+      if (zone.start->corners.empty()) continue;
+      add_point_conditions(zone, CornerSearch(zone, input_.prescribed).conditions());
+      add_point_conditions(zone, CrossingSearch(zone, input_.prescribed).conditions());
     }
     return share<const Pairing>(std::move(pairing));
+  }
+
+  /// Whether the surfaces push where they touch, and only there. Other laws act per area, which a
+  /// corner does not have.
+  static bool is_rigid(const Contact& contact) {
+    return !(contact.tied || contact.bilateral || contact.compliance || contact.cohesive ||
+             contact.wear);
   }
 
   static std::array<int, 2> sheets_of(const ZonePairing& zone, const MortarBlock& block) {
@@ -171,8 +187,14 @@ class PairingSearch {
     const std::vector<Candidates> candidates =
         MultiplierChoice::choose(pairing, input_.zones, input_.prescribed);
     for (int z = 0; z < count(candidates); ++z) {
-      CouplingAssembler::assemble(pairing.zones[z], candidates[z]);
-      pairing.zones[z].has_met = pairing.zones[z].has_met || !pairing.zones[z].couplings.empty();
+      ZonePairing& zone = pairing.zones[z];
+      CouplingAssembler::assemble(zone, candidates[z]);
+      zone.has_met = zone.has_met || !zone.couplings.empty();
+      if (zone.start->corners.empty() || std::ranges::none_of(zone.couplings, &Coupling::askew))
+        continue;
+      std::vector<Coupling> kept = zone.couplings;
+      std::erase_if(kept, [](const Coupling& coupling) { return coupling.askew; });
+      replace_couplings(zone, std::move(kept));
     }
   }
 

@@ -19,13 +19,21 @@ namespace vhi::detail {
 /// where hardly anything slides.
 class SlidingCheck {
  public:
-  SlidingCheck(const InterfaceInput& input, const Pairing& pairing)
-      : input_(input), pairing_(pairing), pairer_(input), d_(input.space->mesh().dimension()) {}
+  /// `from` is the last displacement at which no corner had passed through a face.
+  SlidingCheck(const InterfaceInput& input, const Pairing& pairing, const Vector& from)
+      : input_(input),
+        pairing_(pairing),
+        from_(from),
+        pairer_(input),
+        d_(input.space->mesh().dimension()) {}
 
   /// Null if the result stands.
   std::shared_ptr<const Pairing> review(const std::vector<CouplingSites>& sites,
                                         const Result& result, int pass) {
     patience_ = std::ldexp(1.0, pass / passes_to_double);
+    if (auto met = first_hit(result.u)) return met;
+    if (pass < passes_for_corners && corner_has_left(sites, result))
+      return pairer_.at(pairing_, result.u);
     take_motion(result.u);
     if (reach_ <= least_lag) return nullptr;
     measure_contact(sites, result);
@@ -47,9 +55,13 @@ class SlidingCheck {
   std::shared_ptr<const Pairing> ahead(const Vector& motion) {
     Vector end = start();
     add_scaled(end, extent_of(input_.space->mesh()) / largest(motion), motion);
+    if (auto met = first_hit(end)) return met;
     take_motion(end);
     return first_meeting(end);
   }
+
+  /// After `review`: a corner has slid over an edge under load, which ends its branch of solutions.
+  bool snapped = false;
 
  private:
   // The lag that is borne, in facets, and between those bounds as a share of the contact's size.
@@ -61,6 +73,44 @@ class SlidingCheck {
   /// A long way is searched in steps of so many facets, but in no more than so many.
   static constexpr double stride = 4;
   static constexpr int most_strides = 16;
+
+  /// A corner may go to and fro over a kink. It is then borne like any other lag.
+  static constexpr int passes_for_corners = 20;
+
+  /// The pairing where a corner first meets a face, or an edge an edge, on the way to u, or null.
+  std::shared_ptr<const Pairing> first_hit(const Vector& u) const {
+    double share = infinity;
+    for (const ZonePairing& zone : pairing_.zones) {
+      if (zone.start->corners.empty()) continue;
+      const RoundJoints& joints = zone.start->joints;
+      const Vector from = joints.unspun(zone.surfaces(), from_);
+      const Vector to = joints.unspun(zone.surfaces(), u);
+      share = std::min({share, CornerSearch(zone, input_.prescribed).first_hit(from, to),
+                        CrossingSearch(zone, input_.prescribed).first_hit(from, to)});
+    }
+    return share < infinity ? pairer_.at(pairing_, from_ + share * (u - from_)) : nullptr;
+  }
+
+  /// Whether a corner that carries force needs another condition.
+  bool corner_has_left(const std::vector<CouplingSites>& sites, const Result& result) {
+    bool left = false;
+    for (const ZonePairing& zone : pairing_.zones) {
+      const auto presses = [&](const CouplingSites& at) {
+        return at.zone == &zone && at.coupling->kind == Coupling::Kind::corner && at.loaded(result);
+      };
+      if (std::ranges::none_of(sites, presses)) continue;
+      const Vector u = zone.start->joints.unspun(zone.surfaces(), result.u);
+      const FacetTree tree(input_.space->mesh(), u);
+      const CornerSearch search(zone, input_.prescribed);
+      for (const CouplingSites& at : sites) {
+        if (!presses(at)) continue;
+        const CornerSearch::Fate fate = search.fate(*at.coupling, u, tree);
+        left = left || fate != CornerSearch::Fate::holds;
+        snapped = snapped || fate == CornerSearch::Fate::over_an_edge;
+      }
+    }
+    return left;
+  }
 
   bool slides(const ZonePairing& zone) const { return !input_.zones[zone.zone].contact.tied; }
 
@@ -171,6 +221,7 @@ class SlidingCheck {
 
   const InterfaceInput& input_;
   const Pairing& pairing_;
+  const Vector& from_;
   PairingSearch pairer_;
   int d_;
   std::vector<Vector> motions_;  ///< Empty for a tied zone.

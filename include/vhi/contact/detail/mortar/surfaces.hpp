@@ -130,6 +130,16 @@ class Surfaces {
       tiles[t].sheet = joined.root(t) == t ? count(sheets) : tiles[joined.root(t)].sheet;
       if (joined.root(t) == t) sheets.push_back({.on = tiles[t].on, .against = tiles[t].against});
     }
+    for (Tile& tile : tiles) {
+      const int corners = count(space->mesh().facet(tile.facet));
+      for (int k = 0; corners > 2 && k < corners; ++k) {
+        const int next = tile.sides[(k + 1) % corners];
+        const auto continues = [&](int t) {
+          return &tiles[t] != &tile && std::ranges::count(tiles[t].sides, next) > 0;
+        };
+        tile.rim_edges.push_back(std::ranges::none_of(at_node[tile.nodes[k]], continues) ? 1 : 0);
+      }
+    }
   }
 
   void add_sides(int node, std::span<const int> star, DisjointSets& alike, int all_facets) {

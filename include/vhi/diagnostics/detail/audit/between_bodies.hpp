@@ -67,16 +67,6 @@ class BodyAudit {
     }
   }
 
-  /// A mean distance of zero has a point that touches, but for the errors of the geometry and of
-  /// a pairing that lags by a part of a facet.
-  bool touches(const Encounter::Probe& at) const {
-    constexpr double lag = 0.25;
-    const Skin& skin = boundary_.skin;
-    const Skin::Piece& other = skin.pieces[at.foot.piece];
-    const double error = skin.greatest(at.node, &Skin::Piece::error) + other.error;
-    return at.depth > 0 || at.foot.distance <= error + lag * (at.slack - error) + reach_;
-  }
-
   /// A node shows the force of its facets, or a mean of those on the facets opposite. So the
   /// surfaces must touch within a facet of each side.
   void check_forces(double limit, Verdicts& verdicts) const {
@@ -89,7 +79,7 @@ class BodyAudit {
     }
     for (int k = 0; k < count(encounter_.probes); ++k) {
       const Encounter::Probe& at = encounter_.probes[k];
-      if (!touches(at)) continue;
+      if (at.foot.distance > at.slack + reach_ && !(at.depth > 0)) continue;
       const double radius =
           facets * (skin.greatest(at.node, &Skin::Piece::size) + skin.pieces[at.foot.piece].size);
       for (const int piece : boundary_.search.within(at.side == 0 ? at.x : at.foot.x, radius)) {

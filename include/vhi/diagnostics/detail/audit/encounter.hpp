@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -116,7 +117,7 @@ class Encounter {
     return skin_.allows(near, x, direction);
   }
 
-  /// A sharp edge may cross the other surface between its nodes.
+  /// A sharp edge may touch or cross the other surface between its nodes.
   void probe_ridges(int side, int index) {
     const Skin::Piece& piece = skin_.pieces[index];
     for (int k = 0; k < 3; ++k) {
@@ -129,12 +130,36 @@ class Encounter {
       if (!ridge) continue;
       const auto apart = [&](const Skin::Piece& other) { return !other.has(a) && !other.has(b); };
       const Point edge = piece.x[(k + 1) % 3] - piece.x[k];
+      if (const std::optional<Point> x = closest_to_an_edge(1 - side, piece.x[k], edge, apart))
+        probe({side, a, *x});
       const auto found = all_.crossings(piece.x[k], piece.x[k] + edge, apart);
       for (int c = 1; c < count(found); ++c) {
         if (found[c - 1].enters && !found[c].enters)
           probe({side, a, piece.x[k] + (found[c - 1].at + found[c].at) / 2 * edge});
       }
     }
+  }
+
+  /// The point within an edge that comes closest to an edge of one side, if any is near.
+  std::optional<Point> closest_to_an_edge(int side, const Point& from, const Point& edge,
+                                          SkinSearch::Filter filter) const {
+    std::optional<Point> best;
+    double least = infinity;
+    for (const int index : sides_[side].within(from + edge / 2, edge.norm())) {
+      const Skin::Piece& other = skin_.pieces[index];
+      for (int k = 0; k < 3 && filter(other); ++k) {
+        const Point& end = other.x[(k + 1) % 3];
+        const Point across = cross(edge, end - other.x[k]);
+        const double share =
+            cross(other.x[k] - from, end - other.x[k]).dot(across) / across.dot(across);
+        if (!(share > 0 && share < 1)) continue;
+        const Point x = from + share * edge;
+        const double distance = (closest_on_segment(other.x[k], end, x) - x).norm();
+        if (distance < least) best = x;
+        least = std::min(least, distance);
+      }
+    }
+    return best;
   }
 
   void probe(Probe at) {

@@ -25,8 +25,7 @@ class Skin {
     double size = 0;      ///< Its longest edge.
     double turn = 0;      ///< The greatest angle to a neighbour on the same smooth surface.
     double rotation = 0;  ///< Of its normal, in radians.
-    double error = 0;     ///< How far the true surface may lie from it.
-    double slack = 0;     ///< That, and what the mesh cannot resolve of a distance.
+    double slack = 0;     ///< How far the true surface may lie from it.
 
     bool has(int node) const { return nodes[0] == node || nodes[1] == node || nodes[2] == node; }
     /// How far the normal of a force on it may differ from its own. Flat faces that meet at a small
@@ -175,8 +174,8 @@ class Skin {
     piece.rotation = angle_between(piece.normal, piece.normal_at_rest);
     const double swelling =
         curve > 0 ? piece.rotation * std::min(travel, piece.rotation * size / curve) : 0;
-    piece.error = margin * size * curve / 8 + swelling + evidence_.accuracy * (travel + size);
-    piece.slack = piece.error + spread;
+    piece.slack =
+        spread + margin * size * curve / 8 + swelling + evidence_.accuracy * (travel + size);
   }
 
   static constexpr double rounding = 1e-9;  ///< Of an angle.

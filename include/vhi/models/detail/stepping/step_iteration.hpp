@@ -91,7 +91,8 @@ class StepIteration {
     }
     const int before = log_.size();
     Result result = solve_logged(solver_, problem_, pass_options(), log_);
-    result.jumped = now_.jumped = now_.jumped || result.jumped;
+    const bool snapped = step_.interfaces && step_.interfaces->snapped();
+    result.jumped = now_.jumped = now_.jumped || result.jumped || snapped;
     now_.final =
         now_.tolerance <= options_.tolerance && !geometry.provisional() && !(now_.tether > 0);
     now_.idle = log_.size() == before;

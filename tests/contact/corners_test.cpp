@@ -1,0 +1,170 @@
+// Corners and sharp edges of one body that meet the faces of another.
+
+#include <Eigen/Geometry>
+
+#include "support/random_pins.hpp"
+
+namespace corners {
+
+Mesh unit_box(int d, std::array<int, 3> cells) {
+  return d == 2 ? square_mesh({cells[0], cells[1]}) : hexahedron_mesh(cells);
+}
+
+/// The whole boundary of a mesh, as the group "skin".
+Mesh with_skin(Mesh mesh) {
+  mesh.name_boundary("skin", [](const Point&) { return true; });
+  return mesh;
+}
+
+/// The force of a zone between two skins, on the first.
+Point force_between(Elasticity model, const std::string& first, const std::string& second,
+                    bool first_is_on) {
+  model.contact((first_is_on ? first : second) + ".skin",
+                {.against = (first_is_on ? second : first) + ".skin"});
+  return (first_is_on ? 1 : -1) * solved(model).zones[0].force;
+}
+
+const auto below = [](double y) { return where([y](const Point& x) { return x.y() < y + 1e-9; }); };
+const auto above = [](double y) { return where([y](const Point& x) { return x.y() > y - 1e-9; }); };
+
+TEST_CASE("a blade presses on a block as point forces would", "[contact]") {
+  const int d = GENERATE(2, 3);
+  const double half_angle = GENERATE(15, 45, 60);
+  const double start = GENERATE(0.0, 0.3);
+  const bool blade_is_on = GENERATE(false, true);
+  CAPTURE(d, half_angle, start, blade_is_on);
+  // A rhombus that stands on a corner, over the middle of a facet of the block.
+  constexpr double width = 0.2;
+  const double height = width / std::tan(half_angle * std::numbers::pi / 180);
+  const Mesh blade = unit_box(d, {4, 4, 1}).transformed([&](const Point& x) {
+    return Point(0.55 + width * (x.x() - x.y()), start + height * (x.x() + x.y()), x.z() / 10);
+  });
+  const Mesh block = unit_box(d, {11, 5, 1}).transformed([](const Point& x) {
+    return Point(1.1 * x.x(), x.y() - 1, x.z() / 10);
+  });
+  const Mesh mesh = join({{"blade", with_skin(blade)}, {"block", with_skin(block)}});
+  const auto held = [&](double push) {
+    Elasticity model(Lagrange(mesh), {.young = 1000, .poisson = 0});
+    model.fix(below(-1));
+    model.fix(above(start + height), Point(0, -push, 0));
+    return model;
+  };
+  constexpr double indentation = 1e-4;
+  const Point force = force_between(held(start + indentation), "blade", "block", blade_is_on);
+
+  Elasticity apart = held(0);  // under a unit force, for the compliance
+  for (const double z : {0.0, d == 3 ? 0.1 : 0.0}) {
+    apart.point_force(at({0.55, start, z}), Point(0, 0.5, 0));
+    for (const double x : {0.5, 0.6}) apart.point_force(at({x, 0, z}), Point(0, -0.25, 0));
+  }
+  CHECK_THAT(force.y(), close_to(indentation / (2 * solved(apart).energy.strain), 1e-5));
+  CHECK(std::abs(force.x()) < 1e-9);
+}
+
+TEST_CASE("two bars that cross press edge on edge", "[contact]") {
+  const double start = GENERATE(0.0, 0.5);
+  const double angle = GENERATE(90, 50) * std::numbers::pi / 180;
+  const bool upper_is_on = GENERATE(false, true);
+  CAPTURE(start, angle, upper_is_on);
+  // Each has a square section that stands on a corner. They cross between two nodes of each.
+  const auto bar = [](double turn, double lowest) {
+    return with_skin(hexahedron_mesh({2, 2, 7}).transformed([=](const Point& x) {
+      const Point flat(0.2 * (x.x() - x.y()), lowest + 0.2 * (x.x() + x.y()), 3.5 * (x.z() - 0.5));
+      return Point(Eigen::AngleAxisd(turn, Point::UnitY()) * flat);
+    }));
+  };
+  const Mesh mesh = join({{"upper", bar(angle, start)}, {"lower", bar(0, -0.4)}});
+  constexpr double push = 1e-3;
+  Elasticity model(Lagrange(mesh), {.young = 1000});
+  model.fix(on({"lower.bottom", "lower.top"}));
+  model.fix(on({"upper.bottom", "upper.top"}), Point(0, -start - push, 0));
+  const Point force = force_between(model, "upper", "lower", upper_is_on);
+
+  Elasticity alone(Lagrange(bar(0, -0.4)), {.young = 1000});
+  alone.fix(on({"bottom", "top"}));
+  for (const double z : {-0.25, 0.25}) alone.point_force(at({0, 0, z}), Point(0, -0.5, 0));
+  CHECK_THAT(force.y(), close_to(push / (4 * solved(alone).energy.strain), 1e-5));
+  CHECK(std::hypot(force.x(), force.z()) < 1e-9);
+}
+
+TEST_CASE("a chamfered block lies on a plate as a plain one does", "[contact]") {
+  const int d = GENERATE(2, 3);
+  const bool block_is_on = GENERATE(false, true);
+  CAPTURE(d, block_is_on);
+  const auto force = [&](double chamfer) {
+    const Mesh block = unit_box(d, {7, 5, 3}).transformed([&](const Point& x) {
+      return Point((x.x() - 0.5) * (x.y() > 0 ? 1 + 2 * chamfer : 1), x.y(),
+                   0.2 + 0.6 * x.z() - (d == 2 ? 0.2 : 0));
+    });
+    const Mesh plate = unit_box(d, {9, 2, 4}).transformed([](const Point& x) {
+      return Point(2 * x.x() - 1, x.y() / 2 - 0.5, x.z());
+    });
+    Elasticity model(Lagrange(join({{"block", with_skin(block)}, {"plate", with_skin(plate)}})),
+                     {.young = 1000});
+    model.fix(below(-0.5));
+    model.fix(above(1), Point(0, -0.001, 0));
+    return force_between(model, "block", "plate", block_is_on).y();
+  };
+  // The block is at most 1.4 times as wide, and the plate is the same.
+  const double plain = force(0);
+  CHECK(force(0.2) > plain);
+  CHECK(force(0.2) < 1.4 * plain);
+}
+
+TEST_CASE("a hook snaps over a square catch with the force of beam and wedge", "[bodies]") {
+  const bool hook_is_on = GENERATE(false, true);
+  constexpr double friction = 0.2;
+  constexpr double ramp = 0.3 / 0.5;
+  // A beam of 20 × 1, whose last length of 1 carries a plateau and a ramp.
+  const Mesh beam = square_mesh({200, 3}, {20, 1}).transformed([](const Point& x) {
+    const double rise = x.x() < 18.95 ? 0 : std::min(0.3, ramp * (20 - x.x()));
+    return Point(x.x(), x.y() * (1 + rise), 0);
+  });
+  const Mesh block = translated(square_mesh({8, 6}, {1, 2}), {20.1, 1.05, 0});
+  Elasticity model(Lagrange(join({{"hook", with_skin(beam)}, {"catch", with_skin(block)}}), 2),
+                   {.young = 2000, .poisson = 0.3, .plane = Plane::stress});
+  model.fix("catch.top");
+  model.fix("hook.left", {[](const Point&, double t) { return 2.6 * t; }, 0});
+  model.contact(
+      hook_is_on ? "hook.skin" : "catch.skin",
+      {.friction = coulomb(friction), .against = hook_is_on ? "catch.skin" : "hook.skin"});
+  double peak = 0;
+  const Solution last =
+      model.solve_steps({.count = 52, .on_step = [&](const Solution& step) {
+                           if (step.time < 0.5)
+                             peak = std::max(peak, std::abs(step.zones[0].force.x()));
+                         }});
+  REQUIRE(last.converged());
+  const double bending = 2000 * 0.25 / (4 * std::pow(19.5, 3));
+  CHECK_THAT(peak, close_to(bending * (ramp + friction) / (1 - ramp * friction), 0.12));
+  CHECK(last.zones[0].force.norm() == 0);
+  CHECK(!last.jumps.empty());
+}
+
+/// Returns false if one of its runs fails. The others must agree.
+bool check_pin(std::uint64_t seed) {
+  const RandomPin pin(seed);
+  INFO("seed " << seed << ": " << pin.label());
+  std::vector<double> grips;
+  for (int run = 0; run < 3; ++run) {
+    double greatest = 0;
+    const Solution last = pin.solve(run != 1, run == 2 ? 3 * pin.steps : pin.steps, greatest);
+    if (!last.converged()) return false;
+    grips.push_back(std::abs(last.zones[0].force.x()));
+    CHECK((greatest > 0) == (pin.play < 0));
+    CHECK_THAT(grips.back(), near(grips[0], 0.1 * grips[0]));
+  }
+  return true;
+}
+
+TEST_CASE("pins enter a bore, whichever side is on and however long the steps are", "[bodies]") {
+  for (int seed = 0; seed < 8; ++seed) CHECK(check_pin(seed));
+}
+
+TEST_CASE("170 pins enter a bore", "[.long]") {
+  int failed = 0;
+  for (int seed = 0; seed < 170; ++seed) failed += check_pin(seed) ? 0 : 1;
+  CHECK(failed <= 1);
+}
+
+}  // namespace corners
