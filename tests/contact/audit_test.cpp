@@ -56,8 +56,9 @@ struct Slider {
   std::vector<std::string> failures(const Solution& solution, const Vector& external) const {
     const detail::ModelData& data = detail::Access::data(static_cast<const Model&>(model));
     const Vector none;
+    const detail::Lists bodies = detail::find_bodies(data.space());
     const detail::Evidence evidence{
-        data.space(), data.zones, solution.contact, solution.result.u, none, 1, 1e-8, 100};
+        data.space(), bodies, data.zones, solution.contact, solution.result.u, none, 1, 1e-8, 100};
     detail::StepAudit audit(evidence);
     audit.check_zones(detail::BodyAudit::run);
     audit.check_balance(external, {});
@@ -122,8 +123,9 @@ TEST_CASE("work that no energy accounts for fails the audit", "[contact][quick]"
   CHECK(steps[1].audit.checks.back().figure < 1e-10);
 
   const detail::ModelData& data = detail::Access::data(static_cast<const Model&>(block));
+  const detail::Lists bodies = detail::find_bodies(data.space());
   const detail::Evidence evidence{
-      data.space(), data.zones, steps[1].contact, steps[1].result.u, steps[0].result.u, 1,
+      data.space(), bodies, data.zones, steps[1].contact, steps[1].result.u, steps[0].result.u, 1,
       1e-8,         100};
   const Vector before = block.stiffness() * steps[0].result.u;
   const Vector after = block.stiffness() * steps[1].result.u;

@@ -141,6 +141,19 @@ TEST_CASE("a hook snaps over a square catch with the force of beam and wedge", "
   CHECK(!last.jumps.empty());
 }
 
+TEST_CASE("a box passes one that it clears, node by node", "[contact]") {
+  const bool mover_is_on = GENERATE(false, true);
+  const double side = GENERATE(-1, 1);
+  // Some triangles of a face reach its rim with one corner alone.
+  const Mesh mover = translated(tetrahedron_mesh({2, 2, 2}), {side * 1.1, 0.5, 1});
+  const Mesh mesh =
+      join({{"mover", with_skin(mover)}, {"post", with_skin(tetrahedron_mesh({2, 2, 2}))}});
+  Elasticity model(P1(mesh), {.young = 1000});
+  model.fix("post.bottom");
+  model.fix("mover.top", Point(0, 0, -0.6));
+  CHECK(force_between(model, "mover", "post", mover_is_on).norm() == 0);
+}
+
 /// Returns false if one of its runs fails. The others must agree.
 bool check_pin(std::uint64_t seed) {
   const RandomPin pin(seed);

@@ -132,6 +132,10 @@ class MortarInterfaces {
         if (!zone.couplings[k].is_mortar() && !sites[k].loaded(result)) continue;
         rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
       }
+      const std::vector<ContactPoint> idle = dropped_results(zone, result.u);
+      for (int k = 0; k < count(idle); ++k) {
+        if (idle[k].penetration < 0) rows.add(zone.dropped[k], idle[k], false);
+      }
       rows.append(result.u, out);
       if (!result.converged()) continue;
       const InterfaceLoad load(zone, sites, results);
@@ -174,6 +178,19 @@ class MortarInterfaces {
   }
 
  private:
+  std::vector<ContactPoint> dropped_results(const ZonePairing& zone, const Vector& u) const {
+    const int d = input_.space->mesh().dimension();
+    std::vector<ContactPoint> results;
+    results.reserve(zone.dropped.size());
+    for (const Coupling& coupling : zone.dropped) {
+      CouplingSites at{&zone, &coupling, closing_jump(input_, zone, coupling)};
+      if (input_.stage.previous.size() > 0)
+        at.origin = weighted_sum(coupling.jump, input_.stage.previous, d);
+      results.push_back(at.kinematics(u, d));
+    }
+    return results;
+  }
+
   static void add_contacts(const Coupling& coupling, ContactPoint point,
                            std::vector<ContactPoint>& contacts) {
     if (coupling.jump.empty()) return;

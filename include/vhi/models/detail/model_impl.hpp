@@ -96,7 +96,7 @@ VHI_INLINE Solution Model::solution(Result result, double time) const {
 }
 
 VHI_INLINE Structure Model::structure() const {
-  return detail::rigid_structure(*data_->medium,
+  return detail::rigid_structure(*data_->medium, detail::find_bodies(data_->space()),
                                  detail::fixed_unknowns(*data_->medium, data_->supports));
 }
 

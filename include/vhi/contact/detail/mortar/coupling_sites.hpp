@@ -35,17 +35,22 @@ struct CouplingSites {
     return any;
   }
 
-  ContactPoint read(const InterfaceInput& input, const Result& result,
-                    PointOutcomes& outcomes) const {
-    const int dimension = input.space->mesh().dimension();
+  /// Its result without any force.
+  ContactPoint kinematics(const Vector& u, int dimension) const {
     const Point& normal = coupling->normal;
-    ContactPoint out{zone->zone,       coupling->node,
-                     coupling->place,  normal,
-                     coupling->weight, weighted_sum(coupling->jump, result.u, dimension)};
-    out.displacement += lever.swing(result.u, dimension);
+    ContactPoint out{zone->zone, coupling->node,   coupling->place,
+                     normal,     coupling->weight, weighted_sum(coupling->jump, u, dimension)};
+    out.displacement += lever.swing(u, dimension);
     out.penetration = normal.dot(out.displacement) - gap;
     out.slip = out.displacement - origin;
     out.slip -= out.slip.dot(normal) * normal;
+    return out;
+  }
+
+  ContactPoint read(const InterfaceInput& input, const Result& result,
+                    PointOutcomes& outcomes) const {
+    const int dimension = input.space->mesh().dimension();
+    ContactPoint out = kinematics(result.u, dimension);
     out.pressure = result.multipliers[normal_row];
     for (int r = 0; r < count(tangents); ++r)
       out.friction -= result.multipliers[friction_row + r] * tangents[r];

@@ -95,7 +95,17 @@ inline Foot foot_on(const Surfaces& surfaces, int t, const Point& x,
     best = foot;
     best_free = free;
   }
-  if (best.tile >= 0) best.inset = inset_from_rim(surfaces, tile, best.chart, best_free, corners);
+  if (best.tile < 0) return best;
+  best.inset = inset_from_rim(surfaces, tile, best.chart, best_free, corners);
+  // A facet may also touch the rim with one corner alone.
+  for (int k = 0; corners > 2 && k < corners; ++k) {
+    const Planar corner = patch.coordinates(k);
+    const bool is_foot = (corners <= 4 || k == best.chart) &&
+                         std::abs(best.at[0] - corner[0]) + std::abs(best.at[1] - corner[1]) < 1e-9;
+    if (is_foot && surfaces.sides[tile.sides[k]].rim)
+      best.inset =
+          std::min(best.inset, -std::hypot(best_free[0] - corner[0], best_free[1] - corner[1]));
+  }
   return best;
 }
 

@@ -82,6 +82,8 @@ struct ZonePairing {
   std::vector<std::vector<int>>
       sources{};                      ///< For each node of each block, the nearest coupling, or -1.
   std::vector<Coupling> couplings{};  ///< In the order of their names.
+  /// Mortar conditions that are not imposed, since a corner decides. They still show a distance.
+  std::vector<Coupling> dropped{};
   std::optional<Point> buried{};
   std::vector<int> unreached{};  ///< The tiles that face another just beyond the reach of a tie.
   bool has_met = false;          ///< Now or earlier.

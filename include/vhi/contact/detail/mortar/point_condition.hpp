@@ -67,6 +67,11 @@ inline Coupling point_condition(const Surfaces& surfaces, int number, const Spot
 inline void replace_couplings(ZonePairing& zone, std::vector<Coupling> couplings) {
   std::ranges::sort(couplings, {}, &Coupling::name);
   const std::vector<Coupling> old = std::exchange(zone.couplings, std::move(couplings));
+  for (const Coupling& coupling : old) {
+    const Coupling* kept = zone.find(coupling.name);
+    if (coupling.is_mortar() && (kept == nullptr || !kept->is_mortar()))
+      zone.dropped.push_back(coupling);
+  }
   for (std::vector<int>& sources : zone.sources) {
     for (int& source : sources) {
       const Coupling* kept = source < 0 ? nullptr : zone.find(old[source].name);

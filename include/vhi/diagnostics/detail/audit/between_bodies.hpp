@@ -82,7 +82,7 @@ class BodyAudit {
       if (at.foot.distance > at.slack + reach_ && !(at.depth > 0)) continue;
       const double radius =
           facets * (skin.greatest(at.node, &Skin::Piece::size) + skin.pieces[at.foot.piece].size);
-      for (const int piece : boundary_.search.within(at.side == 0 ? at.x : at.foot.x, radius)) {
+      for (const int piece : boundary_.search.around(at.side == 0 ? at.x : at.foot.x, radius)) {
         for (const int node : skin.pieces[piece].nodes) {
           std::vector<int>& list = touches_near[node];
           if (loaded[node] != 0 && (list.empty() || list.back() != k)) list.push_back(k);

@@ -112,8 +112,12 @@ class Encounter {
   }
 
   bool allows_at(const Point& x, int node, double slack, const Point& direction) const {
-    std::vector<int> near = all_.within(x, slack);
-    std::erase_if(near, [&](int k) { return body_[skin_.pieces[k].nodes[0]] != body_[node]; });
+    std::vector<int> near = all_.around(x, slack);
+    std::erase_if(near, [&](int k) {
+      const Skin::Piece& piece = skin_.pieces[k];
+      return body_[piece.nodes[0]] != body_[node] ||
+             (closest_on_piece(piece, x) - x).norm() > slack;
+    });
     return skin_.allows(near, x, direction);
   }
 
@@ -145,7 +149,7 @@ class Encounter {
                                           SkinSearch::Filter filter) const {
     std::optional<Point> best;
     double least = infinity;
-    for (const int index : sides_[side].within(from + edge / 2, edge.norm())) {
+    for (const int index : sides_[side].around(from + edge / 2, edge.norm() / 2)) {
       const Skin::Piece& other = skin_.pieces[index];
       for (int k = 0; k < 3 && filter(other); ++k) {
         const Point& end = other.x[(k + 1) % 3];

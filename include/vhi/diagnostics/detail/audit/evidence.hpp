@@ -9,6 +9,7 @@
 
 #include "vhi/contact/detail/zone.hpp"
 #include "vhi/core/detail/vectors.hpp"
+#include "vhi/detail/lists.hpp"
 #include "vhi/mesh/detail/extent.hpp"
 #include "vhi/spaces/detail/any_space.hpp"
 
@@ -17,6 +18,7 @@ namespace vhi::detail {
 /// All that the audit reads of a step: the mesh, the data and the result.
 struct Evidence {
   const AnySpace& space;
+  const Lists& bodies;  ///< The nodes of each connected one.
   const std::vector<ContactZone>& zones;
   const std::vector<ContactPoint>& contact;
   const Vector& u;

@@ -156,6 +156,8 @@ class Skin {
   /// not resolved. And a linear rotation θ swells a radius R by Rθ²/2.
   void measure(Piece& piece, double curve) const {
     constexpr double margin = 2;
+    constexpr double most_strain =
+        0.1;  // a jam must not excuse itself by the strain that it causes
     const Mesh& mesh = evidence_.space.mesh();
     const double size = Shape{mesh.dimension(), mesh.points(), mesh.facet(piece.facet)}.diameter();
     double spread = 0;
@@ -174,8 +176,8 @@ class Skin {
     piece.rotation = angle_between(piece.normal, piece.normal_at_rest);
     const double swelling =
         curve > 0 ? piece.rotation * std::min(travel, piece.rotation * size / curve) : 0;
-    piece.slack =
-        spread + margin * size * curve / 8 + swelling + evidence_.accuracy * (travel + size);
+    piece.slack = std::min(spread, most_strain * size) + margin * size * curve / 8 + swelling +
+                  evidence_.accuracy * (travel + size);
   }
 
   static constexpr double rounding = 1e-9;  ///< Of an angle.

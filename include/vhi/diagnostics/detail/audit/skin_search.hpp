@@ -78,11 +78,14 @@ class SkinSearch {
     return best;
   }
 
-  std::vector<int> within(const Point& x, double reach) const {
+  /// The pieces within a distance of x, and some a little beyond.
+  std::vector<int> around(const Point& x, double reach) const {
     std::vector<int> found;
     walk([&](const Bounds& box) { return distance_to(box, x) - reach; },
          [&](int k) {
-           if ((closest_on_piece(skin_.pieces[k], x) - x).norm() <= reach) found.push_back(k);
+           const Skin::Piece& piece = skin_.pieces[k];
+           if ((piece.x[0] - x).squaredNorm() <= std::pow(reach + piece.size, 2))
+             found.push_back(k);
          });
     return found;
   }

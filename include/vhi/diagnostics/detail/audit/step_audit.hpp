@@ -12,7 +12,6 @@
 #include "vhi/diagnostics/detail/audit/balances.hpp"
 #include "vhi/laws/detail/graph.hpp"
 #include "vhi/mesh/detail/extent.hpp"
-#include "vhi/spaces/detail/bodies.hpp"
 #include "vhi/time/energy.hpp"
 
 namespace vhi::detail {
@@ -37,7 +36,7 @@ class StepAudit {
         body_(evidence.space.size(), -1),
         limits_(evidence.zones.size(), 0.0) {
     constexpr double share = 0.05;  // of a zone's force
-    const Lists bodies = find_bodies(evidence.space);
+    const Lists& bodies = evidence.bodies;
     bodies_ = bodies.size();
     for (int b = 0; b < bodies_; ++b) {
       for (const int node : bodies[b]) body_[node] = b;

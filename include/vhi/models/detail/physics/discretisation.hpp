@@ -17,7 +17,8 @@ struct Discretisation {
   Discretisation(std::shared_ptr<const Medium> of, std::vector<char> prescribed)
       : medium(std::move(of)),
         fixed(std::move(prescribed)),
-        structure(share<const Structure>(rigid_structure(*medium, fixed))) {
+        bodies(find_bodies(*medium->space)),
+        structure(share<const Structure>(rigid_structure(*medium, bodies, fixed))) {
     BlockMatrix matrix = medium->stiffness();
     lifting = eliminate(matrix, fixed);
     stiffness = make_tangent(std::move(matrix), medium->symmetric());
@@ -27,6 +28,7 @@ struct Discretisation {
 
   std::shared_ptr<const Medium> medium;
   std::vector<char> fixed;
+  Lists bodies;  ///< The nodes of each connected one.
   std::shared_ptr<const Structure> structure;
   Tangent stiffness;  ///< With the prescribed unknowns cut loose.
   Lifting lifting;

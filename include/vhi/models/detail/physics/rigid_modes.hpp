@@ -36,7 +36,8 @@ inline Matrix free_motions(const Lists& bodies, const std::vector<Matrix>& combi
 }
 
 /// The rigid-body modes for multigrid, and for each body those that no support prevents.
-inline Structure rigid_structure(const Medium& medium, const std::vector<char>& fixed) {
+inline Structure rigid_structure(const Medium& medium, const Lists& bodies,
+                                 const std::vector<char>& fixed) {
   const AnySpace& space = *medium.space;
   const int m = medium.components;
   const int k = m * (m + 1) / 2;
@@ -44,7 +45,6 @@ inline Structure rigid_structure(const Medium& medium, const std::vector<char>& 
       .block_size = m, .modes = Matrix(medium.size(), k), .kernel = Matrix(medium.size(), 0)};
   Matrix& modes = structure.modes;
   advise_huge_pages(modes.data(), modes.size() * sizeof(double));
-  const Lists bodies = find_bodies(space);
   std::vector<Matrix> free;  // for each body, in its modes
   for (int b = 0; b < bodies.size(); ++b) {
     const auto nodes = bodies[b];

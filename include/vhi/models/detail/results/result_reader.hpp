@@ -99,8 +99,8 @@ class ResultReader {
   /// One reaction for each piece. Its holds follow each other.
   void add_held_couples(const Sites& sites, Solution& solution, Vector& external) const {
     const int m = medium_.components;
-    const Lists pieces =
-        step_.end_of_holds > step_.first_law_site.back() ? find_bodies(model_.space()) : Lists();
+    if (step_.end_of_holds == step_.first_law_site.back()) return;
+    const Lists pieces = find_bodies(model_.space());
     int piece = -1;
     for (int i = step_.first_law_site.back(); i < step_.end_of_holds; ++i) {
       const int row = sites.first_row[i];

@@ -33,14 +33,13 @@ inline void audit_step(const Step& step, const History& last, Trial& trial) {
     for (const int f : zone.facets)
       modulus = std::max(modulus, model.medium->form(model.mesh().facet_cell(f)).modulus);
   }
-  const Evidence evidence{model.space(),
-                          model.zones,
-                          solution.contact,
-                          result.u,
-                          last.u,
-                          solution.time,
-                          std::max(least_accuracy, residuals * result.residual.max()),
-                          modulus};
+  const auto discretisation = step.discretisation();
+  const Evidence evidence{
+      model.space(), discretisation->bodies,
+      model.zones,   solution.contact,
+      result.u,      last.u,
+      solution.time, std::max(least_accuracy, residuals * result.residual.max()),
+      modulus};
   StepAudit audit(evidence);
   audit.check_zones(step.interfaces ? step.interfaces->audit : nullptr);
 

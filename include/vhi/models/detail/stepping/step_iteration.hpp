@@ -91,7 +91,9 @@ class StepIteration {
     }
     const int before = log_.size();
     Result result = solve_logged(solver_, problem_, pass_options(), log_);
-    const bool snapped = step_.interfaces && step_.interfaces->snapped();
+    // If nothing touched before the step, there was no branch in contact to leave.
+    const bool snapped =
+        std::ranges::count(last_.loaded, 1) > 0 && step_.interfaces && step_.interfaces->snapped();
     result.jumped = now_.jumped = now_.jumped || result.jumped || snapped;
     now_.final =
         now_.tolerance <= options_.tolerance && !geometry.provisional() && !(now_.tether > 0);
