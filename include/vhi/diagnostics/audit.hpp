@@ -10,9 +10,9 @@ namespace vhi {
 
 /// One check of a result against the physical problem, where it came closest to failing.
 struct AuditCheck {
-  std::string name{};  ///< As in docs/audit.md. It never changes.
-  double figure = 0;
-  double limit = 0;
+  std::string name{};           ///< As in docs/audit.md. It never changes.
+  double figure = 0;            ///< A length, a force, a moment or an energy.
+  double limit = 0;             ///< The greatest figure that passes there.
   Point place = Point::Zero();  ///< Before the displacement.
 
   /// Whether the figure is within its limit.

@@ -133,9 +133,7 @@ class MortarInterfaces {
         rows.add(zone.couplings[k], results[k], result.active[sites[k].normal_site]);
       }
       const std::vector<ContactPoint> idle = dropped_results(zone, result.u);
-      for (int k = 0; k < count(idle); ++k) {
-        if (idle[k].penetration < 0) rows.add(zone.dropped[k], idle[k], false);
-      }
+      for (int k = 0; k < count(idle); ++k) rows.add_dropped(zone.dropped[k], idle[k]);
       rows.append(result.u, out);
       if (!result.converged()) continue;
       const InterfaceLoad load(zone, sites, results);

@@ -41,7 +41,7 @@ class CornerSearch {
     std::ranges::sort(covered_);
   }
 
-  /// Those of the corners that lie within a facet of another sheet, at the pairing's displacement.
+  /// Those of the corners that touch another sheet or are about to, at the pairing's displacement.
   std::vector<Coupling> conditions() const {
     const Vector& u = zone_.displacement;
     const FacetTree tree(space_.mesh(), u);
@@ -58,6 +58,7 @@ class CornerSearch {
         if (sunk &&
             (foot.distance > nearest || foot.distance > std::min(tile.size, tile.height) / 2))
           continue;
+        if (foot.height > zone_.reach_of_point(corner.node, sheet) * tile.size) continue;
         if (needs_condition(corner, foot)) found.push_back(condition(corner, foot));
       }
     }
@@ -65,16 +66,18 @@ class CornerSearch {
   }
 
   /// The share of the straight way between two displacements at which a corner first passes through
-  /// a face that nothing holds it against. Infinite if none does.
-  double first_hit(const Vector& from, const Vector& to) const {
+  /// a face that nothing holds it against. Infinite if none does. All that do are added to `hits`.
+  double first_hit(const Vector& from, const Vector& to, Meetings& hits) const {
     const Path path{from, to};
     const SweptSearch search(surfaces_, path);
     double first = infinity;
     for (const Corner& corner : zone_.start->corners) {
       search.near(corner.sides[0], corner.size / 4, [&](int t) {
-        if (side_towards(corner, t) >= 0 &&
-            !pinned_.contains({corner.node, surfaces_.tiles[t].sheet}))
-          first = std::min(first, hit(corner, t, path));
+        const std::array meeting{corner.node, surfaces_.tiles[t].sheet};
+        if (side_towards(corner, t) < 0 || pinned_.contains(meeting)) return;
+        const double share = hit(corner, t, path);
+        if (share < infinity) hits.insert(meeting);
+        first = std::min(first, share);
       });
     }
     return first;

@@ -26,15 +26,17 @@ class CrossingSearch {
     }
   }
 
-  /// Of the edges that lie within a facet of each other, at the pairing's displacement.
+  /// Of the edges that touch each other or are about to, at the pairing's displacement.
   std::vector<Coupling> conditions() {
     const Path here{zone_.displacement, zone_.displacement};
     std::vector<Coupling> found;
     for_pairs(here, [&](const Ridge& own, const Ridge& other) {
       const std::optional<Crossing> at = closest(own, other, here, 1);
       const Tile& tile = surfaces_.tiles[other.tile];
-      if (!at || at->height > tile.size || at->height < -std::min(tile.size, tile.height) / 2 ||
-          !needs_condition(own, other, *at))
+      const double reach = std::max(zone_.reach_of_point(node_of(own, 0), tile.sheet),
+                                    zone_.reach_of_point(node_of(own, 1), tile.sheet));
+      if (!at || at->height > reach * tile.size ||
+          at->height < -std::min(tile.size, tile.height) / 2 || !needs_condition(own, other, *at))
         return;
       // It is named after the nearer end, unless that holds a corner.
       int end = at->along[0] < 0.5 ? 0 : 1;
@@ -50,7 +52,7 @@ class CrossingSearch {
   }
 
   /// As `CornerSearch::first_hit`.
-  double first_hit(const Vector& from, const Vector& to) const {
+  double first_hit(const Vector& from, const Vector& to, Meetings& hits) const {
     const Path path{from, to};
     double first = infinity;
     for_pairs(path, [&](const Ridge& own, const Ridge& other) {
@@ -65,8 +67,10 @@ class CrossingSearch {
         const std::optional<Crossing> at = closest(own, other, path, share);
         return at && needs_condition(own, other, *at);
       };
-      first =
-          std::min(first, first_passage(length, surfaces_.tiles[other.tile].size, height, counts));
+      const Tile& tile = surfaces_.tiles[other.tile];
+      const double share = first_passage(length, tile.size, height, counts);
+      if (share < infinity) hits.insert({node_of(own, 0), tile.sheet});
+      first = std::min(first, share);
     });
     return first;
   }

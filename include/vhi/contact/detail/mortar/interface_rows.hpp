@@ -21,6 +21,16 @@ class InterfaceRows {
       parts_[side].push_back({&result, share * result.weight, sign, on_kink});
   }
 
+  /// Of a condition that is not imposed. It only shows a distance, where no force acts.
+  void add_dropped(const Coupling& coupling, const ContactPoint& result) {
+    for (const auto& [side, share, sign] : coupling.shares) {
+      std::vector<Part>& parts = parts_[side];
+      if (result.penetration < 0 &&
+          std::ranges::none_of(parts, [](const Part& part) { return part.of->pressure != 0; }))
+        parts.push_back({&result, share * result.weight, sign, false});
+    }
+  }
+
   void append(const Vector& u, InterfaceResult& out) const {
     const AnySpace& space = *zone_.surfaces().space;
     const double far = extent_of(space.mesh());

@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -73,6 +74,9 @@ struct ZoneStart {
   double spacing_there = 0;
 };
 
+/// Nodes, each with a sheet that it, or an edge from it, meets.
+using Meetings = std::set<std::array<int, 2>>;
+
 /// Which facets of one zone meet, and their conditions.
 struct ZonePairing {
   int zone;
@@ -84,9 +88,19 @@ struct ZonePairing {
   std::vector<Coupling> couplings{};  ///< In the order of their names.
   /// Mortar conditions that are not imposed, since a corner decides. They still show a distance.
   std::vector<Coupling> dropped{};
+  Meetings ahead{};   ///< Those on the way of the last solve.
+  Meetings before{};  ///< Those of the last pairing's corners and edges.
   std::optional<Point> buried{};
   std::vector<int> unreached{};  ///< The tiles that face another just beyond the reach of a tie.
   bool has_met = false;          ///< Now or earlier.
+
+  /// In facets, how far a corner or an edge may be from a sheet and get a condition with it. One
+  /// that is not known to meet it gets none, since that could catch it where it would have passed.
+  double reach_of_point(int node, int sheet) const {
+    constexpr double touching = 1e-3;
+    constexpr double sliding = 0.05;
+    return ahead.contains({node, sheet}) ? 1 : before.contains({node, sheet}) ? sliding : touching;
+  }
 
   const Surfaces& surfaces() const { return start->surfaces; }
   std::array<int, 2> sheets(const Coupling& coupling) const {

@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -50,8 +51,9 @@ class PairingSearch {
     return finish(std::move(pairing));
   }
 
-  /// Tied surfaces stay as they are.
-  std::shared_ptr<const Pairing> at(const Pairing& last, const Vector& u) const {
+  /// Tied surfaces stay as they are. `ahead` is empty, or has an entry for each zone.
+  std::shared_ptr<const Pairing> at(const Pairing& last, const Vector& u,
+                                    std::span<const Meetings> ahead = {}) const {
     Pairing pairing{.zones = {}, .displacement = u};
     for (const ZonePairing& old : last.zones) {
       const Contact& contact = input_.zones[old.zone].contact;
@@ -62,6 +64,10 @@ class PairingSearch {
         own.blocks = old.blocks;
         own.unreached = old.unreached;
         continue;
+      }
+      if (!ahead.empty()) own.ahead = ahead[pairing.zones.size() - 1];
+      for (const Coupling& coupling : old.couplings) {
+        if (!coupling.is_mortar()) own.before.insert({coupling.node, coupling.name[1]});
       }
       own.displacement = old.start->joints.unspun(old.surfaces(), u);
       find_blocks(own, input_.zones[old.zone]);

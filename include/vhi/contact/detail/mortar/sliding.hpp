@@ -80,15 +80,17 @@ class SlidingCheck {
   /// The pairing where a corner first meets a face, or an edge an edge, on the way to u, or null.
   std::shared_ptr<const Pairing> first_hit(const Vector& u) const {
     double share = infinity;
+    std::vector<Meetings> hits;
     for (const ZonePairing& zone : pairing_.zones) {
+      Meetings& own = hits.emplace_back();
       if (zone.start->corners.empty()) continue;
       const RoundJoints& joints = zone.start->joints;
       const Vector from = joints.unspun(zone.surfaces(), from_);
       const Vector to = joints.unspun(zone.surfaces(), u);
-      share = std::min({share, CornerSearch(zone, input_.prescribed).first_hit(from, to),
-                        CrossingSearch(zone, input_.prescribed).first_hit(from, to)});
+      share = std::min({share, CornerSearch(zone, input_.prescribed).first_hit(from, to, own),
+                        CrossingSearch(zone, input_.prescribed).first_hit(from, to, own)});
     }
-    return share < infinity ? pairer_.at(pairing_, from_ + share * (u - from_)) : nullptr;
+    return share < infinity ? pairer_.at(pairing_, from_ + share * (u - from_), hits) : nullptr;
   }
 
   /// Whether a corner that carries force needs another condition.
