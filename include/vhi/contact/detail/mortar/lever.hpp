@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "vhi/core/detail/small_blocks.hpp"
@@ -15,8 +16,8 @@ namespace vhi::detail {
 class Lever {
  public:
   Lever() = default;
-  Lever(const AnySpace& space, int facet, const Point& arm)
-      : nodes(space.facet_nodes(facet)), arm_(arm) {
+  Lever(const AnySpace& space, int facet, Point arm)
+      : nodes(space.facet_nodes(facet)), arm_(std::move(arm)) {
     Point centre = Point::Zero();
     for (const int node : nodes) centre += space.position(node) / count(nodes);
     Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();

@@ -65,8 +65,8 @@ class SheetShape {
   static constexpr int terms = 10;
   using Row = std::array<double, terms>;
 
-  SheetShape(const Point& centre, double size)
-      : centre_(centre), size_(size), error_(least_error * size) {}
+  SheetShape(Point centre, double size)
+      : centre_(std::move(centre)), size_(size), error_(least_error * size) {}
 
   Point local(const Point& x) const { return (x - centre_) / size_; }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <span>
 #include <vector>
 
@@ -82,7 +83,7 @@ class BalanceAudit {
   /// to.
   void add_contact() {
     const Mesh& mesh = evidence_.space.mesh();
-    const double travel = 2 * std::sqrt(3.0) * largest(evidence_.u);
+    const double travel = 2 * std::numbers::sqrt3 * largest(evidence_.u);
     for (int z = 0; z < count(evidence_.zones); ++z) {
       const ContactZone& zone = evidence_.zones[z];
       double size = 0;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -17,13 +17,13 @@ class BodyAudit {
   /// `limits` has the force that may fail a check in each zone.
   static void run(const Evidence& evidence, std::span<const int> body,
                   std::span<const double> limits, Verdicts& verdicts) {
-    std::optional<Boundary> boundary;
-    double corner_angle = -1;
+    std::unique_ptr<Boundary> boundary;
+    double corner_angle = 0;
     for (int z = 0; z < count(evidence.zones); ++z) {
       const Contact& contact = evidence.zones[z].contact;
       if (!contact.against || contact.tied || contact.bilateral) continue;
-      if (std::exchange(corner_angle, contact.corner_angle) != contact.corner_angle)
-        boundary.emplace(evidence, evidence.u, corner_angle);
+      if (std::exchange(corner_angle, contact.corner_angle) != contact.corner_angle || !boundary)
+        boundary = std::make_unique<Boundary>(evidence, evidence.u, corner_angle);
       const BodyAudit audit(evidence, *boundary, z, body);
       audit.check_overlap(verdicts);
       audit.check_forces(limits[z], verdicts);
