@@ -154,25 +154,68 @@ TEST_CASE("a law with a bend is as accurate in quadratic cells as a linear one",
 
 TEST_CASE("a steep law that balances a large source stays accurate in quadratic cells",
           "[models]") {
-  const std::string cells = GENERATE("triangles", "tetrahedra", "prisms", "pyramids");
-  const bool bounded = GENERATE(false, true);
-  CAPTURE(cells, bounded);
+  const std::string cells =
+      GENERATE("triangles", "squares", "tetrahedra", "hexahedra", "prisms", "pyramids");
+  const auto [bounded, bent] =
+      GENERATE(std::pair{false, true}, std::pair{true, false}, std::pair{true, true});
+  CAPTURE(cells, bounded, bent);
   constexpr double slope = 1e6;
   const auto wave = [](const Point& x) { return std::sin(3 * x.x()) * std::cos(4 * x.y()); };
   const Lagrange space = quadratic(cells, 6);
   Diffusion model(space);
   model.fix({}, wave);
   model.source([=](const Point& x) {
-    return 25 * wave(x) + slope * (bounded ? wave(x) : std::max(wave(x), 0.0));
+    return 25 * wave(x) + slope * (bent ? std::max(wave(x), 0.0) : wave(x));
   });
-  model.domain_law(bounded ? piecewise_linear({{0, 0}, {1, slope}}) + bounds(-2, infinity)
-                           : piecewise_linear({{-1, 0}, {0, 0}, {1, slope}}));
+  const ScalarLaw law = piecewise_linear({{-1, bent ? 0 : -slope}, {0, 0}, {1, slope}});
+  model.domain_law(bounded ? law + bounds(-2, infinity) : law);
   const Solution solution = solved(model);
-  CHECK(solution.result.iterations() <= 25);
+  // With both, the first steps throw the sites to and fro between the bend and the bound.
+  CHECK(solution.result.iterations() <= (bounded && bent ? 35 : 25));
   double error = 0;
   for (int node = 0; node < space.size(); ++node)
     error = std::max(error, std::abs(solution.value(node).x() - wave(space.position(node))));
   CHECK(error < 0.05);
+}
+
+TEST_CASE("a penalty in quadratic cells takes few steps, and tends to the obstacle", "[models]") {
+  const std::string cells = GENERATE("triangles", "squares", "tetrahedra", "prisms");
+  const double slope = GENERATE(1e6, 1e8, 1e10);
+  CAPTURE(cells, slope);
+  const auto pressed = [&](const ScalarLaw& law) {
+    Diffusion model(quadratic(cells, cells == "triangles" ? 24 : 6));
+    model.fix({}, 0.3);
+    model.source([](const Point& x) { return x.x() < 0.5 ? -30.0 : -20.0; });
+    model.domain_law(law);
+    return solved(model);
+  };
+  const Solution penalised = pressed(piecewise_linear({{-1, -slope}, {0, 0}, {1, 0}}));
+  CHECK(penalised.result.iterations() <= 25);
+  if (cells != "triangles") return;  // whose cells all lie on one side of the source's jump
+  const Vector difference = penalised.result.u - pressed(bounds(0, infinity)).result.u;
+  CHECK(difference.lpNorm<Eigen::Infinity>() < 100 / slope + 1e-7);
+}
+
+TEST_CASE("a reaction of order zero leaves a dead core in few steps", "[models]") {
+  // −u″ + c H(u) = 0 with u(0) = 1 has the solution (1 − x/depth)² up to that depth, and 0 beyond.
+  constexpr double depth = 0.7;
+  constexpr double c = 2 / (depth * depth);
+  const auto [order, n] = GENERATE(std::pair{1, 100}, std::pair{2, 24}, std::pair{2, 96});
+  Diffusion model(Lagrange(triangle_mesh({n, n}), order));
+  model.fix("left", 1.0);
+  model.domain_law(piecewise_linear({{-1, 0}, {0, 0}, {0, c}, {1, c}}));
+  const Solution solution = solved(model);
+  CHECK(solution.result.iterations() <= 25);
+  CHECK(solution.result.events.empty());
+  CHECK_THAT(Probe(solution)(Point(depth / 2, 0.4, 0)).x(), near(0.25, 1e-3));
+}
+
+TEST_CASE("a steep law bears a source that is singular at a node", "[models]") {
+  // The law is idle, and ∫ 1/r over the unit square is 2 asinh 1.
+  Diffusion model(quadratic(GENERATE("triangles", "squares"), 16));
+  model.source([](const Point& x) { return 1 / x.norm(); });
+  model.domain_law(piecewise_linear({{-1, -1e8}, {0, 0}, {1, 0}}));
+  CHECK_THAT(model.problem().load().sum(), near(2 * std::asinh(1.0), 0.1));
 }
 
 TEST_CASE("a source keeps its total under a law in a part of its cells", "[models]") {

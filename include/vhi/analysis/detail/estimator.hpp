@@ -137,7 +137,7 @@ class Estimator {
       if (law.on_gradient) {
         add_fluxes(law.cells, sites, first, step.first_law_site[k + 1]);
       } else if (per_cell_ > 1 && law.cells.size() > 0) {
-        if (acts_at_gauss_points(law, *space_.mapped(), solution_.time)) {
+        if (rule_of(law, *model_.medium, solution_.time) == LawRule::smooth) {
           add_sinks(law.cells, multipliers);
         } else {
           add_edge_sinks(law.cells, multipliers);

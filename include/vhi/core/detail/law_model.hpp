@@ -61,6 +61,10 @@ class LawModel {
   /// The scalar law that it is, or that it applies to the length of z. Null if there is none.
   virtual const LawModel* profile() const { return nullptr; }
 
+  /// For a scalar law at p whose force was `expected`: the stiffness that leads back to an upward
+  /// jump between the two. Zero if there is none.
+  virtual double secant(double /*p*/, double /*expected*/) const { return 0; }
+
   /// For a law that is known only by its gradient: whether the proximal point of y lies on a kink,
   /// where it cannot be found. `p` then receives the place.
   virtual bool hides_kink(int /*size*/, const double* /*y*/, double /*t*/, double* /*p*/) const {

@@ -84,6 +84,17 @@ class Graph final : public LawModel {
     return sum;
   }
 
+  /// The greatest change of j'' at a knot within the bounds.
+  double sharpest_bend() const {
+    double sharpest = 0;
+    for (int k = 0; k < count(knots_); ++k) {
+      const double at = knots_[k].at;
+      if (lower_ < at && at < upper_)
+        sharpest = std::max(sharpest, std::abs(curvature(k + 1, at, 0) - curvature(k, at, 0)));
+    }
+    return sharpest;
+  }
+
   /// The limits of j' from the left and from the right; infinite at a bound.
   std::pair<double, double> limits(double z) const {
     return {z <= lower_ ? -infinity : derivative(beside(z, -1)),
@@ -120,6 +131,18 @@ class Graph final : public LawModel {
         solve({query.z[0], query.step, query.multiplier[0], query.remainder[0]},
               query.local ? std::optional(query.z[0] + query.remainder[0]) : std::nullopt);
     return {{at.point}, {at.force}, {at.defect}, {at.slope}, {at.rest}};
+  }
+
+  /// The secant counts with the share of the jump that was crossed. In full, it would slow Newton's
+  /// method where a solution lies at the end of a jump.
+  double secant(double p, double expected) const override {
+    double steepest = 0;
+    for (const auto& [at, left, right] : knots_) {
+      if (!(left < right) || !std::isfinite(right - left) || p == at) continue;
+      const double crossed = (p > at ? right : left) - std::clamp(expected, left, right);
+      steepest = std::max(steepest, crossed / (p - at) * std::abs(crossed) / (right - left));
+    }
+    return steepest;
   }
 
   const LawModel* profile() const override { return this; }

@@ -29,6 +29,13 @@ class LumpedRule {
     double factor;
   };
 
+  /// What one cell adds to the weight of a node's point.
+  struct Part {
+    int cell;
+    int node;
+    double weight;
+  };
+
   LumpedRule(const MappedSpace& space, const Region& cells) : space_(space) {
     constexpr double least_weight = 0.5;  // of ∫ φ², which the nodes of a quadrilateral exceed
     std::vector<double> squares(space.size(), 0.0);
@@ -66,6 +73,8 @@ class LumpedRule {
     for (const Share& share : shares_) sums[share.to] += share.integral * values[share.from];
     return sums;
   }
+
+  const std::vector<Part>& parts() const { return parts_; }
 
   /// Visits the points in the order of their own nodes. The first term is that node's, and no other
   /// point has it.
@@ -108,6 +117,7 @@ class LumpedRule {
     const auto integrals = std::span(integrals_).subspan(first, nodes.size());
     const double greatest = std::ranges::max(integrals);
     std::vector<int> ranks(nodes.size());
+    std::vector<double> carried(integrals.begin(), integrals.end());
     for (int i = 0; i < count(nodes); ++i) {
       if (weights_[nodes[i]] > 0 || std::abs(integrals[i]) <= rounding * greatest) continue;
       // First those that have all of its corners, and among them an edge before a face.
@@ -125,9 +135,13 @@ class LumpedRule {
       double total = 0;
       for (int j = 0; j < count(nodes); ++j) total += ranks[j] == best ? integrals[j] : 0;
       for (int j = 0; j < count(nodes); ++j) {
-        if (ranks[j] == best)
-          shares_.push_back({first + i, nodes[j], integrals[i] * integrals[j] / total});
+        if (ranks[j] != best) continue;
+        shares_.push_back({first + i, nodes[j], integrals[i] * integrals[j] / total});
+        carried[j] += shares_.back().integral;
       }
+    }
+    for (int j = 0; j < count(nodes); ++j) {
+      if (weights_[nodes[j]] > 0) parts_.push_back({cell, nodes[j], carried[j]});
     }
   }
 
@@ -136,6 +150,7 @@ class LumpedRule {
   std::vector<int> nodes_;         ///< Those of each cell, one cell after the other.
   std::vector<double> integrals_;  ///< Their ∫ φ over that cell.
   std::vector<Share> shares_;
+  std::vector<Part> parts_;
 };
 
 }  // namespace vhi::detail

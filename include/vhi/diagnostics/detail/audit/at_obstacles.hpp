@@ -19,7 +19,7 @@ class ObstacleAudit {
         pose_(Pose::at(zone_, evidence.time)),
         skin_(evidence, evidence.u, facets_round_zone(), zone_.contact.corner_angle),
         reach_(evidence.reach_of_law(zone)),
-        least_slack_(evidence.accuracy * evidence.reach()) {}
+        least_slack_(evidence.accuracy * evidence.reach) {}
 
   void run(double limit, Verdicts& verdicts) const {
     FaultyForce apart;

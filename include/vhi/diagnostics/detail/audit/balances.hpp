@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "vhi/detail/lists.hpp"
+#include "vhi/detail/parallel.hpp"
 #include "vhi/diagnostics/detail/audit/evidence.hpp"
 #include "vhi/mesh/detail/geometry.hpp"
 
@@ -17,8 +18,11 @@ class BalanceAudit {
  public:
   /// The result does not tell which of a zone's counterparts takes a force, so those count as one
   /// body. So do all bodies of a zone that meets itself, or that has Gauss points.
-  BalanceAudit(const Evidence& evidence, std::span<const int> body, int bodies)
-      : evidence_(evidence), body_(body), groups_(bodies), sums_(bodies) {
+  BalanceAudit(const Evidence& evidence, std::span<const int> body)
+      : evidence_(evidence),
+        body_(body),
+        groups_(evidence.bodies.size()),
+        sums_(evidence.bodies.size()) {
     for (const ContactZone& zone : evidence.zones) {
       bool meets_itself = false;
       for (const int f : zone.opposite_facets) {
@@ -32,17 +36,14 @@ class BalanceAudit {
   }
 
   /// A law acts in this node's body, with forces that the result does not list.
-  void excuse(int node) { sums_[groups_.root(body_[node])].known = false; }
+  void excuse(int node) { sums_of(body_[node]).known = false; }
 
   /// `external` has all nodal forces but those of the contact. A force below `noise` counts as
   /// none.
   void run(const Vector& external, double noise, Verdicts& verdicts) {
     constexpr double share = 1e-3;  // of the sizes of all forces
     const AnySpace& space = evidence_.space;
-    for (int node = 0; node < space.size(); ++node) {
-      if (body_[node] >= 0)
-        add(body_[node], space.position(node), evidence_.at_node(external, node), 0);
-    }
+    for (int body = 0; body < evidence_.bodies.size(); ++body) add_nodal_forces(body, external);
     add_contact();
     for (const Sums& sums : sums_) {
       if (sums.sizes == 0 || !sums.known) continue;
@@ -64,19 +65,39 @@ class BalanceAudit {
     double doubt = 0;  ///< Of the moment.
     Bounds bounds{};
     bool known = true;
+
+    /// The force may act up to `lever` away from x.
+    void add(const Point& x, const Point& added, double lever) {
+      const double size = added.norm();
+      force += added;
+      moment += cross(x, added);
+      sizes += size;
+      doubt += lever * size;
+      bounds.add(x);
+    }
   };
 
   int body_of_facet(int f) const { return body_[evidence_.space.mesh().facet(f)[0]]; }
 
-  /// The force may act up to `lever` away from x.
-  void add(int body, const Point& x, const Point& force, double lever) {
-    Sums& sums = sums_[groups_.root(body)];
-    const double size = force.norm();
-    sums.force += force;
-    sums.moment += cross(x, force);
-    sums.sizes += size;
-    sums.doubt += lever * size;
-    sums.bounds.add(x);
+  Sums& sums_of(int body) { return sums_[groups_.root(body)]; }
+
+  void add_nodal_forces(int body, const Vector& forces) {
+    const auto nodes = evidence_.bodies[body];
+    std::vector<Sums> parts(chunk_count(count(nodes)));
+    for_chunks(count(nodes), count(parts), [&](Chunk chunk) {
+      Sums part;
+      for (int k = chunk.begin; k < chunk.end; ++k)
+        part.add(evidence_.space.position(nodes[k]), evidence_.at_node(forces, nodes[k]), 0);
+      parts[chunk.index] = part;
+    });
+    Sums& sums = sums_of(body);
+    for (const Sums& part : parts) {
+      sums.force += part.force;
+      sums.moment += part.moment;
+      sums.sizes += part.sizes;
+      sums.bounds.add(part.bounds.low);
+      sums.bounds.add(part.bounds.high);
+    }
   }
 
   /// A node may show the force of its facets. The force on a counterpart acts where that has slid
@@ -95,11 +116,12 @@ class BalanceAudit {
         if (point.zone != z) continue;
         const int body = point.node >= 0 ? body_[point.node] : body_of_facet(zone.facets[0]);
         if (zone.opposite_facets.empty()) {
-          add(body, point.position, point.force(), size / 4);
+          sums_of(body).add(point.position, point.force(), size / 4);
           continue;
         }
-        add(body, point.position, point.force(), size + travel);
-        add(body_of_facet(zone.opposite_facets[0]), point.position, -point.force(), size + travel);
+        sums_of(body).add(point.position, point.force(), size + travel);
+        sums_of(body_of_facet(zone.opposite_facets[0]))
+            .add(point.position, -point.force(), size + travel);
       }
     }
   }

@@ -26,12 +26,9 @@ struct Evidence {
   double time = 1;
   double accuracy = 0;  ///< The relative error that the solver may have left.
   double modulus = 0;   ///< The greatest at any zone.
-
+  double extent = extent_of(space.mesh());
   /// The displacement that the solver's error is relative to. A body that is unloaded keeps some.
-  double reach() const {
-    constexpr double least = 1e-6;  // of the mesh's size
-    return std::max({largest(u), largest(previous), least * extent_of(space.mesh())});
-  }
+  double reach = std::max({largest(u), largest(previous), 1e-6 * extent});
 
   int dimension() const { return space.mesh().dimension(); }
 
@@ -47,14 +44,15 @@ struct Evidence {
   double reach_of_law(int zone) const {
     const Contact& laws = zones[zone].contact;
     const bool yields = laws.compliance || laws.gap || laws.cohesive;
-    double reach = 0;
+    double greatest = 0;
     for (const ContactPoint& point : contact) {
       if (point.zone != zone) continue;
       const bool acts = point.pressure != 0 || point.penetration > 0;
       // The other surface may have worn as much.
-      reach = std::max(reach, (yields && acts ? std::abs(point.penetration) : 0) + 2 * point.wear);
+      greatest =
+          std::max(greatest, (yields && acts ? std::abs(point.penetration) : 0) + 2 * point.wear);
     }
-    return reach;
+    return greatest;
   }
 };
 

@@ -11,7 +11,6 @@
 #include "vhi/diagnostics/detail/audit/at_obstacles.hpp"
 #include "vhi/diagnostics/detail/audit/balances.hpp"
 #include "vhi/laws/detail/graph.hpp"
-#include "vhi/mesh/detail/extent.hpp"
 #include "vhi/time/energy.hpp"
 
 namespace vhi::detail {
@@ -31,19 +30,14 @@ class StepAudit {
   };
 
   explicit StepAudit(const Evidence& evidence)
-      : evidence_(evidence),
-        reach_(evidence.reach()),
-        body_(evidence.space.size(), -1),
-        limits_(evidence.zones.size(), 0.0) {
+      : evidence_(evidence), body_(evidence.space.size(), -1), limits_(evidence.zones.size(), 0.0) {
     constexpr double share = 0.05;  // of a zone's force
     const Lists& bodies = evidence.bodies;
-    bodies_ = bodies.size();
-    for (int b = 0; b < bodies_; ++b) {
+    for (int b = 0; b < bodies.size(); ++b) {
       for (const int node : bodies[b]) body_[node] = b;
     }
-    const double extent = extent_of(evidence.space.mesh());
     const bool solid = evidence.dimension() == 3 || evidence.space.revolved;
-    noise_ = evidence.accuracy * evidence.modulus * reach_ * (solid ? extent : 1);
+    noise_ = evidence.accuracy * evidence.modulus * evidence.reach * (solid ? evidence.extent : 1);
     for (double& limit : limits_) limit = noise_;
     for (const ContactPoint& point : evidence.contact)
       limits_[point.zone] += share * point.force().norm();
@@ -63,7 +57,7 @@ class StepAudit {
   /// `external` has all nodal forces but those of the contact. The bodies of the nodes `with_laws`
   /// have further forces.
   void check_balance(const Vector& external, std::span<const int> with_laws) {
-    BalanceAudit balance(evidence_, body_, bodies_);
+    BalanceAudit balance(evidence_, body_);
     for (const int node : with_laws) balance.excuse(node);
     balance.run(external, noise_, verdicts_);
   }
@@ -84,7 +78,7 @@ class StepAudit {
     const double terms = std::abs(b.work - a.work) + std::max(a.strain, b.strain) +
                          std::abs(b.potential - a.potential);
     verdicts_.note(Check::work, std::abs(b.imbalance() - a.imbalance()),
-                   doubt + dissipated + share * terms + noise_ * reach_, Point::Zero());
+                   doubt + dissipated + share * terms + noise_ * evidence_.reach, Point::Zero());
   }
 
   Audit audit() const {
@@ -135,7 +129,7 @@ class StepAudit {
   /// Without an obstacle, each point meets a wall across its own normal.
   void check_gap(int zone) {
     const Field& gap = evidence_.zones[zone].contact.gap;
-    const double limit = evidence_.accuracy * reach_;
+    const double limit = evidence_.accuracy * evidence_.reach;
     for (const ContactPoint& point : evidence_.contact) {
       if (point.zone != zone || point.weight == 0) continue;
       const double depth =
@@ -183,9 +177,7 @@ class StepAudit {
   }
 
   const Evidence& evidence_;
-  double reach_;
-  std::vector<int> body_;  ///< For each node, or -1.
-  int bodies_ = 0;
+  std::vector<int> body_;       ///< For each node, or -1.
   double noise_ = 0;            ///< The force that the solver's error could cause.
   std::vector<double> limits_;  ///< For each zone, the force that may fail a check.
   Verdicts verdicts_;

@@ -2,15 +2,17 @@
 
 // A law that is stiff beside the cells balances the load point by point. If the two had different
 // quadrature rules, the body would be left with their difference, which grows with the law's slope.
-// So where the nodes cannot carry a law, the load in its cells is integrated by the law's own rule.
+// So the load in a law's quadratic cells is integrated by the law's own rule. Where the nodes have
+// weights, the two rules are close enough unless the law has a steep bend.
 
 #include <algorithm>
-#include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "vhi/core/detail/dense_solve.hpp"
+#include "vhi/models/detail/physics/pointwise_load.hpp"
 #include "vhi/models/detail/physics/value_laws.hpp"
 
 namespace vhi::detail {
@@ -67,25 +69,27 @@ inline void add_lumped_load(const Medium& medium, const Region& cells, const Vec
 /// Adds the part of a body load that lies under such laws, and returns its other cells.
 inline Region add_load_under_laws(const Medium& medium, std::span<const ValueLaw> laws, double time,
                                   const Region& cells, const VectorField& density, Vector& load) {
-  if (nodes_have_weights(*medium.space)) return cells;
-  enum CellRule : std::uint8_t { usual, lumped, gauss };  // of two laws, the finer rule counts
-  std::vector<CellRule> rules(medium.mesh().cell_count(), usual);
+  if (medium.space->mapped() == nullptr || medium.space->order() == 1) return cells;
+  const bool nodal = nodes_have_weights(*medium.space);
+  std::vector<std::optional<LawRule>> rules(medium.mesh().cell_count());
   for (const ValueLaw& law : laws) {
     if (law.add_load == nullptr) continue;
-    const CellRule own = acts_at_gauss_points(law, *medium.space->mapped(), time) ? gauss : lumped;
+    const std::optional own = rule_of(law, medium, time);
+    if (nodal && own != LawRule::steep) continue;
     for (int k = 0; k < law.cells.size(); ++k)
       rules[law.cells[k]] = std::max(rules[law.cells[k]], own);
   }
-  const auto cells_with = [&](CellRule rule) {
+  const auto cells_with = [&](std::optional<LawRule> rule) {
     std::vector<int> found;
     for (int k = 0; k < cells.size(); ++k) {
       if (rules[cells[k]] == rule) found.push_back(cells[k]);
     }
     return Region(std::move(found));
   };
-  add_load_at_gauss_points(medium, cells_with(gauss), density, load);
-  add_lumped_load(medium, cells_with(lumped), density, load);
-  return cells_with(usual);
+  add_load_at_gauss_points(medium, cells_with(LawRule::smooth), density, load);
+  add_lumped_load(medium, cells_with(LawRule::kinked), density, load);
+  add_pointwise_load(medium, cells_with(LawRule::steep), density, load);
+  return cells_with(std::nullopt);
 }
 
 inline ValueLaw law_in_cells(Varying<Law> law, Region cells) {

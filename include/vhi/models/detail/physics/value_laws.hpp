@@ -70,18 +70,37 @@ inline void for_cell_points(const MappedSpace& space, const Region& cells,
   }
 }
 
-/// Whether a law in cells whose nodes have no weights acts at the Gauss points, and else by a
-/// `LumpedRule`. Gauss points are more accurate, but they outnumber the unknowns, so kinks at all
-/// of them would be redundant constraints.
-inline bool acts_at_gauss_points(const ValueLaw& term, const MappedSpace& space, double time) {
+/// How a law in quadratic cells is integrated. Where laws share a cell, its load follows the rule
+/// that comes last here.
+enum class LawRule : std::uint8_t {
+  /// One site for each node, by a `LumpedRule` if need be. Gauss points outnumber the unknowns, so
+  /// kinks at all of them would be redundant constraints.
+  kinked,
+  /// Gauss points, which are more accurate, unless the nodes have weights.
+  smooth,
+  /// As `kinked`. A bend acts as a kink does where the mesh does not resolve the layer beside it,
+  /// whose width is √(modulus/slope).
+  steep
+};
+
+inline LawRule rule_of(const ValueLaw& term, const Medium& medium, double time) {
+  constexpr double layers = 10;  // in a cell, at most
+  bool kinked = false;
   CellSamples samples;
   for (int k = 0; k < term.cells.size(); ++k) {
-    space.sample(term.cells[k], 2, samples);
+    const int cell = term.cells[k];
+    const double layer = topology_of(medium.mesh()).shape(cell).diameter() / layers;
+    const double steepest = medium.form(cell).modulus / (layer * layer);
+    medium.space->mapped()->sample(cell, 2, samples);
     for (const Place& place : samples.places) {
-      if (model_of(term.law(place.x, time)).kinked) return false;
+      const Law law = term.law(place.x, time);
+      const auto* graph = dynamic_cast<const Graph*>(model_of(law).profile());
+      if (graph != nullptr && graph->sharpest_bend() > steepest) return LawRule::steep;
+      kinked = kinked || model_of(law).kinked;
+      if (term.law.is_uniform()) break;
     }
   }
-  return true;
+  return kinked ? LawRule::kinked : LawRule::smooth;
 }
 
 /// The offset of a point of a `LumpedRule`: the same combination of the field, so that u = offset
@@ -166,7 +185,7 @@ inline void add_value_law(const ValueLaw& term, int producer, const Medium& medi
     sites.mark_mortar(sites.size() - 1, own * m);
   };
   if (!nodes_have_weights(space)) {
-    if (acts_at_gauss_points(term, *space.mapped(), time)) {
+    if (rule_of(term, medium, time) == LawRule::smooth) {
       for_cell_points(*space.mapped(), term.cells,
                       [&](int /*cell*/, const TracePoint& point) { add(point); });
     } else {

@@ -181,6 +181,7 @@ class SiteModel {
         sites_.scaled_by[i] < 0) {  // most sites of a domain are idle
       tangents_[state_.place(i)] = 0;
       constant_[first] = state_.multiplier[first];
+      add_scalar_secant(i, how.penalty);
       return;
     }
     double shrink = 1;  // leaves D no eigenvalue above 1
@@ -215,6 +216,8 @@ class SiteModel {
     }
     multiply_add(size, 1, inverse.data(), &state_.defect[first], &constant_[first]);
     if (how.penalty > 0 && size > 1 && !state_.on_kink(i)) add_secant(i, how.penalty);
+    if (size == 1 && sites_.scaled_by[i] < 0 && !state_.on_kink(i))
+      add_scalar_secant(i, how.penalty);
     if (sites_.scaled_by[i] < 0) return;
     std::array<double, 3> force{};
     multiply_add(size, 1, slope.data(), &state_.multiplier[first], force.data());
@@ -251,6 +254,17 @@ class SiteModel {
         constant_[first + a] += secant * state_.defect[first + b];
       }
     }
+  }
+
+  /// The same for a scalar law, where a step has carried the site over a jump.
+  void add_scalar_secant(int i, double penalty) {
+    const int r = sites_.first_row[i];
+    if (penalty == 0 || state_.trial[r] == state_.multiplier[r]) return;
+    const double secant =
+        std::min(sites_.model(i).secant(state_.z[r] - state_.defect[r], state_.trial[r]),
+                 penalty * state_.stiffness[i]);
+    tangents_[state_.place(i)] += secant;
+    constant_[r] += secant * state_.defect[r];
   }
 
   /// S += factor γᵀHγ for one site.
