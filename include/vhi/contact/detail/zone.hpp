@@ -30,6 +30,12 @@ struct ContactZone {
     return facets.empty() ? mesh.point(lone_nodes[0]) : mesh.facet_centre(facets[0]);
   }
 
+  /// Whether the surfaces push where they touch, and only there. Other laws act per area, which a
+  /// corner does not have.
+  bool is_rigid() const {
+    return !(contact.tied || contact.bilateral || contact.compliance || ages());
+  }
+
   bool ages() const { return contact.cohesive || contact.wear; }
 
   bool has_uniform_normal_law() const {

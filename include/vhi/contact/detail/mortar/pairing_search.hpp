@@ -36,7 +36,7 @@ class PairingSearch {
           pairing.zones.emplace_back(ZonePairing{z, start, zeros(count(input_.prescribed.fixed))});
       find_blocks(own, zone);
       if (zone.contact.clearance) choose_close_sheets(own, *start);
-      if (is_rigid(zone.contact)) {
+      if (zone.is_rigid()) {
         start->corners = find_corners(start->surfaces);
         start->ridges = find_ridges(start->surfaces);
       }
@@ -86,13 +86,6 @@ class PairingSearch {
       add_point_conditions(zone, CrossingSearch(zone, input_.prescribed).conditions());
     }
     return share<const Pairing>(std::move(pairing));
-  }
-
-  /// Whether the surfaces push where they touch, and only there. Other laws act per area, which a
-  /// corner does not have.
-  static bool is_rigid(const Contact& contact) {
-    return !(contact.tied || contact.bilateral || contact.compliance || contact.cohesive ||
-             contact.wear);
   }
 
   static std::array<int, 2> sheets_of(const ZonePairing& zone, const MortarBlock& block) {

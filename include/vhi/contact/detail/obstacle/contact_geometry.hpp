@@ -27,7 +27,12 @@ class ContactGeometry {
     std::vector<Face> faces{};       ///< At least one.
     int switches = 0;                ///< How often it has lost a face that carried force.
     Point coasting =
-        Point::Zero();  ///< In time, the displacement at which its slip has no velocity.
+        Point::Zero();      ///< In time, the displacement at which its slip has no velocity.
+    bool shielded = false;  ///< One of its faces was.
+    /// Only at a corner of the obstacle: the points of the body's edge that it meets.
+    std::vector<int> neighbours{};
+
+    bool is_corner() const { return !neighbours.empty(); }
   };
 
   /// `ObstacleLinearisation` gives it its points.
@@ -45,6 +50,7 @@ class ContactGeometry {
   /// Without an obstacle, the point meets a wall of its own shape.
   Touch& add_touch(SurfacePoint point) {
     Touch& touch = touches.emplace_back(Touch{std::move(point)});
+    ++lasting_touches;
     const TracePoint& trace = touch.at.trace;
     touch.position = trace.position;
     if (stage.previous.size() > 0) touch.origin = trace.value(stage.previous, dimension);
@@ -102,7 +108,7 @@ class ContactGeometry {
     std::vector<std::pair<int, int>> pairs;
     if (zones.size() < 2) return pairs;
     std::vector<std::pair<int, int>> by_node;
-    for (int k = 0; k < count(touches); ++k) {
+    for (int k = 0; k < lasting_touches; ++k) {
       if (touches[k].at.trace.size == 1 && touches[k].faces[0].imposed)
         by_node.emplace_back(touches[k].at.trace.nodes[0], k);
     }
@@ -137,6 +143,7 @@ class ContactGeometry {
   double time;
   double extent = 0;
   std::vector<Touch> touches;
+  int lasting_touches = 0;  ///< Those of the nodes and Gauss points. The corners' follow.
   std::vector<std::optional<LevelSet>> obstacles;  ///< For each zone.
 };
 

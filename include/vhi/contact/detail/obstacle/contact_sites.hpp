@@ -66,13 +66,15 @@ class ContactSites {
         described_(described) {}
 
   void add_first_faces() {
-    for (int k = 0; k < count(geometry_.touches); ++k) add_face(k, 0);
+    for (int k = 0; k < geometry_.lasting_touches; ++k) add_face(k, 0);
     pool_twins();
   }
 
   void add_further_faces() {
     for (int k = 0; k < count(geometry_.touches); ++k) {
-      for (int face = 1; face < count(geometry_.touches[k].faces); ++face) add_face(k, face);
+      const ContactGeometry::Touch& touch = geometry_.touches[k];
+      for (int face = touch.is_corner() ? 0 : 1; face < count(touch.faces); ++face)
+        add_face(k, face);
     }
   }
 
@@ -93,9 +95,10 @@ class ContactSites {
         law_ = zone.normal_law(x, geometry_.time);
       law_zone_ = at.zone;
       Site site = make_site(at.point, {&face.normal, 1}, {closing, 0, 0}, d_, prescribed_);
-      if (face.imposed) check_feasible(site, *graph_of(law_), at.point, zone.name);
+      const bool imposed = face.imposed && !face.shielded;
+      if (imposed) check_feasible(site, *graph_of(law_), at.point, zone.name);
       site.key = ContactKeys::of(k, 2 * number);
-      const Law& law = face.imposed ? law_ : no_law_;
+      const Law& law = imposed ? law_ : no_law_;
       at.normal_site =
           sites_.add(SurfaceHistory::normal_law(law, at.history), site, count(prescribed_.fixed));
     }
@@ -112,6 +115,7 @@ class ContactSites {
     const ContactGeometry::Touch& touch = geometry_.touches[at.touch];
     const ContactZone& zone = geometry_.zones[at.zone];
     const Friction friction = zone.contact.friction(at.point.position, geometry_.time);
+    if (touch.is_corner() && !friction.scaled_by_pressure) return;  // the nodes have all the area
     const Point& origin = history_.coasts(friction, zone) ? touch.coasting : touch.origin;
     at.tangents = tangents_of(at.normal, d_, friction.in_space);
     Point unslipped = Point::Zero();
@@ -148,8 +152,11 @@ class ContactSites {
       return gap_at_start(geometry_, k);
     };
     const TracePoint& trace = touch.at.trace;
-    return history_.enter({touch.at.zone, k, slot}, zone,
-                          {trace.position, trace.spacing, start_gap});
+    // A corner's history belongs to its edge.
+    const PointName name = touch.is_corner()
+                               ? PointName{touch.at.zone, touch.neighbours[0], -touch.neighbours[1]}
+                               : PointName{touch.at.zone, k, slot};
+    return history_.enter(name, zone, {trace.position, trace.spacing, start_gap});
   }
 
   /// Where zones meet, a node has the same constraint in each. Pooling their weights makes them
@@ -190,9 +197,10 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
                                    const Sites& sites, const Result& result,
                                    PointOutcomes& outcomes) {
   const ContactGeometry::Touch& touch = geometry.touches[at.touch];
-  ContactPoint out{at.zone,           at.point.size == 1 ? at.point.nodes[0] : -1,
-                   at.point.position, at.normal,
-                   at.point.weight,   at.point.value(result.u, geometry.dimension)};
+  ContactPoint out{
+      at.zone,           at.point.size == 1 || touch.is_corner() ? at.point.nodes[0] : -1,
+      at.point.position, at.normal,
+      at.point.weight,   at.point.value(result.u, geometry.dimension)};
   out.penetration =
       out.displacement.dot(at.normal) + touch.faces[at.face].penetration(out.position);
   out.slip = out.displacement - touch.origin;

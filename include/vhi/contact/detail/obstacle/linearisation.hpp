@@ -65,7 +65,7 @@ class ObstacleLinearisation {
   GeometryChange relinearise(const Vector& u) {
     GeometryChange change;
     for (Touch& touch : geometry_.touches) {
-      if (obstacle(touch.at.zone) == nullptr) continue;
+      if (obstacle(touch.at.zone) == nullptr || touch.is_corner()) continue;
       const Point from = std::exchange(
           touch.position, touch.at.trace.position + touch.at.trace.value(u, dimension_));
       const std::vector<Face> old = touch.faces;

@@ -31,7 +31,8 @@ struct ContactReading {
     std::vector<PointOrigin> origins;
     for (const ContactSite& site : step.contact) {
       points.push_back(contact_result(site, step.geometry, sites, result, outcomes));
-      origins.push_back({site.face == 0, site.point.beside, site.point.off_chord.norm(),
+      origins.push_back({site.face == 0 && site.touch < step.geometry.lasting_touches,
+                         site.point.beside, site.point.off_chord.norm(),
                          site.normal_site >= 0 && result.active[site.normal_site]});
     }
     if (step.interfaces) between = step.interfaces->read(result, outcomes);

@@ -100,7 +100,7 @@ class ResultReader {
   void add_held_couples(const Sites& sites, Solution& solution, Vector& external) const {
     const int m = medium_.components;
     if (step_.end_of_holds == step_.first_law_site.back()) return;
-    const Lists pieces = find_bodies(model_.space());
+    const Lists& pieces = step_.discretisation()->bodies;
     int piece = -1;
     for (int i = step_.first_law_site.back(); i < step_.end_of_holds; ++i) {
       const int row = sites.first_row[i];
@@ -119,7 +119,7 @@ class ResultReader {
     }
   }
 
-  /// A point's further faces follow its first, if they touch.
+  /// A point's further faces follow its first, if they touch. So do the obstacles' corners.
   void add_contact(Solution& solution) const {
     const Lists of_touch = invert(count(step_.contact), count(step_.geometry.touches),
                                   [&](int k) { return std::array{step_.contact[k].touch}; });
@@ -132,7 +132,8 @@ class ResultReader {
           solution.contact.push_back(contact_[k]);
         if (contact_[k].penetration > contact_[nearest].penetration) nearest = k;
       }
-      if (count(solution.contact) == before) solution.contact.push_back(contact_[nearest]);
+      if (count(solution.contact) == before && touch < step_.geometry.lasting_touches)
+        solution.contact.push_back(contact_[nearest]);
     }
     // The zones of the two kinds take turns as they were added.
     std::vector<ContactPoint> alone = std::exchange(solution.contact, {});

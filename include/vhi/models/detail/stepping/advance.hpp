@@ -29,18 +29,27 @@ inline void add_step_energies(const Step& step, const ContactReading& contact, c
   if (step.stage.dynamic) next.impact_error = points.taken;
   next.energy.dissipated += last.energy.dissipated + points.dissipated;
   const ContactGeometry& geometry = step.geometry;
-  next.contact_forces.assign(geometry.touches.size(), Point::Zero());
+  next.contact_forces.assign(geometry.lasting_touches, Point::Zero());
   for (int k = 0; k < count(step.contact); ++k) {
     const ContactPoint& point = contact.points[k];
     const ContactSite& site = step.contact[k];
     if (site.history == nullptr)
       next.energy.dissipated -= point.weight * point.friction.dot(point.slip);
-    next.contact_forces[site.touch] += point.force();
+    const bool corner = site.touch >= geometry.lasting_touches;
+    if (corner && point.pressure != 0) next.corner_forces.push_back(point);
+    if (!corner) next.contact_forces[site.touch] += point.force();
     if (geometry.obstacle(point.zone) == nullptr) continue;
-    const Point earlier = first || site.face > 0 ? Point(0, 0, 0) : last.contact_forces[site.touch];
+    const Point earlier =
+        first || corner || site.face > 0 ? Point(0, 0, 0) : last.contact_forces[site.touch];
     const Point mean_force = (earlier + point.force()) / 2;
     if (mean_force.norm() == 0) continue;
     next.energy.work += mean_force.dot(obstacle_displacement(geometry, site, point, first));
+  }
+  for (const ContactPoint& point : last.corner_forces) {
+    const Pose earlier = Pose::at(geometry.zones[point.zone], step.stage.previous_time);
+    const Point carried =
+        geometry.obstacle(point.zone)->pose.carry(point.position + point.displacement, earlier);
+    next.energy.work += point.force().dot(carried) / 2;
   }
   next.energy.dissipated += contact.between.dissipated;
 }

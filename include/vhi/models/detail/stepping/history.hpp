@@ -14,9 +14,10 @@ namespace vhi::detail {
 /// static step.
 struct History : Motion {
   Vector multipliers{};
-  Vector external{};                    ///< The nodal forces of the loads and the supports.
-  std::vector<Point> contact_forces{};  ///< For each point of the zones.
-  std::vector<char> loaded{};           ///< For each zone, whether it carried force.
+  Vector external{};                          ///< The nodal forces of the loads and the supports.
+  std::vector<Point> contact_forces{};        ///< For each point of the zones,
+  std::vector<ContactPoint> corner_forces{};  ///< and at the obstacles' corners.
+  std::vector<char> loaded{};                 ///< For each zone, whether it carried force.
   std::vector<double> jumps{};
   std::shared_ptr<const Pairing> pairing{};
   std::shared_ptr<const PointStates> points{};

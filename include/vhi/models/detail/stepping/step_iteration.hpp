@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "vhi/contact/detail/obstacle/corner_touches.hpp"
 #include "vhi/contact/detail/obstacle/obstacle_motion.hpp"
 #include "vhi/contact/detail/obstacle/springs.hpp"
 #include "vhi/models/detail/stepping/audit_step.hpp"
@@ -31,6 +32,7 @@ class StepIteration {
         floating_(Access::data(problem_).structure->kernel.size() > 0) {}
 
   Trial run() {
+    CornerTouches(step_.geometry).update(true);
     begin_linearising();
     for (;; log_.note(EventKind::extra_pass)) {
       Result result = solve();
@@ -145,7 +147,8 @@ class StepIteration {
     auto pairing = step_.interfaces ? step_.interfaces->outdated_by(result, pass) : nullptr;
     const bool grows = change.turn > std::exchange(now_.last_turn, change.turn);
     // A spring's force is the pressure times the turn of its face, so it is then negligible too.
-    if (now_.final && !pairing && (!change.any || (grows && only_spins(change)))) return false;
+    const bool stands = now_.final && !pairing && (!change.any || (grows && only_spins(change)));
+    if (!CornerTouches(geometry).update(!stands) && stands) return false;
     if (pass >= most_passes) {
       geometry.touches.swap(solved);
       give_up(result, change, pairing != nullptr);
