@@ -6,6 +6,7 @@
 
 #include "cli/output_folder.hpp"
 #include "cli/run_record.hpp"
+#include "cli/summary.hpp"
 
 namespace cli {
 
@@ -36,9 +37,10 @@ inline void print_summary(const vhi::Solution& solution, const RunRecord& run,
     const int d = solution.mesh().dimension();
     std::printf("contact force  %s\n", printed(solution.contact_force(), d).c_str());
     for (const vhi::ZoneResult& zone : solution.zones)
-      std::printf("  zone %s: force %s, peak pressure %g%s\n", zone.name.c_str(),
+      std::printf("  zone %s: force %s, peak pressure %g%s%s\n", zone.name.c_str(),
                   printed(zone.force, d).c_str(), zone.max_pressure,
-                  zone.max_pressure > 0 ? (" at " + printed(zone.peak_place, d)).c_str() : "");
+                  zone.max_pressure > 0 ? (" at " + printed(zone.peak_place, d)).c_str() : "",
+                  remark_on(zone.peak_note));
     std::printf("active nodes   %d of %zu\n", static_cast<int>(active_points(solution)),
                 solution.contact.size());
   }

@@ -46,7 +46,8 @@ class ReportPage {
     const std::vector<std::string> names = zone_names(solution);
     for (std::size_t k = 0; k < names.size(); ++k) {
       zones.push_back(vector_row(names[k], solution.zones[k].force, d));
-      zones.back().push_back(rounded(solution.zones[k].max_pressure));
+      zones.back().push_back(rounded(solution.zones[k].max_pressure) +
+                             remark_on(solution.zones[k].peak_note));
     }
     UniqueNames unique;
     supports.reserve(solution.reactions.size());

@@ -57,6 +57,12 @@ inline toml::table summary(const vhi::Audit& audit) {
   return table;
 }
 
+/// What follows a peak pressure in a sentence.
+inline const char* remark_on(vhi::PeakNote note) {
+  if (note == vhi::PeakNote::singular) return ", on a singular edge: it grows with refinement";
+  return note == vhi::PeakNote::unresolved ? ", unresolved: refine the mesh there" : "";
+}
+
 /// What the summary tells of the solution, and of each step.
 inline toml::table forces(const vhi::Solution& solution, const std::vector<Reading>& readings) {
   toml::array zones;
@@ -66,6 +72,7 @@ inline toml::table forces(const vhi::Solution& solution, const std::vector<Readi
                                 {"moment", components(zone.moment)},
                                 {"max_pressure", zone.max_pressure + 0.0},
                                 {"peak_place", components(zone.peak_place)},
+                                {"peak_note", to_string(zone.peak_note)},
                                 {"overlap", zone.overlap}});
   toml::array probes;
   for (const auto& [at, displacement, s] : readings)

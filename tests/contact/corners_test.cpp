@@ -2,18 +2,12 @@
 
 #include <Eigen/Geometry>
 
-#include "support/random_pins.hpp"
+#include "support/random_passages.hpp"
 
 namespace corners {
 
 Mesh unit_box(int d, std::array<int, 3> cells) {
   return d == 2 ? square_mesh({cells[0], cells[1]}) : hexahedron_mesh(cells);
-}
-
-/// The whole boundary of a mesh, as the group "skin".
-Mesh with_skin(Mesh mesh) {
-  mesh.name_boundary("skin", [](const Point&) { return true; });
-  return mesh;
 }
 
 /// The force of a zone between two skins, on the first.
@@ -152,36 +146,6 @@ TEST_CASE("a box passes one that it clears, node by node", "[contact]") {
   model.fix("post.bottom");
   model.fix("mover.top", Point(0, 0, -0.6));
   CHECK(force_between(model, "mover", "post", mover_is_on).norm() == 0);
-}
-
-/// Returns false if one of its runs fails. The others must agree.
-bool check_pin(std::uint64_t seed) {
-  const RandomPin pin(seed);
-  INFO("seed " << seed << ": " << pin.label());
-  std::vector<double> grips;
-  for (int run = 0; run < 3; ++run) {
-    double greatest = 0;
-    const Solution last = pin.solve(run != 1, run == 2 ? 3 * pin.steps : pin.steps, greatest);
-    if (!last.converged()) return false;
-    grips.push_back(std::abs(last.zones[0].force.x()));
-    CHECK((greatest > 0) == (pin.play < 0));
-    // So steep a chamfer sticks on the rim in short steps, and a long one may carry it over.
-    const bool may_jam =
-        pin.friction > 0 && pin.angle + std::atan(pin.friction) > std::numbers::pi / 3;
-    if (may_jam) continue;
-    CHECK_THAT(grips.back(), near(grips[0], 0.1 * grips[0]));
-  }
-  return true;
-}
-
-TEST_CASE("pins enter a bore, whichever side is on and however long the steps are", "[bodies]") {
-  for (int seed = 0; seed < 8; ++seed) CHECK(check_pin(seed));
-}
-
-TEST_CASE("170 pins enter a bore", "[.long]") {
-  int failed = 0;
-  for (int seed = 0; seed < 170; ++seed) failed += check_pin(seed) ? 0 : 1;
-  CHECK(failed <= 5);  // 1% of the runs
 }
 
 }  // namespace corners

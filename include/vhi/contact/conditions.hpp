@@ -124,6 +124,19 @@ struct ContactPoint {
   }
 };
 
+/// Why a zone's greatest pressure is no value to design with.
+enum class PeakNote : std::uint8_t {
+  none,
+  /// It lies on a sharp edge, where the true pressure is infinite. It grows as the mesh is refined.
+  singular,
+  unresolved,  ///< The pressure falls steeply within one facet of either surface.
+};
+
+/// "none", "singular" or "unresolved".
+inline std::string_view to_string(PeakNote note) {
+  return note == PeakNote::none ? "none" : note == PeakNote::singular ? "singular" : "unresolved";
+}
+
 /// The totals of one contact zone.
 struct ZoneResult {
   std::string name{};           ///< `Contact::name`, or that of the selection.
@@ -134,6 +147,7 @@ struct ZoneResult {
   double overlap = 0;
   Point moment = Point::Zero();      ///< Of its force, about the origin. Zero in axisymmetry.
   Point peak_place = Point::Zero();  ///< Where `max_pressure` acts, before the displacement.
+  PeakNote peak_note = PeakNote::none;
 };
 
 }  // namespace vhi

@@ -6,23 +6,31 @@
 #include <numbers>
 #include <span>
 #include <utility>
+#include <vector>
 
+#include "vhi/mesh/detail/smooth_parts.hpp"
 #include "vhi/mesh/mesh.hpp"
 
 namespace vhi::detail {
 
 /// The curves that a mesh's straight boundary edges stand for.
 ///
-/// Facets that meet at less than the corner angle belong to one smooth side. Each end of an edge
-/// then tells a curvature, by its normal. The lesser counts, so a flat part stays flat up to a kink
-/// or a fillet. The result is exact for circles and spheres.
+/// Each end of an edge tells a curvature, by the normal of its smooth side. The lesser counts, so a
+/// flat part stays flat up to a fillet. The result is exact for circles and spheres.
 class Chords {
  public:
   Chords(const Mesh& mesh, double corner_angle)
       : mesh_(mesh),
         least_cosine_(std::cos(corner_angle * std::numbers::pi / 180) - 1e-12),
         facets_at_(invert(mesh.boundary_facet_count(), mesh.node_count(),
-                          [&](int f) { return mesh.facet(f); })) {}
+                          [&](int f) { return mesh.facet(f); })),
+        parts_(SmoothParts(mesh, facets_at_, least_cosine_).labels()) {}
+
+  /// Whether two facets at a node belong to one smooth side.
+  bool alike(int f, int other) const {
+    return parts_[f] == parts_[other] &&
+           mesh_.facet_normal(f).dot(mesh_.facet_normal(other)) >= least_cosine_;
+  }
 
   /// How far the curve's middle lies from that of a facet's edge, where the mesh does not know.
   Point guessed_bend(int facet, int a, int b) const {
@@ -73,10 +81,6 @@ class Chords {
     return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b;
   }
 
-  bool alike(int f, int other) const {
-    return mesh_.facet_normal(f).dot(mesh_.facet_normal(other)) >= least_cosine_;
-  }
-
   /// With Max's weights, which give the normal of a circle or a sphere through the nodes.
   End end_at(int node, int facet) const {
     End end{node, Point::Zero(), 1};
@@ -123,6 +127,7 @@ class Chords {
   const Mesh& mesh_;
   double least_cosine_;
   Lists facets_at_;
+  std::vector<int> parts_;  ///< For each boundary facet.
 };
 
 }  // namespace vhi::detail

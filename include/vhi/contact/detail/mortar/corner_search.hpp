@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstdint>
 #include <map>
-#include <set>
 #include <utility>
 #include <vector>
 
@@ -238,7 +237,7 @@ class CornerSearch {
   int d_;
   // Nodes, each with a sheet that a condition holds it against.
   std::vector<std::array<int, 2>> covered_;  ///< A mortar condition. Sorted.
-  std::set<std::array<int, 2>> pinned_;      ///< One of its own.
+  Meetings pinned_;                          ///< One of its own.
 };
 
 }  // namespace vhi::detail

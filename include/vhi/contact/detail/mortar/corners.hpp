@@ -33,7 +33,6 @@ inline double bend_of(const Tile& tile) {
 }
 
 inline std::vector<Corner> find_corners(const Surfaces& surfaces) {
-  constexpr double least_kink = 0.05;  // in radians
   const AnySpace& space = *surfaces.space;
   const Lists facets_at =
       invert(count(surfaces.tile_of), space.size(), [&](int f) { return space.facet_nodes(f); });
@@ -83,7 +82,6 @@ struct Ridge {
 
 /// An edge between two facets of the zone is listed for each.
 inline std::vector<Ridge> find_ridges(const Surfaces& surfaces) {
-  constexpr double least_kink = 0.05;  // in radians
   const Mesh& mesh = surfaces.space->mesh();
   const Lists facets_at =
       invert(count(surfaces.tile_of), mesh.node_count(), [&](int f) { return mesh.facet(f); });

@@ -176,14 +176,11 @@ class CouplingAssembler {
 
   /// A mean over facets would continue a surface beyond its end. That is harmless only if the two
   /// lie along each other, within the errors of their normals.
-  bool is_askew(const Surfaces::NodeSide& side, const Point& theirs, const Sums& sums) const {
+  static bool is_askew(const Surfaces::NodeSide& side, const Point& theirs, const Sums& sums) {
     constexpr double least_angle = 0.1;
     constexpr double error = 0.6;  // of a facet's turn
-    const bool ends = side.rim || std::ranges::any_of(sums.factors[1].items, [&](const auto& item) {
-                        return surfaces_.sides[item.first].rim;
-                      });
-    return ends && (side.normal + theirs).norm() >
-                       least_angle + error * (sums.their_turn + (side.rim ? sums.own_turn : 0));
+    return (side.normal + theirs).norm() >
+           least_angle + error * (sums.their_turn + (side.rim ? sums.own_turn : 0));
   }
 
   Coupling finish(const Candidate& candidate, const Sums& sums) const {
@@ -208,7 +205,10 @@ class CouplingAssembler {
                       .curved = sums.curvature[0] + sums.curvature[1] > 0 ||
                                 (side.normal + theirs).norm() > 1e-9};
     coupling.facet = sums.facet;
-    coupling.askew = is_askew(side, theirs, sums);
+    coupling.at_rim = side.rim || std::ranges::any_of(sums.factors[1].items, [&](const auto& item) {
+                        return surfaces_.sides[item.first].rim;
+                      });
+    coupling.askew = coupling.at_rim && is_askew(side, theirs, sums);
     if (sums.curvature[0] > 0 && sums.curvature[1] > 0) coupling.twist = cross(theirs, side.normal);
     for (int k = 0; k < 2; ++k) {
       const double own_sign = k == 0 ? sign : -sign;

@@ -47,7 +47,8 @@ struct Coupling {
       Point::Zero();  ///< The rotation from one normal to the other, where both are curved.
   int facet = -1;     ///< The one that covers most of it, on the side without the multipliers.
   Kind kind = Kind::mortar;
-  bool askew = false;  ///< The surfaces meet at an angle, and one of them ends here.
+  bool at_rim = false;  ///< One of the surfaces ends here,
+  bool askew = false;   ///< and they meet at an angle.
   std::vector<NodeFactor> jump{};
   std::vector<NodeFactor> own{};  ///< The mean over its own side.
   std::vector<Share> shares{};
@@ -76,6 +77,8 @@ struct ZoneStart {
 
 /// Nodes, each with a sheet that it, or an edge from it, meets.
 using Meetings = std::set<std::array<int, 2>>;
+/// The one with the multipliers comes first.
+using SheetPairs = std::set<std::array<int, 2>>;
 
 /// Which facets of one zone meet, and their conditions.
 struct ZonePairing {

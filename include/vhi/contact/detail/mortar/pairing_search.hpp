@@ -51,9 +51,11 @@ class PairingSearch {
     return finish(std::move(pairing));
   }
 
-  /// Tied surfaces stay as they are. `ahead` is empty, or has an entry for each zone.
+  /// Tied surfaces stay as they are. The pairs of sheets that are `withheld` get no mortar
+  /// conditions. Each list is empty, or has an entry for each zone.
   std::shared_ptr<const Pairing> at(const Pairing& last, const Vector& u,
-                                    std::span<const Meetings> ahead = {}) const {
+                                    std::span<const Meetings> ahead = {},
+                                    std::span<const SheetPairs> withheld = {}) const {
     Pairing pairing{.zones = {}, .displacement = u};
     for (const ZonePairing& old : last.zones) {
       const Contact& contact = input_.zones[old.zone].contact;
@@ -73,6 +75,11 @@ class PairingSearch {
       find_blocks(own, input_.zones[old.zone]);
     }
     couple(pairing);
+    for (int z = 0; z < count(withheld); ++z) {
+      ZonePairing& zone = pairing.zones[z];
+      drop_couplings(zone,
+                     [&](const Coupling& at) { return withheld[z].contains(zone.sheets(at)); });
+    }
     return finish(std::move(pairing));
   }
 
@@ -189,11 +196,8 @@ class PairingSearch {
       ZonePairing& zone = pairing.zones[z];
       CouplingAssembler::assemble(zone, candidates[z]);
       zone.has_met = zone.has_met || !zone.couplings.empty();
-      if (zone.start->corners.empty() || std::ranges::none_of(zone.couplings, &Coupling::askew))
-        continue;
-      std::vector<Coupling> kept = zone.couplings;
-      std::erase_if(kept, [](const Coupling& coupling) { return coupling.askew; });
-      replace_couplings(zone, std::move(kept));
+      if (!zone.start->corners.empty())
+        drop_couplings(zone, [](const Coupling& coupling) { return coupling.askew; });
     }
   }
 

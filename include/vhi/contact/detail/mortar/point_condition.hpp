@@ -82,6 +82,13 @@ inline void replace_couplings(ZonePairing& zone, std::vector<Coupling> couplings
   }
 }
 
+inline void drop_couplings(ZonePairing& zone, FunctionRef<bool(const Coupling&)> drops) {
+  if (std::ranges::none_of(zone.couplings, drops)) return;
+  std::vector<Coupling> kept = zone.couplings;
+  std::erase_if(kept, drops);
+  replace_couplings(zone, std::move(kept));
+}
+
 /// Adds conditions between points. Each takes the place of its node's mortar conditions with that
 /// sheet.
 inline void add_point_conditions(ZonePairing& zone, std::vector<Coupling> couplings) {

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <memory>
-#include <set>
 #include <vector>
 
 #include "vhi/contact/detail/mortar/coupling_sites.hpp"
@@ -31,6 +30,8 @@ class SlidingCheck {
   std::shared_ptr<const Pairing> review(const std::vector<CouplingSites>& sites,
                                         const Result& result, int pass) {
     patience_ = std::ldexp(1.0, pass / passes_to_double);
+    if (auto free = pass < passes_for_corners ? without_catches(sites, result) : nullptr)
+      return free;
     if (auto met = first_hit(result.u)) return met;
     if (pass < passes_for_corners && corner_has_left(sites, result))
       return pairer_.at(pairing_, result.u);
@@ -76,6 +77,43 @@ class SlidingCheck {
 
   /// A corner may go to and fro over a kink. It is then borne like any other lag.
   static constexpr int passes_for_corners = 20;
+
+  /// Two sheets that were apart, and that overlap only at their rims, may have caught each other
+  /// where the way would have led past. If such a pair presses, this is the pairing without it. The
+  /// search of the free way then tells whether they meet.
+  std::shared_ptr<const Pairing> without_catches(const std::vector<CouplingSites>& sites,
+                                                 const Result& result) const {
+    std::vector<SheetPairs> pressing(pairing_.zones.size());
+    for (const CouplingSites& at : sites) {
+      if (at.coupling->is_mortar() && !at.zone->start->corners.empty() && at.loaded(result))
+        pressing[at.zone - pairing_.zones.data()].insert(at.zone->sheets(*at.coupling));
+    }
+    bool any = false;
+    for (int z = 0; z < count(pressing); ++z) {
+      std::erase_if(pressing[z],
+                    [&](const auto& sheets) { return !may_miss(pairing_.zones[z], sheets); });
+      any = any || !pressing[z].empty();
+    }
+    return any ? pairer_.at(pairing_, from_, {}, pressing) : nullptr;
+  }
+
+  bool may_miss(const ZonePairing& zone, const std::array<int, 2>& sheets) const {
+    constexpr double whole = 0.9;  // of a sheet
+    double shared = 0;
+    double closest = infinity;  // in facets
+    double closest_rim = infinity;
+    for (const Coupling& coupling : zone.couplings) {
+      if (zone.sheets(coupling) != sheets) continue;
+      const double distance = -penetration(zone, coupling, from_) / coupling.spacing;
+      shared += coupling.weight;
+      closest = std::min(closest, distance);
+      if (coupling.at_rim) closest_rim = std::min(closest_rim, distance);
+    }
+    const auto& all = zone.surfaces().sheets;
+    return closest > least_lag && closest_rim < closest + least_lag &&
+           shared < whole * std::min(all[sheets[0]].area, all[sheets[1]].area) &&
+           !zone.start->mean_distances.contains(sheets) && !input_.zones[zone.zone].contact.gap;
+  }
 
   /// The pairing where a corner first meets a face, or an edge an edge, on the way to u, or null.
   std::shared_ptr<const Pairing> first_hit(const Vector& u) const {
@@ -197,7 +235,7 @@ class SlidingCheck {
       const Vector later = on_the_way(k + 1);
       for (int z = 0; z < count(next->zones); ++z) {
         const ZonePairing& zone = next->zones[z];
-        const std::set<std::array<int, 2>> known = paired_sheets(pairing_.zones[z]);
+        const SheetPairs known = paired_sheets(pairing_.zones[z]);
         for (const Coupling& coupling : zone.couplings) {
           const double depth = penetration(zone, coupling, later);
           if (!known.contains(zone.sheets(coupling)) && depth > 0 && presses(zone, coupling, depth))
@@ -208,8 +246,8 @@ class SlidingCheck {
     return nullptr;
   }
 
-  static std::set<std::array<int, 2>> paired_sheets(const ZonePairing& zone) {
-    std::set<std::array<int, 2>> known;
+  static SheetPairs paired_sheets(const ZonePairing& zone) {
+    SheetPairs known;
     for (const Coupling& coupling : zone.couplings) known.insert(zone.sheets(coupling));
     return known;
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <numbers>
 #include <span>
 #include <utility>
 #include <vector>
@@ -57,7 +56,7 @@ class Surfaces {
         (on ? tiles[tile_of[f]].on : tiles[tile_of[f]].against) = true;
       }
     }
-    join_tiles(zone.contact.corner_angle);
+    join_tiles(chords);
     measure_sides();
     measure_sheets(prescribed, modulus);
   }
@@ -102,8 +101,7 @@ class Surfaces {
 
   bool wears_;
 
-  void join_tiles(double corner_angle) {
-    const double least_cosine = std::cos(corner_angle * std::numbers::pi / 180) - 1e-12;
+  void join_tiles(const Chords& chords) {
     const Lists at_node =
         invert(count(tiles), space->size(), [&](int t) { return tiles[t].nodes; });
     const Lists all_at_node =
@@ -118,8 +116,7 @@ class Surfaces {
         for (int l = 0; l < k; ++l) {
           const Tile& a = tiles[star[k]];
           const Tile& b = tiles[star[l]];
-          if (a.normal.dot(b.normal) < least_cosine || a.on != b.on || a.against != b.against)
-            continue;
+          if (!chords.alike(a.facet, b.facet) || a.on != b.on || a.against != b.against) continue;
           alike.join(k, l);
           joined.join(star[k], star[l]);
         }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "vhi/diagnostics/detail/no_equilibrium.hpp"
+#include "vhi/diagnostics/detail/peak_review.hpp"
 #include "vhi/diagnostics/detail/step_warnings.hpp"
 #include "vhi/models/detail/results/result_reader.hpp"
 #include "vhi/models/detail/stepping/advance.hpp"
@@ -40,10 +41,17 @@ inline Trial conclude(const Step& step, const Sites& sites, Result&& solved,
   solution.velocity = next.velocity;
   solution.energy = next.energy;
 
+  Warnings of_peaks;
+  for (int zone = 0; zone < count(solution.zones); ++zone) {
+    const PeakReview peak(step, solution, zone);
+    solution.zones[zone].peak_note = peak.note();
+    of_peaks.add(peak.coarse_side());
+  }
   trial.findings = found;
-  StepWarnings(step, contact, solution, trial.findings)
-      .find(loads, trial.abrupt_zones)
-      .append_to(solution.warnings, solution.warning_codes);
+  Warnings warnings =
+      StepWarnings(step, contact, solution, trial.findings).find(loads, trial.abrupt_zones);
+  warnings.add(of_peaks);
+  warnings.append_to(solution.warnings, solution.warning_codes);
   return trial;
 }
 
