@@ -136,7 +136,8 @@ TEST_CASE("work that no energy accounts for fails the audit", "[contact][quick]"
   CHECK(!audit.audit().passed());
 }
 
-TEST_CASE("a chamfer that jams on the edge of an obstacle is no solution", "[contact][quick]") {
+TEST_CASE("a chamfer that jams on the edge of a compliant obstacle is no solution",
+          "[contact][quick]") {
   const Mesh shaft = triangle_mesh({4, 8}).transformed([](const Point& x) {
     return Point(x.x() * (1.05 - 0.6 * std::max(0.0, 0.5 - x.y())), x.y(), 0);
   });
@@ -144,7 +145,8 @@ TEST_CASE("a chamfer that jams on the edge of an obstacle is no solution", "[con
   model.fix("left", Axis::x);
   model.fix("top", Axis::y, [](const Point&, double t) { return -0.6 * t; });
   model.contact("right",
-                {.obstacle = [](const Point& x) { return std::max(1 - x.x(), x.y() - 0.3); }});
+                {.obstacle = [](const Point& x) { return std::max(1 - x.x(), x.y() - 0.3); },
+                 .compliance = piecewise_linear({{-1, 0}, {0, 0}, {1, 1e7}})});
   const Solution solution = model.solve_steps({.count = 20});
   CHECK(solution.result.status == Status::rejected);
   CHECK(!solution.audit.passed());

@@ -148,4 +148,107 @@ TEST_CASE("a box passes one that it clears, node by node", "[contact]") {
   CHECK(force_between(model, "mover", "post", mover_is_on).norm() == 0);
 }
 
+TEST_CASE("a corner presses on a roller along the roller's normal", "[contact]") {
+  const bool tooth_is_on = GENERATE(false, true);
+  // The corner of a square lies on a half disc, 0.3 radians from the disc's lowest point.
+  const Point normal(std::sin(0.3), -std::cos(0.3), 0);
+  const Point corner = Point(0, 1, 0) + normal;
+  const Mesh tooth = translated(square_mesh({6, 6}), corner - Point(0, 1, 0));
+  Elasticity model(Lagrange(join({{"tooth", with_skin(tooth)},
+                                  {"roller", with_skin(half_disc(1, {40, 10}, 1))}})),
+                   {.young = 1000});
+  model.fix("tooth.bottom", Point(0, 1e-3, 0));
+  model.fix(above(1));
+  const Point force = force_between(model, "tooth", "roller", tooth_is_on);
+  CHECK(force.norm() > 0.01);
+  CHECK((force.normalized() - normal).norm() < 0.02);
+}
+
+TEST_CASE("an obstacle's corner presses between the nodes as point forces would", "[contact]") {
+  const int d = GENERATE(2, 3);
+  const double half_angle = GENERATE(15, 45, 80) * std::numbers::pi / 180;
+  CAPTURE(d, half_angle);
+  const auto block = [d] {
+    Elasticity model(Lagrange(with_skin(unit_box(d, {10, 5, 1}))), {.young = 1000, .poisson = 0});
+    model.fix(below(0));
+    return model;
+  };
+  constexpr double indentation = 1e-4;
+  Elasticity pressed = block();
+  pressed.contact("skin", {.obstacle = [=](const Point& x) {
+                    return std::abs(x.x() - 0.53) / std::tan(half_angle) + 1 - indentation - x.y();
+                  }});
+  const Solution solution = solved(pressed);
+
+  Elasticity apart = block();  // under a unit force, for the compliance
+  for (const double z : {0.0, d == 3 ? 1.0 : 0.0}) {
+    apart.point_force(at({0.5, 1, z}), Point(0, -0.35, 0));
+    apart.point_force(at({0.6, 1, z}), Point(0, -0.15, 0));
+  }
+  const ZoneResult& zone = solution.zones[0];
+  CHECK_THAT(-zone.force.y(), close_to(indentation / (2 * solved(apart).energy.strain), 1e-3));
+  CHECK(std::abs(zone.force.x()) < 1e-9);
+  CHECK_THAT(zone.peak_place.x(), near(0.53, 1e-3));
+  CHECK(zone.peak_note == PeakNote::singular);
+}
+
+TEST_CASE("a chamfer on a rim takes the force of a wedge", "[contact]") {
+  const auto way =
+      GENERATE(Passage::Way::mover_is_on, Passage::Way::still_is_on, Passage::Way::rigid);
+  const double angle = GENERATE(10, 30, 45) * std::numbers::pi / 180;
+  CAPTURE(way, angle);
+  // A shaft's chamfer touches the rim of a hub of radius 3 at (3, 0), and is pushed in a little.
+  Passage press{.label = "press",
+                .mover = square_mesh({8, 8}).transformed([=](const Point& x) {
+                  const double y = 2 * x.y() - 0.4;
+                  return Point(x.x() * (3 + std::min(y, 0.35) * std::tan(angle)), y, 0);
+                }),
+                .still = translated(square_mesh({7, 9}, {2, 3}), {3, -3, 0}),
+                .drive = [](Elasticity& model) { model.fix("mover.top", Axis::y, -0.005); },
+                .hold = [](Elasticity& model) { model.fix("still.bottom", Axis::y); },
+                .obstacle = [](const Point& x) { return std::max(3 - x.x(), x.y()); },
+                .plane = Plane::axisymmetric,
+                .order = 2,
+                .friction = 0.1};
+  const Passage::Run run = press.solve(way);
+  REQUIRE(run.last.converged());
+  const Point& force = run.forces.back();
+  CHECK_THAT(-force.y() / force.x(), close_to(std::tan(angle + std::atan(0.1)), 1e-6));
+}
+
+/// Counts the runs of a passage, and those that fail. The others must agree at all of its steps.
+void check_passage(int seed, int& runs, int& failed) {
+  using Way = Passage::Way;
+  const Passage passage = random_passage(seed);
+  INFO("seed " << seed << ": " << passage.label);
+  const auto forces = [&](Way way, int parts) {
+    const Passage::Run run = passage.solve(way, parts);
+    ++runs;
+    failed += run.last.converged() ? 0 : 1;
+    if (passage.clears) CHECK(run.greatest == 0);
+    return run.last.converged() ? run.forces : std::vector<Point>();
+  };
+  const auto check_agree = [](const std::vector<Point>& a, const std::vector<Point>& b) {
+    double peak = 0;
+    double difference = 0;
+    for (std::size_t k = 0; k < std::min(a.size(), b.size()); ++k) {
+      peak = std::max({peak, a[k].norm(), b[k].norm()});
+      difference = std::max(difference, (a[k] - b[k]).norm());
+    }
+    CHECK(difference <= 0.1 * peak);
+  };
+  const std::vector<Point> usual = forces(Way::mover_is_on, 1);
+  check_agree(usual, forces(Way::still_is_on, 1));
+  check_agree(usual, forces(Way::mover_is_on, 3));
+  if (passage.obstacle) check_agree(forces(Way::rigid, 1), forces(Way::rigid, 3));
+}
+
+TEST_CASE("pins, hooks and teeth pass, whichever side is on and however long the steps are",
+          "[bodies]") {
+  int runs = 0;
+  int failed = 0;
+  for (const int seed : {0, 1, 2, 3, 4, 5, 6, 7, 23, 50, 55}) check_passage(seed, runs, failed);
+  CHECK(failed == 0);
+}
+
 }  // namespace corners

@@ -60,6 +60,51 @@ TEST_CASE("a meshed fit far below the facets' own error is kept", "[contact]") {
   CHECK_THAT(solution.contact[0].penetration, near(std::min(interference, 0.0), 1e-6));
 }
 
+TEST_CASE("a meshed fit between coarse cylinders is kept, and does not push them apart",
+          "[contact]") {
+  constexpr double interference = 0.02;
+  // Half of each, so that its facets lean differently on either side.
+  const auto tube = [](double inner, double outer, int around) {
+    return tetrahedron_mesh({1, around, 2}).transformed([=](const Point& x) {
+      const double twist = 0.3 * x.z() * x.y() * (1 - x.y());
+      const double angle = std::numbers::pi * (x.y() + twist);
+      const double radius = std::lerp(inner, outer, x.x());
+      return Point(radius * std::cos(angle), radius * std::sin(angle), 20 * x.z());
+    });
+  };
+  Elasticity model(
+      Lagrange(join({{"hub", tube(25, 35, 9)}, {"shaft", tube(15, 25 + interference, 11)}}), 2),
+      {.young = 2e5, .poisson = 0});
+  model.fix(on({"hub.front", "hub.back", "shaft.front", "shaft.back"}), Axis::y);
+  model.contact("shaft.right", {.against = "hub.left"});
+  const Solution solution = solved(model);
+  const double lame = 2e5 * interference / 25 / ((1225.0 + 625) / 600 + (625.0 + 225) / 400);
+  CHECK_THAT(-solution.zones[0].force.y() / (50 * 20), close_to(lame, 0.05));
+  CHECK(solution.result.u.lpNorm<Eigen::Infinity>() < 2 * interference);
+}
+
+TEST_CASE("a peak says whether it lies on a sharp edge, or is unresolved", "[contact]") {
+  const bool upper_is_on = GENERATE(false, true);
+  const auto pressed = [&](const Mesh& upper, int cells) {
+    const Mesh lower = translated(square_mesh({cells, 10}, {2, 1}), {-1, -1, 0});
+    Elasticity model(Lagrange(join({{"lower", lower}, {"upper", upper}})), {.young = 1000});
+    model.fix("lower.bottom");
+    model.fix("upper.top", Point(0, -0.02, 0));
+    add_interface(model, {}, upper_is_on);
+    return solved(model);
+  };
+  const Mesh punch = translated(square_mesh({12, 12}), {-0.5, 0, 0});
+  const ZoneResult edge = pressed(punch, 30).zones[0];
+  CHECK(edge.peak_note == PeakNote::singular);
+  CHECK_THAT(std::abs(edge.peak_place.x()), near(0.5, 0.07));
+
+  const Mesh roller = half_disc(1, {60, 10}, 2);
+  CHECK(pressed(roller, 100).zones[0].peak_note == PeakNote::none);
+  const Solution coarse = pressed(roller, 8);
+  CHECK(coarse.zones[0].peak_note == PeakNote::unresolved);
+  CHECK(coarse.warning_codes == std::vector<std::string>{"unresolved_zone"});
+}
+
 TEST_CASE("a held rotation shows its couple among the reactions", "[contact][quick]") {
   Elasticity block(Lagrange(square_mesh({4, 4})), {.young = 100});
   block.traction("top", {1, 0});

@@ -319,8 +319,9 @@ TEST_CASE("adaptivity finds an obstacle between nodes, in any step", "[adaptivit
                     }});
       return body;
     };
-    CHECK(
-        warns(pose(unit_mesh(kind, 3)).solve_steps({.count = 1, .end = 0.5}), "between its nodes"));
+    // In 2D so small a ball presses as a corner does.
+    CHECK(warns(pose(unit_mesh(kind, 3)).solve_steps({.count = 1, .end = 0.5}),
+                d == 2 ? "unresolved" : "between its nodes"));
     double force = 0;
     const auto record = [&](const Solution& step) {
       force = step.time == 0.5 ? -step.contact_force()[d - 1] : force;

@@ -34,9 +34,9 @@ struct Passage {
   /// The steps are divided into so many parts.
   Run solve(Way way, int parts = 1) const {
     const bool rigid = way == Way::rigid;
-    const Mesh mesh = rigid ? join({{"mover", with_skin(mover)}})
-                            : join({{"mover", with_skin(mover)}, {"still", with_skin(still)}});
-    Elasticity model(Lagrange(mesh, order), {.young = 2e5, .poisson = 0.3, .plane = plane});
+    std::vector<NamedMesh> bodies{{"mover", with_skin(mover)}};
+    if (!rigid) bodies.push_back({"still", with_skin(still)});
+    Elasticity model(Lagrange(join(bodies), order), {.young = 2e5, .poisson = 0.3, .plane = plane});
     drive(model);
     if (!rigid) hold(model);
     Contact contact;
@@ -49,13 +49,11 @@ struct Passage {
     const auto record = [&](const Solution& step) {
       const Point force = (way == Way::still_is_on ? -1 : 1) * step.zones[0].force;
       greatest = std::max(greatest, force.norm());
-      if (std::abs(step.time * steps - count(forces) - 1) < 1e-9) forces.push_back(force);
+      if (std::abs(step.time * steps - detail::count(forces) - 1) < 1e-9) forces.push_back(force);
     };
     Solution last = model.solve_steps({.count = parts * steps, .on_step = record});
     return {std::move(last), forces, greatest};
   }
-
-  static int count(const std::vector<Point>& points) { return static_cast<int>(points.size()); }
 
   std::string label;
   Mesh mover;
@@ -97,7 +95,7 @@ inline Passage pin_passage(Random& random, bool solid) {
   const Nose nose(random);
   const bool revolved = !solid && random.integer(0, 1) == 1;
   const double play = (random.integer(0, 2) == 0 ? 1 : -1) * std::pow(10, random.uniform(-3, -2));
-  const double size = (solid ? 4 : 1) * random.uniform(0.08, 0.16);
+  const double size = (solid ? 2 : 1) * random.uniform(0.08, 0.16);
   const double other_size = size * random.uniform(0.6, 1.6);
   const double start = random.uniform(0.01, 0.2);
   const int front = std::max(nose.angle == 0 ? 5 : 2, static_cast<int>(nose.length / size));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "vhi/diagnostics/detail/warning.hpp"
+#include "vhi/mesh/detail/chords.hpp"
 #include "vhi/models/detail/physics/step.hpp"
 #include "vhi/models/solution.hpp"
 
@@ -31,20 +32,20 @@ class PeakReview {
     place_ = peak_->position + peak_->displacement;
     own_ = surroundings(zone_.facets);
     if (zone_.contact.against && !zone_.contact.tied) other_ = surroundings(zone_.opposite_facets);
+    if (!zone_.contact.compliance && own_.near < 1 - noticeable && lies_on_edge()) {
+      note_ = PeakNote::singular;
+    } else if (!zone_.contact.tied &&
+               (own_.near < steep || (other_.near < steep && other_yields()))) {
+      note_ = PeakNote::unresolved;
+    }
   }
 
-  PeakNote note() const {
-    if (peak_ == nullptr) return PeakNote::none;
-    if (!zone_.contact.compliance && is_spike() && lies_on_edge()) return PeakNote::singular;
-    if (zone_.contact.tied) return PeakNote::none;
-    return own_.near < steep || (other_.near < steep && other_yields()) ? PeakNote::unresolved
-                                                                        : PeakNote::none;
-  }
+  PeakNote note() const { return note_; }
 
   /// Between bodies, the finer side may have many points in contact where the coarser has one.
   Warning coarse_side() const {
     constexpr double lost = 0.25;  // of the peak, a facet away
-    if (!zone_.contact.against || note() != PeakNote::unresolved) return {};
+    if (!zone_.contact.against || note_ != PeakNote::unresolved) return {};
     const bool own = own_.size >= other_.size;
     if (std::max(own_.size, other_.size) < 2 * std::min(own_.size, other_.size)) return {};
     if ((own ? own_.near : other_.near) > lost || !(own || other_yields())) return {};
@@ -59,14 +60,14 @@ class PeakReview {
  private:
   /// Hertz's pressure has fallen to this share if its half width is 1.25 facets.
   static constexpr double steep = 0.6;
+  static constexpr double noticeable = 0.05;  ///< Of the peak.
 
   /// The facets of one surface at its node that is nearest to the peak.
   struct Surroundings {
-    std::vector<int> facets{};
+    int facet = -1;  ///< The one that faces the force best.
     std::vector<int> nodes{};
     double size = 0;
-    double near = 1;  ///< The least pressure at those nodes, over the peak,
-    double far = 1;   ///< and that at twice its distance.
+    double near = 1;  ///< The least pressure at those nodes, over the peak.
   };
 
   Point displaced(int node) const {
@@ -97,67 +98,72 @@ class PeakReview {
         least = std::min(least, distance);
       }
     }
-    Surroundings round;
+    Surroundings round{.nodes = {nearest}};
     for (const int f : facets) {
       if (std::ranges::count(mesh_.facet(f), nearest) == 0) continue;
+      if (round.facet < 0 || facing(f) > facing(round.facet)) round.facet = f;
       // A facet that looks elsewhere, round an edge, is not expected to touch.
-      if (std::abs(mesh_.facet_normal(f).dot(peak_->normal)) < edge_cosine()) continue;
-      round.facets.push_back(f);
-      round.size = std::max(round.size, facet_size(mesh_, f));
-      for (const int node : mesh_.facet(f)) round.nodes.push_back(node);
+      if (facing(f) >= edge_cosine())
+        round.nodes.insert(round.nodes.end(), mesh_.facet(f).begin(), mesh_.facet(f).end());
     }
-    round.nodes.push_back(nearest);
+    round.size = facet_size(mesh_, round.facet);
     sort_unique(round.nodes);
-    for (const int node : round.nodes) {
-      const double pressure = pressure_at(displaced(node));
-      if (pressure >= round.near) continue;
-      round.near = pressure;
-      round.far = pressure_at(2 * displaced(node) - place_);
-    }
-    if (round.facets.empty()) round.near = round.far = 0;  // a tip
+    for (const int node : round.nodes)
+      round.near = std::min(round.near, pressure_at(displaced(node)));
+    if (facing(round.facet) < edge_cosine()) round.near = 0;  // a tip
     return round;
   }
+
+  double facing(int facet) const { return std::abs(mesh_.facet_normal(facet).dot(peak_->normal)); }
 
   double edge_cosine() const {
     return std::cos(zone_.contact.corner_angle * std::numbers::pi / 180);
   }
 
-  /// The pressure falls noticeably, and faster at first than further on.
-  bool is_spike() const {
-    constexpr double noticeable = 0.05;
+  /// Whether the pressure falls noticeably on the way from an edge that looks in this direction,
+  /// and faster at first than further on.
+  bool is_spike(Point outward) const {
     constexpr double faster = 1.5;
-    const double fall = 1 - own_.near;
-    return fall > noticeable && fall > faster * (own_.near - own_.far);
+    outward -= outward.dot(peak_->normal) * peak_->normal;
+    if (count(own_.nodes) == 1 || outward.norm() == 0) return true;
+    double width = 0;  // of the facets
+    for (const int node : own_.nodes)
+      width = std::max(width, std::abs(outward.dot(displaced(node) - place_)) / outward.norm());
+    const Point step = width / outward.norm() * outward;
+    const double near = pressure_at(place_ - step);
+    return 1 - near > std::max(noticeable, faster * (near - pressure_at(place_ - 2 * step)));
   }
 
   bool lies_on_edge() const {
-    return has_free_edge(own_.nodes) || has_free_edge(other_.nodes) || at_obstacle_edge();
+    if (at_obstacle_edge()) return true;
+    const Chords chords(mesh_, zone_.contact.corner_angle);
+    return at_free_edge(own_, chords) || at_free_edge(other_, chords);
   }
 
-  /// Whether the body has an edge at one of these nodes. A plane of symmetry makes none.
-  bool has_free_edge(std::span<const int> nodes) const {
-    for (int f = 0; f < mesh_.boundary_facet_count() && !nodes.empty(); ++f) {
-      const auto is_listed = [&](int node) { return std::ranges::binary_search(nodes, node); };
-      if (std::ranges::none_of(mesh_.facet(f), is_listed) || !is_surface(step_.model.space(), f))
+  /// A plane of symmetry makes no edge.
+  bool at_free_edge(const Surroundings& round, const Chords& chords) const {
+    const auto is_listed = [&](int node) { return std::ranges::binary_search(round.nodes, node); };
+    for (int f = 0; f < mesh_.boundary_facet_count() && round.facet >= 0; ++f) {
+      if (std::ranges::none_of(mesh_.facet(f), is_listed) || chords.same_part(f, round.facet) ||
+          !is_surface(step_.model.space(), f))
         continue;
       const Point normal = mesh_.facet_normal(f);
       const auto held = [&](int node) {
         return is_held(step_.prescribed, node, normal, mesh_.dimension());
       };
-      if (!std::ranges::all_of(mesh_.facet(f), held) &&
-          std::abs(normal.dot(peak_->normal)) < edge_cosine())
-        return true;
+      if (!std::ranges::all_of(mesh_.facet(f), held) && is_spike(normal)) return true;
     }
     return false;
   }
 
-  /// Whether a corner of the obstacle presses at the peak, or a node beside it is nearest to one.
+  /// Whether a corner of the obstacle presses at the peak, or a node beside it lies beyond one.
   bool at_obstacle_edge() const {
     for (const ContactGeometry::Touch& touch : step_.geometry.touches) {
       if (touch.at.zone != index_ || (touch.position - place_).norm() > 2 * own_.size) continue;
       const Face& face = touch.faces[0];
+      if (touch.is_corner() && face.force != 0) return true;
       const bool flank = face.flat() && face.normal.dot(peak_->normal) < edge_cosine();
-      if (touch.is_corner() || face.edge || flank) return true;
+      if ((face.edge || flank) && is_spike(-face.normal)) return true;
     }
     return false;
   }
@@ -165,11 +171,10 @@ class PeakReview {
   /// A surface that is held, or far stiffer, needs no fine mesh.
   bool other_yields() const {
     constexpr double stiffer = 10;
-    if (other_.facets.empty() || own_.facets.empty()) return true;
     const auto modulus = [&](int facet) {
       return step_.model.medium->form(mesh_.facet_cell(facet)).modulus;
     };
-    return modulus(other_.facets[0]) < stiffer * modulus(own_.facets[0]) &&
+    return modulus(other_.facet) < stiffer * modulus(own_.facet) &&
            !std::ranges::all_of(
                other_.nodes,
                [&](int node) {
@@ -186,6 +191,7 @@ class PeakReview {
   Point place_ = Point::Zero();         ///< Displaced.
   Surroundings own_;
   Surroundings other_;
+  PeakNote note_ = PeakNote::none;
 };
 
 }  // namespace vhi::detail

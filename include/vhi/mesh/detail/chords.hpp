@@ -26,9 +26,12 @@ class Chords {
                           [&](int f) { return mesh.facet(f); })),
         parts_(SmoothParts(mesh, facets_at_, least_cosine_).labels()) {}
 
+  /// Whether no corner or kink parts two facets.
+  bool same_part(int f, int other) const { return parts_[f] == parts_[other]; }
+
   /// Whether two facets at a node belong to one smooth side.
   bool alike(int f, int other) const {
-    return parts_[f] == parts_[other] &&
+    return same_part(f, other) &&
            mesh_.facet_normal(f).dot(mesh_.facet_normal(other)) >= least_cosine_;
   }
 

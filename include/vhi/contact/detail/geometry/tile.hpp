@@ -66,7 +66,15 @@ struct Tile {
   std::vector<char> rim_edges{};  ///< In 3D: whether its sheet ends at the edge from each corner.
   double area = 0;                ///< With the girth.
   double curvature = 0;
-  double turn = 0;  ///< The angle between the normals at its ends.
+  double turn = 0;                ///< The angle between the normals at its ends.
+  Point bending = Point::Zero();  ///< The unit direction in which the normal turns most,
+  double roundness = 0;  ///< and the turn across that as a share. It is 0 on a cylinder or a cone.
+
+  /// The share of its turn and its curvature that it has in a direction.
+  double share_along(const Point& direction) const {
+    const double cosine = bending.dot(direction);
+    return std::sqrt(std::lerp(roundness * roundness, 1.0, cosine * cosine));
+  }
 
  private:
   static constexpr int panels_along_a_bend = 3;

@@ -66,7 +66,8 @@ class CouplingAssembler {
     std::array<Terms, 2> factors{};  ///< Of its own side and the other.
     std::array<Terms, 2> shares{};
     Point way = Point::Zero();
-    std::vector<Point> ways{};  ///< At all nodes of its facets.
+    Point own_way = Point::Zero();  ///< At its own node,
+    std::vector<Point> ways{};      ///< and at all nodes of its facets.
     Point their_normal = Point::Zero();
     Point sight = Point::Zero();
     std::array<double, 2> curvature{};
@@ -75,6 +76,7 @@ class CouplingAssembler {
     double blur = 0;
     double spacing = 0;
     int facet = -1;
+    std::array<const Tile*, 2> tiles{};  ///< Those that cover most of it, on both sides.
     double facet_weight = 0;
   };
 
@@ -98,6 +100,7 @@ class CouplingAssembler {
     for (int i = 0; i < basis.size; ++i)
       add_function(block, basis, i,
                    sums_[active.empty() ? candidates_.adopters[b] : own[active[i]]]);
+    for (const int k : active) sums_[own[k]].own_way = block.opposite[k].way;
     for (int k = 0; k < count(own) && !active.empty(); ++k) {
       const double* const shares = &basis.merged(0, k);
       sources[k] = own[active[std::max_element(shares, shares + basis.size) - shares]];
@@ -110,7 +113,10 @@ class CouplingAssembler {
     const double size = std::abs(weight);
     sums.weight += weight;
     sums.spread += size;
-    if (size > sums.facet_weight) sums.facet = block.facet;
+    if (size > sums.facet_weight) {
+      sums.facet = block.facet;
+      sums.tiles = {&tile, &surfaces_.tiles[surfaces_.tile_of[block.facet]]};
+    }
     sums.facet_weight = std::max(sums.facet_weight, size);
     for (int k = 0; k < basis.nodes; ++k) {
       const double factor = basis.test(i, &block.mass(0, k));
@@ -142,45 +148,84 @@ class CouplingAssembler {
     return size * std::pow(turn, 3) / (surfaces_.space->mesh().dimension() == 2 ? 200 : 10);
   }
 
+  /// The difference between the two sides' normals in one direction, and how they curve in it.
+  struct Tilt {
+    Point difference;
+    std::array<double, 2> curvature{};  ///< Of its own side and the other.
+    std::array<double, 2> turn{};
+  };
+
+  /// Round a cylinder or a cone and along it, since it curves only in the first.
+  std::array<Tilt, 2> tilts_of(const Surfaces::NodeSide& side, const Sums& sums) const {
+    constexpr double straight = 0.1;  // a smaller share of the turn is the normals' error
+    const Point difference = sums.their_normal / -sums.their_normal.norm() - side.normal;
+    const Tile& rounder = *sums.tiles[sums.tiles[0]->turn < sums.tiles[1]->turn ? 1 : 0];
+    Point along = cross(surfaces_.sides[rounder.sides[0]].normal, rounder.bending);
+    if (along.norm() > 0) along /= along.norm();
+    std::array<Tilt, 2> tilts{{{difference - difference.dot(along) * along,
+                                sums.curvature,
+                                {sums.own_turn, sums.their_turn}},
+                               {difference.dot(along) * along}}};
+    for (int k = 0; k < 2; ++k) {
+      const double share = sums.tiles[k]->share_along(along);
+      if (share < straight) continue;
+      tilts[1].curvature[k] = share * tilts[0].curvature[k];
+      tilts[1].turn[k] = share * tilts[0].turn[k];
+    }
+    return tilts;
+  }
+
   /// The normal of the surfaces' common tangent plane, out of the multiplier's side. It is that of
   /// a flat surface if there is one, so that a body that may slide on it stays exactly free to.
-  Point common_normal(const Candidate& candidate, const Sums& sums) const {
+  Point common_normal(const Candidate& candidate, const std::array<Tilt, 2>& tilts) const {
     constexpr double tilted = 0.1;
     constexpr double noise = 0.25;  // of the turn of the other side's facets
     const Surfaces::NodeSide& side = surfaces_.sides[candidate.name[0]];
-    const Point difference = sums.their_normal / -sums.their_normal.norm() - side.normal;
-    const auto [own, theirs] = sums.curvature;
-    double share = 0;  // of the other side
-    if (own + theirs > 0) {
-      // Between surfaces that conform, the difference is only the error of their normals.
-      const double certainty =
-          theirs == 0 ? 1 : std::clamp(difference.norm() / (noise * sums.their_turn) - 1, 0.0, 1.0);
-      share = certainty * own / (own + theirs);
-    } else if (difference.norm() > tilted) {
-      share = side.rim ? 1 : 0;  // an edge meets a face
-    } else {
-      share = surfaces_.sheets[candidate.name[1]].area >= surfaces_.sheets[side.sheet].area ? 1 : 0;
+    Point normal = side.normal;
+    for (const auto& [difference, curvature, turn] : tilts) {
+      const auto [own, theirs] = curvature;
+      double share = 0;  // of the other side
+      if (own + theirs > 0) {
+        // Between surfaces that conform, the difference is only the error of their normals.
+        const double certainty =
+            theirs == 0 ? 1 : std::clamp(difference.norm() / (noise * turn[1]) - 1, 0.0, 1.0);
+        share = certainty * own / (own + theirs);
+      } else if (difference.norm() > tilted) {
+        share = side.rim ? 1 : 0;  // an edge meets a face
+      } else {
+        share =
+            surfaces_.sheets[candidate.name[1]].area >= surfaces_.sheets[side.sheet].area ? 1 : 0;
+      }
+      normal += share * difference;
     }
-    const Point normal = side.normal + share * difference;
     return normal / normal.norm();
   }
 
-  /// A node that stands in for others weighs some of them negatively. Where those lie far off, as
-  /// at a chamfer,
-  /// that must not make the surfaces closer than they are anywhere.
+  /// A node that stands in for others takes the mean of their distances. Some weigh negatively,
+  /// which must not make the surfaces closer than they are anywhere. And one that lies further off
+  /// than a small rotation could close, as on a nose, must not keep them apart.
   static double gap_along(const Point& normal, const Sums& sums) {
+    constexpr double far = 0.1;  // of a facet
+    const double own = normal.dot(sums.own_way);
     double least = infinity;
-    for (const Point& way : sums.ways) least = std::min(least, normal.dot(way));
-    return std::max(least, normal.dot(sums.way) / sums.weight);
+    double greatest = -infinity;
+    for (const Point& way : sums.ways) {
+      least = std::min(least, normal.dot(way));
+      greatest = std::max(greatest, normal.dot(way));
+    }
+    const double mean = std::max(least, normal.dot(sums.way) / sums.weight);
+    return greatest > own + far * sums.spacing / sums.spread ? std::min(mean, own) : mean;
   }
 
   /// A mean over facets would continue a surface beyond its end. That is harmless only if the two
   /// lie along each other, within the errors of their normals.
-  static bool is_askew(const Surfaces::NodeSide& side, const Point& theirs, const Sums& sums) {
+  static bool is_askew(const Surfaces::NodeSide& side, const std::array<Tilt, 2>& tilts) {
     constexpr double least_angle = 0.1;
     constexpr double error = 0.6;  // of a facet's turn
-    return (side.normal + theirs).norm() >
-           least_angle + error * (sums.their_turn + (side.rim ? sums.own_turn : 0));
+    return std::ranges::any_of(tilts, [&](const Tilt& tilt) {
+      return tilt.difference.norm() >
+             least_angle + error * (tilt.turn[1] + (side.rim ? tilt.turn[0] : 0));
+    });
   }
 
   Coupling finish(const Candidate& candidate, const Sums& sums) const {
@@ -189,7 +234,8 @@ class CouplingAssembler {
     const Surfaces::Sheet& other = surfaces_.sheets[candidate.name[1]];
     const std::array<bool, 2> shown{own.on && other.against, other.on && own.against};
     const double sign = shown[0] ? 1 : -1;
-    const Point normal = common_normal(candidate, sums);
+    const std::array<Tilt, 2> tilts = tilts_of(side, sums);
+    const Point normal = common_normal(candidate, tilts);
     const Point theirs = sums.their_normal / sums.their_normal.norm();
     Coupling coupling{.name = candidate.name,
                       .node = side.node,
@@ -208,7 +254,7 @@ class CouplingAssembler {
     coupling.at_rim = side.rim || std::ranges::any_of(sums.factors[1].items, [&](const auto& item) {
                         return surfaces_.sides[item.first].rim;
                       });
-    coupling.askew = coupling.at_rim && is_askew(side, theirs, sums);
+    coupling.askew = coupling.at_rim && is_askew(side, tilts);
     if (sums.curvature[0] > 0 && sums.curvature[1] > 0) coupling.twist = cross(theirs, side.normal);
     for (int k = 0; k < 2; ++k) {
       const double own_sign = k == 0 ? sign : -sign;

@@ -32,6 +32,7 @@ class PairingSearch {
       if (!zone.contact.against) continue;
       const auto start = starts.emplace_back(share<ZoneStart>(
           ZoneStart{Surfaces(input_.space, zone, input_.prescribed, input_.modulus)}));
+      follow_quadrics(start->surfaces);
       ZonePairing& own =
           pairing.zones.emplace_back(ZonePairing{z, start, zeros(count(input_.prescribed.fixed))});
       find_blocks(own, zone);

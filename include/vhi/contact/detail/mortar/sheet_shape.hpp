@@ -46,14 +46,20 @@ class SheetShape {
   /// What a height may be off by.
   double error() const { return error_; }
 
+  /// Out of the body, for a point near the surface.
+  Point normal(const Point& x) const {
+    const Point slope = gradient(local(x));
+    return slope / slope.norm();
+  }
+
   /// Over the surface, for a point near it. It is positive outside the body.
   double height(const Point& x) const {
     constexpr int newton_steps = 3;
     Point y = local(x);
-    const Point normal = gradient(y) / gradient(y).norm();
+    const Point outward = normal(x);
     double way = 0;
     for (int k = 0; k < newton_steps; ++k)
-      way += value(y - way * normal) / gradient(y - way * normal).dot(normal);
+      way += value(y - way * outward) / gradient(y - way * outward).dot(outward);
     return size_ * way;
   }
 
@@ -116,5 +122,26 @@ class SheetShape {
   double error_;
   Row factors_{};
 };
+
+/// In 3D, the facets of a coarse cylinder or cone tilt along it too, by more than a fit or a play
+/// allows. So each curved sheet that is a quadric takes that shape.
+inline void follow_quadrics(Surfaces& surfaces) {
+  if (surfaces.space->mesh().dimension() == 2) return;
+  std::vector<double> turns(surfaces.sheets.size(), 0.0);
+  for (const Tile& tile : surfaces.tiles)
+    turns[tile.sheet] = std::max(turns[tile.sheet], tile.turn);
+  for (int sheet = 0; sheet < count(turns); ++sheet) {
+    const std::optional<SheetShape> shape =
+        turns[sheet] > 0 ? SheetShape::of(surfaces, sheet) : std::nullopt;
+    // Few nodes lie on many a quadric, which may have nothing to do with the facets.
+    const auto agrees = [&](const Surfaces::NodeSide& side) {
+      return side.sheet != sheet || (shape->normal(side.place) - side.normal).norm() < turns[sheet];
+    };
+    if (!shape || !std::ranges::all_of(surfaces.sides, agrees)) continue;
+    surfaces.reshape(
+        sheet, [&](const Point& x) { return shape->normal(x); },
+        [&](const Point& x) -> Point { return x - shape->height(x) * shape->normal(x); });
+  }
+}
 
 }  // namespace vhi::detail

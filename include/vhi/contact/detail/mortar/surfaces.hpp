@@ -89,6 +89,25 @@ class Surfaces {
     return std::abs(coarser) > 1e-6 ? coarser < 0 : sheet < other;
   }
 
+  /// Takes a sheet's true shape for the one that its facets suggest. That is given by the normal
+  /// and the closest point for any point nearby.
+  void reshape(int sheet, FunctionRef<Point(const Point&)> normal,
+               FunctionRef<Point(const Point&)> closest) {
+    for (NodeSide& side : sides) {
+      if (side.sheet != sheet) continue;
+      side.place = closest(side.place);
+      side.normal = normal(side.place);
+    }
+    for (Tile& tile : tiles) {
+      if (tile.sheet != sheet) continue;
+      for (Chart& chart : tile.smooth)
+        chart = Chart(space->mesh().dimension(),
+                      [&](double s, double t) { return closest(chart({s, t})); });
+      for (int k = 0; k < count(tile.sides); ++k) tile.places[k] = sides[tile.sides[k]].place;
+      measure_curvature(tile);
+    }
+  }
+
   std::shared_ptr<const AnySpace> space;
   std::vector<int> tile_of;  ///< For each boundary facet, or -1.
   std::vector<Tile> tiles;
@@ -183,6 +202,7 @@ class Surfaces {
     constexpr double rounding = 1e-9;
     double squares = 0;
     double products = 0;
+    tile.turn = tile.roundness = 0;
     for (const int side : tile.sides) {
       const Point change = sides[side].normal - tile.normal;
       tile.turn = std::max(tile.turn, 2 * change.norm());
@@ -190,7 +210,21 @@ class Surfaces {
       products += std::abs(change.dot(sides[side].place - tile.centre));
     }
     if (tile.turn < rounding) tile.turn = 0;
-    if (tile.turn > 0) tile.curvature = squares / std::max(products, 0.02 * tile.turn * tile.size);
+    if (tile.turn == 0) return;
+    tile.curvature = squares / std::max(products, 0.02 * tile.turn * tile.size);
+    double widest = 0;
+    for (const int side : tile.sides) {
+      for (const int other : tile.sides) {
+        const Point change = sides[side].normal - sides[other].normal;
+        if (change.norm() > widest) tile.bending = change / change.norm();
+        widest = std::max(widest, change.norm());
+      }
+    }
+    const Point across = cross(sides[tile.sides[0]].normal, tile.bending);
+    for (const int side : tile.sides)
+      tile.roundness = std::max(
+          tile.roundness,
+          std::abs(across.dot(sides[side].normal - sides[tile.sides[0]].normal)) / tile.turn);
   }
 
   void measure_sheets(const Prescribed& prescribed, FunctionRef<double(int cell)> modulus) {

@@ -79,11 +79,11 @@ class ContactGeometry {
     return false;
   }
 
-  /// Whether the problem rests on a guess, so that its solution cannot be the last.
+  /// Whether a guess carries force, so that the last solve cannot stand.
   bool provisional() const {
     for (const Touch& touch : touches) {
       for (const Face& face : touch.faces) {
-        if (face.imposed && face.provisional) return true;
+        if (face.force != 0 && face.provisional) return true;
       }
     }
     return false;

@@ -190,7 +190,10 @@ class ObstacleLinearisation {
     for (int k = 0; k < count(touch.faces); ++k) {
       const Face& now = touch.faces[k];
       const Face& was = old[std::min(k, count(old) - 1)];
-      if (now.imposed == was.imposed && now.equals(was, x)) continue;
+      // One that only measures a distance need not be found to the last digit.
+      const bool same =
+          now.imposed ? now.equals(was, x) : now.coincides(was, x, touch.at.trace.spacing);
+      if (now.imposed == was.imposed && same) continue;
       change.any = true;
       if (was.force != 0) change.turn = std::max(change.turn, (now.normal - was.normal).norm());
       if (was.force != 0 || (now.imposed && now.penetration(x) > 0))

@@ -141,13 +141,16 @@ class ObstacleCorners {
 
     const double s = std::clamp(tip->along, 0.0, 1.0);
     const Point along = rest.direction(s);
-    Point normal = cross(along, direction_of_edge(search, cross(outward, along), rest.length()));
+    const Point ridge = direction_of_edge(search, cross(outward, along), rest.length());
+    Point normal = cross(along, ridge);
     normal /= std::copysign(normal.norm(), normal.dot(outward));
-    const auto stays_clear = [&](const Wing& wing) {
-      return geometry_.dimension == 2 || clears(wing, normal);
-    };
-    if (!normal.allFinite() || !is_sharp(tip->point, normal, along, rest.length()) ||
-        !std::ranges::all_of(wings, stays_clear))
+    if (!normal.allFinite() || !is_sharp(tip->point, normal, along, rest.length()))
+      return std::nullopt;
+    // In 3D, a tip that is sharp both ways is no edge, and may meet the facets beside this one.
+    const auto stays_clear = [&](const Wing& wing) { return clears(wing, normal); };
+    if (geometry_.dimension == 3 &&
+        (is_sharp(tip->point, normal, ridge / ridge.norm(), rest.length()) ||
+         !std::ranges::all_of(wings, stays_clear)))
       return std::nullopt;
     return touch_on(wings[0], s, {normal, tip->point}, rest.length());
   }

@@ -97,6 +97,7 @@ class StepIteration {
     const bool snapped =
         std::ranges::count(last_.loaded, 1) > 0 && step_.interfaces && step_.interfaces->snapped();
     result.jumped = now_.jumped = now_.jumped || result.jumped || snapped;
+    take_forces(step_.contact, own, result, step_.geometry);
     now_.final =
         now_.tolerance <= options_.tolerance && !geometry.provisional() && !(now_.tether > 0);
     now_.idle = log_.size() == before;
@@ -135,16 +136,17 @@ class StepIteration {
     const bool tethered = std::exchange(now_.tether, 0) > 0;
     if (result.status == Status::no_equilibrium && floating_ && pass < most_passes)
       return pair_ahead(result.motion) || (!tethered && tie_tether(result.motion));
-    if (!result.converged() || (now_.fresh && now_.final && now_.idle)) return false;
+    if (!result.converged()) return false;
+    // A pairing may be that of a place on the way, so even an idle solve does not confirm it.
+    auto pairing = step_.interfaces ? step_.interfaces->outdated_by(result, pass) : nullptr;
+    if (!pairing && now_.fresh && now_.final && now_.idle) return false;
 
     std::vector<ContactGeometry::Touch> solved;
     if (pass >= most_passes) solved = std::vector(geometry.touches);
-    take_forces(step_.contact, sites(), result, geometry);
     const GeometryChange change = geometry.has_obstacle()
                                       ? ObstacleLinearisation(geometry).relinearise(result.u)
                                       : GeometryChange();
     now_.fresh = true;
-    auto pairing = step_.interfaces ? step_.interfaces->outdated_by(result, pass) : nullptr;
     const bool grows = change.turn > std::exchange(now_.last_turn, change.turn);
     // A spring's force is the pressure times the turn of its face, so it is then negligible too.
     const bool stands = now_.final && !pairing && (!change.any || (grows && only_spins(change)));

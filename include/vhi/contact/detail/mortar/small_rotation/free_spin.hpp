@@ -11,17 +11,17 @@
 
 namespace vhi::detail {
 
-/// Makes the conditions of a round, frictionless joint blind to its spin.
+/// Makes the conditions of a round, frictionless joint blind to its spin, and to a slide along it.
 ///
 /// The facets' normals miss the axis by a little. That would let the pressure lessen itself by
-/// turning the shaft, through any angle.
+/// turning the shaft through any angle, or by pushing it out.
 class FreeSpin {
  public:
   static void apply(ZonePairing& zone) {
     std::map<std::array<int, 2>, std::vector<Coupling*>> by_sheets;
     for (Coupling& coupling : zone.couplings) by_sheets[zone.sheets(coupling)].push_back(&coupling);
     for (const auto& [sheets, couplings] : by_sheets) {
-      const FreeSpin spin(zone, sheets);
+      const FreeSpin spin(zone, sheets, couplings);
       if (spin.axes_.empty() || !zone.start->mean_distances.contains(sheets) ||
           !std::ranges::all_of(couplings,
                                [&](const Coupling* coupling) { return spin.is_round(*coupling); }))
@@ -38,8 +38,18 @@ class FreeSpin {
   static constexpr double most_tilt = 0.1;
   static constexpr double dependent = 1e-6;
 
-  FreeSpin(const ZonePairing& zone, std::array<int, 2> sheets)
-      : space_(*zone.surfaces().space), axes_(zone.start->joints.axes_of(sheets)) {}
+  FreeSpin(const ZonePairing& zone, std::array<int, 2> sheets,
+           const std::vector<Coupling*>& couplings)
+      : space_(*zone.surfaces().space), axes_(zone.start->joints.axes_of(sheets)) {
+    constexpr double least_taper = 1e-4;
+    if (count(axes_) != 1 || space_.mesh().dimension() == 2) return;
+    Matrix spread = Matrix::Zero(3, 3);
+    for (const Coupling* coupling : couplings) {
+      for (int e = 0; e < 9; ++e) spread(e) += coupling->normal[e % 3] * coupling->normal[e / 3];
+    }
+    const Matrix free = null_space(spread, least_taper * least_taper * count(couplings));
+    if (free.cols() == 1) slides_.emplace_back(free(0, 0), free(1, 0), free(2, 0));
+  }
 
   Point swing(int axis, int node) const {
     return cross(axes_[axis][1], space_.position(node) - axes_[axis][0]);
@@ -49,7 +59,8 @@ class FreeSpin {
   Point through_axes(const Coupling& coupling) const {
     Point normal = coupling.normal;
     const double radius = (coupling.place - axes_[0][0]).norm();
-    std::vector<Point> directions;
+    std::vector<Point> directions = slides_;
+    for (const Point& slide : slides_) normal -= normal.dot(slide) * slide;
     for (int axis = 0; axis < count(axes_); ++axis) {
       Point mean = Point::Zero();
       for (const auto& [node, factor] : coupling.own) mean += factor * swing(axis, node);
@@ -98,6 +109,7 @@ class FreeSpin {
 
   const AnySpace& space_;
   std::vector<std::array<Point, 2>> axes_;
+  std::vector<Point> slides_;  ///< The direction of a cylinder, or none.
 };
 
 }  // namespace vhi::detail
