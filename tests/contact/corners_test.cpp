@@ -55,6 +55,22 @@ TEST_CASE("a blade presses on a block as point forces would", "[contact]") {
   CHECK(std::abs(force.x()) < 1e-9);
 }
 
+TEST_CASE("a blade that sinks in by several cells stays on the surface", "[contact]") {
+  const double offset = GENERATE(0.007, 0.02);
+  const Mesh blade = triangle_mesh({12, 12}).transformed([&](const Point& x) {
+    return Point(offset + 0.15 * (x.x() - x.y()), 0.56 * (x.x() + x.y()), 0);
+  });
+  const Mesh block = translated(triangle_mesh({40, 20}, {2, 1}), {-1, -1, 0});
+  const auto force = [&](double push) {
+    Elasticity model(P1(join({{"blade", with_skin(blade)}, {"block", with_skin(block)}})),
+                     {.young = 1000, .poisson = 0.3});
+    model.fix(below(-1));
+    model.fix(above(0.56), Point(0, -push, 0));
+    return force_between(model, "blade", "block", true).y();
+  };
+  CHECK(force(0.2) > 1.9 * force(0.1));
+}
+
 TEST_CASE("two bars that cross press edge on edge", "[contact]") {
   const double start = GENERATE(0.0, 0.5);
   const double angle = GENERATE(90, 50) * std::numbers::pi / 180;

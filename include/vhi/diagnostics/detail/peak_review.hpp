@@ -44,11 +44,10 @@ class PeakReview {
 
   /// Between bodies, the finer side may have many points in contact where the coarser has one.
   Warning coarse_side() const {
-    constexpr double lost = 0.25;  // of the peak, a facet away
     if (!zone_.contact.against || note_ != PeakNote::unresolved) return {};
     const bool own = own_.size >= other_.size;
     if (std::max(own_.size, other_.size) < 2 * std::min(own_.size, other_.size)) return {};
-    if ((own ? own_.near : other_.near) > lost || !(own || other_yields())) return {};
+    if ((own ? own_.near : other_.near) >= steep || !(own || other_yields())) return {};
     return {"unresolved_zone",
             text("the contact zone on \"", zone_.name, "\" is unresolved: near ",
                  describe(peak_->position), " it is narrower than the facets of ",
@@ -64,6 +63,7 @@ class PeakReview {
 
   /// The facets of one surface at its node that is nearest to the peak.
   struct Surroundings {
+    int nearest = -1;
     int facet = -1;  ///< The one that faces the force best.
     std::vector<int> nodes{};
     double size = 0;
@@ -98,7 +98,7 @@ class PeakReview {
         least = std::min(least, distance);
       }
     }
-    Surroundings round{.nodes = {nearest}};
+    Surroundings round{.nearest = nearest, .nodes = {nearest}};
     for (const int f : facets) {
       if (std::ranges::count(mesh_.facet(f), nearest) == 0) continue;
       if (round.facet < 0 || facing(f) > facing(round.facet)) round.facet = f;
@@ -137,14 +137,15 @@ class PeakReview {
   bool lies_on_edge() const {
     if (at_obstacle_edge()) return true;
     const Chords chords(mesh_, zone_.contact.corner_angle);
-    return at_free_edge(own_, chords) || at_free_edge(other_, chords);
+    return at_free_edge(own_.facet, {&own_.nearest, 1}, chords) ||
+           at_free_edge(other_.facet, other_.nodes, chords);
   }
 
-  /// A plane of symmetry makes no edge.
-  bool at_free_edge(const Surroundings& round, const Chords& chords) const {
-    const auto is_listed = [&](int node) { return std::ranges::binary_search(round.nodes, node); };
-    for (int f = 0; f < mesh_.boundary_facet_count() && round.facet >= 0; ++f) {
-      if (std::ranges::none_of(mesh_.facet(f), is_listed) || chords.same_part(f, round.facet) ||
+  /// Whether the smooth part of a facet ends at one of these nodes. A plane of symmetry is no end.
+  bool at_free_edge(int facet, std::span<const int> nodes, const Chords& chords) const {
+    const auto is_listed = [&](int node) { return std::ranges::binary_search(nodes, node); };
+    for (int f = 0; f < mesh_.boundary_facet_count() && facet >= 0; ++f) {
+      if (std::ranges::none_of(mesh_.facet(f), is_listed) || chords.same_part(f, facet) ||
           !is_surface(step_.model.space(), f))
         continue;
       const Point normal = mesh_.facet_normal(f);

@@ -54,9 +54,9 @@ class CornerSearch {
         // A corner that has sunk into a body leaves it by the nearest face.
         const Tile& tile = surfaces_.tiles[foot.tile];
         const bool sunk = foot.height < -rounding * tile.size;
-        if (sunk &&
-            (foot.distance > nearest || foot.distance > std::min(tile.size, tile.height) / 2))
-          continue;
+        const bool lost = foot.distance > std::min(tile.size, tile.height) / 2 &&
+                          !zone_.ahead.contains({corner.node, sheet});
+        if (sunk && (foot.distance > nearest || lost)) continue;
         if (foot.height > zone_.reach_of_point(corner.node, sheet) * tile.size) continue;
         if (needs_condition(corner, foot)) found.push_back(condition(corner, foot));
       }

@@ -63,6 +63,8 @@ class OverlapSearch {
     tree_.near({own.centre, own.normal}, own.radius, [&](int f) {
       const int other = surfaces_.tile_of[f];
       if (other < 0 || displaced_[other].normal.dot(own.normal) > -least_facing) return;
+      // Rotations are small, so a dent that has turned a facet towards this one does not count.
+      if (tile(other).normal.dot(tile(t).normal) > -least_facing) return;
       thinnest = std::min(thinnest, tile(other).height);
       if (surfaces_.carries(tile(t), tile(other))) facing.push_back(other);
     });

@@ -33,13 +33,14 @@ class SlidingCheck {
     if (auto free = pass < passes_for_corners ? without_catches(sites, result) : nullptr)
       return free;
     if (auto met = first_hit(result.u)) return met;
+    const std::vector<Meetings> pressing = pressing_points(sites, result);
     if (pass < passes_for_corners && corner_has_left(sites, result))
-      return pairer_.at(pairing_, result.u);
+      return pairer_.at(pairing_, result.u, pressing);
     take_motion(result.u);
     if (reach_ <= least_lag) return nullptr;
     measure_contact(sites, result);
     if (auto met = first_meeting(result.u)) return met;
-    std::shared_ptr<const Pairing> next = pairer_.at(pairing_, result.u);
+    std::shared_ptr<const Pairing> next = pairer_.at(pairing_, result.u, pressing);
     for (const CouplingSites& at : sites) {
       const auto z = at.zone - pairing_.zones.data();
       if (at.loaded(result) && has_slid(static_cast<int>(z), *at.coupling)) return next;
@@ -129,6 +130,17 @@ class SlidingCheck {
                         CrossingSearch(zone, input_.prescribed).first_hit(from, to, own)});
     }
     return share < infinity ? pairer_.at(pairing_, from_ + share * (u - from_), hits) : nullptr;
+  }
+
+  /// The corners and edges that carry force. The next pairing looks for them further off.
+  std::vector<Meetings> pressing_points(const std::vector<CouplingSites>& sites,
+                                        const Result& result) const {
+    std::vector<Meetings> pressing(pairing_.zones.size());
+    for (const CouplingSites& at : sites) {
+      if (!at.coupling->is_mortar() && at.loaded(result))
+        pressing[at.zone - pairing_.zones.data()].insert({at.coupling->node, at.coupling->name[1]});
+    }
+    return pressing;
   }
 
   /// Whether a corner that carries force needs another condition.
