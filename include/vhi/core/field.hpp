@@ -4,13 +4,16 @@
 #include <concepts>
 #include <functional>
 #include <initializer_list>
+#include <memory>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "vhi/core/detail/field_call.hpp"
 #include "vhi/core/detail/message.hpp"
+#include "vhi/core/detail/primitive.hpp"
 #include "vhi/core/types.hpp"
+#include "vhi/detail/access.hpp"
 
 namespace vhi {
 
@@ -47,7 +50,10 @@ class Field {
   bool is_constant() const { return !function_; }
 
  private:
+  friend struct detail::Access;
+
   std::function<double(const Point&, double)> function_;
+  std::shared_ptr<const detail::Primitive> primitive_;  ///< Null unless it is a built-in obstacle.
   double value_ = 0;
   bool given_ = false;
 };

@@ -33,6 +33,11 @@ struct Access {
     return solution.ageing_;
   }
 
+  template <class Public>
+  static auto& primitive(Public& field) {
+    return field.primitive_;
+  }
+
   /// Calls a private constructor.
   template <class Public, class... Parts>
   static Public make(Parts&&... parts) {

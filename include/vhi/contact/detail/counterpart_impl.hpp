@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -70,7 +72,8 @@ class MortarInterfaces {
     for (const ZonePairing& zone : pairing_->zones) {
       CouplingSiteMaker maker(input_, zone, sites);
       for (const Coupling& coupling : zone.couplings)
-        normal_sites.push_back(made_.emplace_back(maker.add(coupling)).normal_site);
+        normal_sites.push_back(
+            made_.emplace_back(maker.add(coupling, slip_start(zone, coupling))).normal_site);
     }
     return normal_sites;
   }
@@ -101,6 +104,10 @@ class MortarInterfaces {
 
   void adopt(std::shared_ptr<const Pairing> pairing) {
     made_.clear();
+    for (const ZonePairing& zone : pairing->zones) {
+      if (!zone.arriving) continue;
+      for (const auto& [node, sheet] : zone.ahead) arrivals_[{zone.zone, node, sheet}] = pairing;
+    }
     pairing_ = std::move(pairing);
     clear_ = pairing_->displacement;
   }
@@ -176,6 +183,14 @@ class MortarInterfaces {
   }
 
  private:
+  /// The displacement from which a condition's slip counts. For a corner that has arrived in this
+  /// step, the way there is no slip.
+  const Vector& slip_start(const ZonePairing& zone, const Coupling& coupling) const {
+    const auto arrival = arrivals_.find({zone.zone, coupling.node, coupling.name[1]});
+    return coupling.is_mortar() || arrival == arrivals_.end() ? input_.stage.previous
+                                                              : arrival->second->displacement;
+  }
+
   std::vector<ContactPoint> dropped_results(const ZonePairing& zone, const Vector& u) const {
     const int d = input_.space->mesh().dimension();
     std::vector<ContactPoint> results;
@@ -203,6 +218,8 @@ class MortarInterfaces {
   InterfaceInput input_;
   std::shared_ptr<const Pairing> pairing_;
   Vector clear_;  ///< The last displacement at which no corner had passed through a face.
+  /// For a zone, a corner's node and a sheet: the pairing at which they met in this step.
+  std::map<std::array<int, 3>, std::shared_ptr<const Pairing>> arrivals_;
   bool snapped_ = false;
   FreeAssemblies assemblies_;
   std::vector<CouplingSites> made_;  ///< By the last `add_sites`.

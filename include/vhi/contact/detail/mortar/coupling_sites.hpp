@@ -106,8 +106,9 @@ class CouplingSiteMaker {
         d_(input.space->mesh().dimension()),
         sites_(sites) {}
 
-  /// They must come in the order of their names.
-  CouplingSites add(const Coupling& coupling) {
+  /// They must come in the order of their names. The slip counts from the displacement `start`,
+  /// which is empty for zero.
+  CouplingSites add(const Coupling& coupling, const Vector& start) {
     const bool first = side_ < 0;
     take_slot(coupling.name);
     CouplingSites made{&pairing_, &coupling, closing_jump(input_, pairing_, coupling)};
@@ -133,8 +134,7 @@ class CouplingSiteMaker {
         made.friction_site = add_scalar(made, made.tangents[r], 0, 1 + r);
       return made;
     }
-    if (input_.stage.previous.size() > 0)
-      made.origin = weighted_sum(coupling.jump, input_.stage.previous, d_);
+    if (start.size() > 0) made.origin = weighted_sum(coupling.jump, start, d_);
     if (zone_.contact.friction) add_friction(made);
     if (zone_.contact.cohesive) add_bond(closing, made);
     return made;

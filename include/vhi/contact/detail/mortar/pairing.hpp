@@ -91,8 +91,9 @@ struct ZonePairing {
   std::vector<Coupling> couplings{};  ///< In the order of their names.
   /// Mortar conditions that are not imposed, since a corner decides. They still show a distance.
   std::vector<Coupling> dropped{};
-  Meetings ahead{};   ///< Those that the last solve pressed, or met on its way.
-  Meetings before{};  ///< Those of the last pairing's corners and edges.
+  Meetings ahead{};       ///< Those that the last solve pressed, or met on its way.
+  bool arriving = false;  ///< It was made where the first of those meets.
+  Meetings before{};      ///< Those of the last pairing's corners and edges.
   std::optional<Point> buried{};
   std::vector<int> unreached{};  ///< The tiles that face another just beyond the reach of a tie.
   bool has_met = false;          ///< Now or earlier.

@@ -52,11 +52,16 @@ class PairingSearch {
     return finish(std::move(pairing));
   }
 
-  /// Tied surfaces stay as they are. The pairs of sheets that are `withheld` get no mortar
-  /// conditions. Each list is empty, or has an entry for each zone.
+  /// What the last solve has shown of one zone.
+  struct Hints {
+    Meetings ahead{};       ///< As in `ZonePairing`,
+    bool arriving = false;  ///< and whether they arrive there.
+    SheetPairs withheld{};  ///< These get no mortar conditions.
+  };
+
+  /// Tied surfaces stay as they are. `hints` is empty, or has an entry for each zone.
   std::shared_ptr<const Pairing> at(const Pairing& last, const Vector& u,
-                                    std::span<const Meetings> ahead = {},
-                                    std::span<const SheetPairs> withheld = {}) const {
+                                    std::span<const Hints> hints = {}) const {
     Pairing pairing{.zones = {}, .displacement = u};
     for (const ZonePairing& old : last.zones) {
       const Contact& contact = input_.zones[old.zone].contact;
@@ -68,7 +73,10 @@ class PairingSearch {
         own.unreached = old.unreached;
         continue;
       }
-      if (!ahead.empty()) own.ahead = ahead[pairing.zones.size() - 1];
+      if (!hints.empty()) {
+        own.ahead = hints[pairing.zones.size() - 1].ahead;
+        own.arriving = hints[pairing.zones.size() - 1].arriving;
+      }
       for (const Coupling& coupling : old.couplings) {
         if (!coupling.is_mortar()) own.before.insert({coupling.node, coupling.name[1]});
       }
@@ -76,10 +84,10 @@ class PairingSearch {
       find_blocks(own, input_.zones[old.zone]);
     }
     couple(pairing);
-    for (int z = 0; z < count(withheld); ++z) {
+    for (int z = 0; z < count(hints); ++z) {
       ZonePairing& zone = pairing.zones[z];
-      drop_couplings(zone,
-                     [&](const Coupling& at) { return withheld[z].contains(zone.sheets(at)); });
+      drop_couplings(
+          zone, [&](const Coupling& at) { return hints[z].withheld.contains(zone.sheets(at)); });
     }
     return finish(std::move(pairing));
   }

@@ -33,7 +33,7 @@ class SlidingCheck {
     if (auto free = pass < passes_for_corners ? without_catches(sites, result) : nullptr)
       return free;
     if (auto met = first_hit(result.u)) return met;
-    const std::vector<Meetings> pressing = pressing_points(sites, result);
+    const std::vector<Hints> pressing = pressing_points(sites, result);
     if (pass < passes_for_corners && corner_has_left(sites, result))
       return pairer_.at(pairing_, result.u, pressing);
     take_motion(result.u);
@@ -66,6 +66,8 @@ class SlidingCheck {
   bool snapped = false;
 
  private:
+  using Hints = PairingSearch::Hints;
+
   // The lag that is borne, in facets, and between those bounds as a share of the contact's size.
   static constexpr double least_lag = 0.05;
   static constexpr double most_lag = 0.5;
@@ -84,18 +86,18 @@ class SlidingCheck {
   /// search of the free way then tells whether they meet.
   std::shared_ptr<const Pairing> without_catches(const std::vector<CouplingSites>& sites,
                                                  const Result& result) const {
-    std::vector<SheetPairs> pressing(pairing_.zones.size());
+    std::vector<Hints> pressing(pairing_.zones.size());
     for (const CouplingSites& at : sites) {
       if (at.coupling->is_mortar() && !at.zone->start->corners.empty() && at.loaded(result))
-        pressing[at.zone - pairing_.zones.data()].insert(at.zone->sheets(*at.coupling));
+        pressing[at.zone - pairing_.zones.data()].withheld.insert(at.zone->sheets(*at.coupling));
     }
     bool any = false;
     for (int z = 0; z < count(pressing); ++z) {
-      std::erase_if(pressing[z],
+      std::erase_if(pressing[z].withheld,
                     [&](const auto& sheets) { return !may_miss(pairing_.zones[z], sheets); });
-      any = any || !pressing[z].empty();
+      any = any || !pressing[z].withheld.empty();
     }
-    return any ? pairer_.at(pairing_, from_, {}, pressing) : nullptr;
+    return any ? pairer_.at(pairing_, from_, pressing) : nullptr;
   }
 
   bool may_miss(const ZonePairing& zone, const std::array<int, 2>& sheets) const {
@@ -119,9 +121,9 @@ class SlidingCheck {
   /// The pairing where a corner first meets a face, or an edge an edge, on the way to u, or null.
   std::shared_ptr<const Pairing> first_hit(const Vector& u) const {
     double share = infinity;
-    std::vector<Meetings> hits;
+    std::vector<Hints> hits;
     for (const ZonePairing& zone : pairing_.zones) {
-      Meetings& own = hits.emplace_back();
+      Meetings& own = hits.emplace_back(Hints{.arriving = true}).ahead;
       if (zone.start->corners.empty()) continue;
       const RoundJoints& joints = zone.start->joints;
       const Vector from = joints.unspun(zone.surfaces(), from_);
@@ -133,12 +135,13 @@ class SlidingCheck {
   }
 
   /// The corners and edges that carry force. The next pairing looks for them further off.
-  std::vector<Meetings> pressing_points(const std::vector<CouplingSites>& sites,
-                                        const Result& result) const {
-    std::vector<Meetings> pressing(pairing_.zones.size());
+  std::vector<Hints> pressing_points(const std::vector<CouplingSites>& sites,
+                                     const Result& result) const {
+    std::vector<Hints> pressing(pairing_.zones.size());
     for (const CouplingSites& at : sites) {
       if (!at.coupling->is_mortar() && at.loaded(result))
-        pressing[at.zone - pairing_.zones.data()].insert({at.coupling->node, at.coupling->name[1]});
+        pressing[at.zone - pairing_.zones.data()].ahead.insert(
+            {at.coupling->node, at.coupling->name[1]});
     }
     return pressing;
   }

@@ -28,6 +28,11 @@ class FaceSearch {
   /// The faces at x, for a point that has come from `from` with the faces `old`. There are none if
   /// the obstacle has no surface within reach.
   std::vector<Face> faces(const Point& x, const Point& from, const std::vector<Face>& old) const {
+    if (const auto face = passed_through(x, from)) return {*face};
+    const std::optional<Face> known = fit_.known(x);
+    if (known &&
+        (known->penetration(x) <= 0 || point_.facing(known->normal) > SurfacePoint::least_facing))
+      return {*known};
     std::vector<Face> found;
     for (const Face& face : old) {
       if (face.force == 0 && old.size() == 1) continue;
@@ -52,7 +57,6 @@ class FaceSearch {
         if (const auto face = nearest(x, old)) add(*face, x, found);
       }
     }
-    if (const auto face = passed_through(x, from)) found = {*face};
     return found;
   }
 

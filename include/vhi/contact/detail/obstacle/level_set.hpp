@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "vhi/contact/detail/geometry/face.hpp"
 #include "vhi/contact/detail/obstacle/pose.hpp"
 
 namespace vhi::detail {
@@ -60,6 +61,23 @@ class LevelSet {
 
   /// The rounding error of a position.
   double rounding(const Point& x) const { return 4 * epsilon * (x.norm() + size); }
+
+  /// The tangent plane at the closest point, for a built-in obstacle. Nothing for a formula, at the
+  /// centre of a sphere, or for the oblique section of a shape in 2D.
+  std::optional<Face> closest_face(const Point& x) const {
+    const Primitive* const shape = Access::primitive(field_).get();
+    if (shape == nullptr) return std::nullopt;
+    const Point outward =
+        shape->radius == 0 ? shape->normal : (pose.local(x) - shape->point) / shape->radius;
+    if (outward.norm() == 0 || (dimension == 2 && outward.z() != 0)) return std::nullopt;
+    Face face{rotated(outward / -outward.norm(), pose.axis, pose.angle)};
+    face.point = x + (*this)(x)*face.normal;
+    face.axes = tangent_basis(face.normal, dimension);
+    for (int k = 0; k + 1 < dimension && shape->radius != 0; ++k)
+      face.curvature[k] = 1 / shape->radius;
+    face.blur = 4 * (rounding(x) + epsilon * (shape->point.norm() + std::abs(shape->radius)));
+    return face;
+  }
 
   /// The s at which the line x + s n enters the obstacle: ahead if x is outside, and else behind.
   /// The search begins with the step `first` and ends beyond `last`.

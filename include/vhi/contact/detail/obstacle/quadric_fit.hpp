@@ -24,6 +24,14 @@ class QuadricFit {
   /// Depths below this are those of a touch.
   double slack(const Point& x) const { return touching * spacing_ + 16 * obstacle_.rounding(x); }
 
+  /// The nearest face of an obstacle that knows it. It counts as no more certain than a fitted one,
+  /// so that the passes end as soon.
+  std::optional<Face> known(const Point& x) const {
+    std::optional<Face> face = obstacle_.closest_face(x);
+    if (face) face->wobble = least_wobble + face->blur / step_;
+    return face;
+  }
+
   /// The tangent plane at a point of the surface. On an edge, that of the side which is most
   /// squarely across the hit's direction.
   std::optional<Face> tangent(const LevelSet::Hit& hit) const {
