@@ -42,16 +42,17 @@ class PeakReview {
 
   PeakNote note() const { return note_; }
 
-  /// Between bodies, the finer side may have many points in contact where the coarser has one.
-  Warning coarse_side() const {
+  /// Between bodies, many points may touch though each contact is narrow: on the finer side, or in
+  /// several places.
+  Warning narrow() const {
     if (!zone_.contact.against || note_ != PeakNote::unresolved) return {};
-    const bool own = own_.size >= other_.size;
-    if (std::max(own_.size, other_.size) < 2 * std::min(own_.size, other_.size)) return {};
-    if ((own ? own_.near : other_.near) >= steep || !(own || other_yields())) return {};
+    const bool own = own_.size >= other_.size || !other_yields();
+    const bool unlike = std::max(own_.size, other_.size) >= 2 * std::min(own_.size, other_.size);
+    const double near = own ? own_.near : other_.near;
+    if (unlike ? near >= steep : near > 0) return {};
     return {"unresolved_zone",
             text("the contact zone on \"", zone_.name, "\" is unresolved: near ",
-                 describe(peak_->position), " it is narrower than the facets of ",
-                 own ? "on" : "against",
+                 describe(peak_->position), " it spans hardly a facet of ", own ? "on" : "against",
                  ", so its pressure means little; refine the mesh where contact is expected"),
             index_};
   }
@@ -130,8 +131,10 @@ class PeakReview {
     for (const int node : own_.nodes)
       width = std::max(width, std::abs(outward.dot(displaced(node) - place_)) / outward.norm());
     const Point step = width / outward.norm() * outward;
-    const double near = pressure_at(place_ - step);
-    return 1 - near > std::max(noticeable, faster * (near - pressure_at(place_ - 2 * step)));
+    // A node beyond the edge may show the pressure of the last one within it.
+    const Point from = pressure_at(place_ - step) > 1 - noticeable ? place_ - step : place_;
+    const double near = pressure_at(from - step);
+    return 1 - near > std::max(noticeable, faster * (near - pressure_at(from - 2 * step)));
   }
 
   bool lies_on_edge() const {

@@ -112,4 +112,10 @@ struct Tile {
   }
 };
 
+/// The normal of the surface that a facet stands for, at a point of one of its charts.
+inline Point smooth_normal(const Tile& tile, int chart, const Planar& at) {
+  const Point area = tile.smooth[chart].area(at);
+  return area / area.norm();
+}
+
 }  // namespace vhi::detail

@@ -8,12 +8,6 @@
 
 namespace vhi::detail {
 
-/// The normal of the surface that a facet stands for, at a point of one of its charts.
-inline Point smooth_normal(const Tile& tile, int chart, const Planar& at) {
-  const Point area = tile.smooth[chart].area(at);
-  return area / area.norm();
-}
-
 /// A node at which a zone's surface ends or has a kink. In 3D, each node of a sharp edge is one.
 struct Corner {
   int node;

@@ -34,6 +34,7 @@ inline bool lies_over(const Skin::Piece& piece, const Point& x) {
 }
 
 inline Point closest_on_piece(const Skin::Piece& piece, const Point& x) {
+  if (piece.nodes[1] == piece.nodes[2]) return closest_on_segment(piece.x[0], piece.x[1], x);
   if (lies_over(piece, x)) return x - (x - piece.x[0]).dot(piece.normal) * piece.normal;
   Point best = piece.x[0];
   for (int k = 0; k < 3; ++k) {
@@ -71,8 +72,11 @@ class SkinSearch {
     Foot best{.distance = reach};
     walk([&](const Bounds& box) { return distance_to(box, x) - best.distance; },
          [&](int k) {
-           if (!filter(skin_.pieces[k])) return;
-           const Point y = closest_on_piece(skin_.pieces[k], x);
+           const Skin::Piece& piece = skin_.pieces[k];
+           const double least = std::max(std::abs((x - piece.x[0]).dot(piece.normal)),
+                                         (x - piece.x[0]).norm() - piece.size);
+           if (least >= best.distance || !filter(piece)) return;
+           const Point y = closest_on_piece(piece, x);
            if ((y - x).norm() < best.distance) best = {k, y, (y - x).norm()};
          });
     return best;

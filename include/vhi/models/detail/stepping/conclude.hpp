@@ -45,7 +45,7 @@ inline Trial conclude(const Step& step, const Sites& sites, Result&& solved,
   for (int zone = 0; zone < count(solution.zones); ++zone) {
     const PeakReview peak(step, solution, zone);
     solution.zones[zone].peak_note = peak.note();
-    of_peaks.add(peak.coarse_side());
+    of_peaks.add(peak.narrow());
   }
   trial.findings = found;
   Warnings warnings =
