@@ -166,7 +166,9 @@ class PeakReview {
       if (touch.at.zone != index_ || (touch.position - place_).norm() > 2 * own_.size) continue;
       const Face& face = touch.faces[0];
       if (touch.is_corner() && face.force != 0) return true;
-      const bool flank = face.flat() && face.normal.dot(peak_->normal) < edge_cosine();
+      const bool is_ruled =
+          face.flat() || (mesh_.dimension() == 3 && face.curvature[0] * face.curvature[1] == 0);
+      const bool flank = is_ruled && face.normal.dot(peak_->normal) < edge_cosine();
       if ((face.edge || flank) && is_spike(-face.normal)) return true;
     }
     return false;

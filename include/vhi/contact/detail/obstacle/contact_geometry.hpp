@@ -29,7 +29,8 @@ class ContactGeometry {
     Point coasting =
         Point::Zero();      ///< In time, the displacement at which its slip has no velocity.
     bool shielded = false;  ///< One of its faces was.
-    /// Only at a corner of the obstacle: the points of the body's edge that it meets.
+    /// Only at a corner of the obstacle: the points of the body's edge that it meets. The face's
+    /// first axis then runs along the obstacle's edge.
     std::vector<int> neighbours{};
 
     bool is_corner() const { return !neighbours.empty(); }

@@ -203,6 +203,12 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
       at.point.weight,   at.point.value(result.u, geometry.dimension)};
   out.penetration =
       out.displacement.dot(at.normal) + touch.faces[at.face].penetration(out.position);
+  if (touch.is_corner()) {  // it may have slid a little from the point that bears its force
+    const Face& face = touch.faces[0];
+    const Point slid = face.point - out.position - out.displacement;
+    out.position +=
+        slid - slid.dot(face.normal) * face.normal - slid.dot(face.axes[0]) * face.axes[0];
+  }
   out.slip = out.displacement - touch.origin;
   out.slip -= out.slip.dot(at.normal) * at.normal;
   if (at.normal_site >= 0) out.pressure = result.multipliers[sites.first_row[at.normal_site]];

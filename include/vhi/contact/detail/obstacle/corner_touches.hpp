@@ -17,8 +17,14 @@ class CornerTouches {
   explicit CornerTouches(ContactGeometry& geometry) : geometry_(geometry) {}
 
   /// Finds them at the nodes' present positions. They replace the old ones if the last solve does
-  /// not stand with them, which it returns, or `anyway`.
-  bool update(bool anyway) {
+  /// not stand with them, which it returns, or `anyway`. A corner may go to and fro over a node, so
+  /// after many passes they stay, and the audit judges the result.
+  bool update(bool anyway, int pass = 0) {
+    constexpr int most_passes = 20;
+    if (pass >= most_passes) {
+      shield_nodes(std::span(geometry_.touches).subspan(geometry_.lasting_touches));
+      return false;
+    }
     std::vector<Touch> next;
     for (int z = 0; z < count(geometry_.zones); ++z) {
       const ContactZone& zone = geometry_.zones[z];

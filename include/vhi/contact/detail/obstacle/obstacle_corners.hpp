@@ -125,6 +125,7 @@ class ObstacleCorners {
 
   std::optional<Touch> corner_on(const std::vector<Wing>& wings) {
     constexpr double at_end = 1e-6;
+    constexpr double search_error = 1e-5;
     Arc rest{};
     Arc moved{};
     for (int k = 0; k < 3; ++k) {
@@ -141,18 +142,23 @@ class ObstacleCorners {
 
     const double s = std::clamp(tip->along, 0.0, 1.0);
     const Point along = rest.direction(s);
-    const Point ridge = direction_of_edge(search, cross(outward, along), rest.length());
+    Point ridge = direction_of_edge(search, cross(outward, along), rest.length());
+    ridge /= ridge.norm();
     Point normal = cross(along, ridge);
     normal /= std::copysign(normal.norm(), normal.dot(outward));
     if (!normal.allFinite() || !is_sharp(tip->point, normal, along, rest.length()))
       return std::nullopt;
     // In 3D, a tip that is sharp both ways is no edge, and may meet the facets beside this one.
     const auto stays_clear = [&](const Wing& wing) { return clears(wing, normal); };
-    if (geometry_.dimension == 3 &&
-        (is_sharp(tip->point, normal, ridge / ridge.norm(), rest.length()) ||
-         !std::ranges::all_of(wings, stays_clear)))
+    if (geometry_.dimension == 3 && (is_sharp(tip->point, normal, ridge, rest.length()) ||
+                                     !std::ranges::all_of(wings, stays_clear)))
       return std::nullopt;
-    return touch_on(wings[0], s, {normal, tip->point}, rest.length());
+    // The search's error in the normal would drive a body that is free to slide.
+    for (const Wing& wing : wings) {
+      const Point flat = geometry_.mesh.facet_normal(wing.facet);
+      if ((normal - flat).norm() < search_error) normal = flat;
+    }
+    return touch_on(wings[0], s, {normal, tip->point, {ridge, Point::Zero()}}, rest.length());
   }
 
   /// That of the obstacle's edge, from its points on both sides of the body's.

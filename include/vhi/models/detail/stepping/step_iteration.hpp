@@ -150,7 +150,7 @@ class StepIteration {
     const bool grows = change.turn > std::exchange(now_.last_turn, change.turn);
     // A spring's force is the pressure times the turn of its face, so it is then negligible too.
     const bool stands = now_.final && !pairing && (!change.any || (grows && only_spins(change)));
-    if (!CornerTouches(geometry).update(!stands) && stands) return false;
+    if (!CornerTouches(geometry).update(!stands, pass) && stands) return false;
     if (pass >= most_passes) {
       geometry.touches.swap(solved);
       give_up(result, change, pairing != nullptr);
