@@ -208,6 +208,24 @@ TEST_CASE("an obstacle's corner presses between the nodes as point forces would"
   CHECK(zone.peak_note == PeakNote::singular);
 }
 
+TEST_CASE("a beam rests on rigid knife edges between its nodes, and does not drift", "[contact]") {
+  const int d = GENERATE(2, 3);
+  const Mesh mesh =
+      d == 2 ? triangle_mesh({40, 2}, {100, 4}) : tetrahedron_mesh({25, 1, 1}, {100, 4, 4});
+  Elasticity beam(Lagrange(mesh, 2), {.young = 2e5, .poisson = 0});
+  beam.pressure("top", 1);
+  beam.contact("bottom", {.obstacle = [d](const Point& x) {
+                 return x[d - 1] + std::min(std::abs(x.x() - 10.7), std::abs(x.x() - 89.3));
+               }});
+  const Solution solution = solved(beam);
+  const Point middle = Probe(solution)(Point(50, 2, d == 3 ? 2 : 0));
+  constexpr double span = 78.6;
+  constexpr double bending = 2e5 * 64 / 12;  // for a unit width
+  const double sag = span * span * (5 * span * span - 24 * 10.7 * 10.7) / (384 * bending);
+  CHECK_THAT(-middle[d - 1], close_to(sag, 0.02));
+  CHECK(std::abs(middle.x()) + (d == 3 ? std::abs(middle.y()) : 0) < 0.01 * sag);
+}
+
 TEST_CASE("a chamfer on a rim takes the force of a wedge", "[contact]") {
   const auto way =
       GENERATE(Passage::Way::mover_is_on, Passage::Way::still_is_on, Passage::Way::rigid);
@@ -254,7 +272,8 @@ void check_passage(int seed, int& runs, int& failed) {
     CHECK(difference <= 0.1 * peak);
   };
   const std::vector<Point> usual = forces(Way::mover_is_on, 1);
-  check_agree(usual, forces(Way::still_is_on, 1));
+  const std::vector<Point> swapped = forces(Way::still_is_on, 1);
+  if (!passage.coarse) check_agree(usual, swapped);
   check_agree(usual, forces(Way::mover_is_on, 3));
   if (passage.obstacle) check_agree(forces(Way::rigid, 1), forces(Way::rigid, 3));
 }
@@ -263,8 +282,17 @@ TEST_CASE("pins, hooks and teeth pass, whichever side is on and however long the
           "[bodies]") {
   int runs = 0;
   int failed = 0;
-  for (const int seed : {0, 1, 2, 3, 4, 5, 6, 7, 23, 50, 55}) check_passage(seed, runs, failed);
+  for (const int seed : {0, 1, 2, 3, 4, 5, 6, 7, 23, 32, 50, 52, 55})
+    check_passage(seed, runs, failed);
   CHECK(failed == 0);
+}
+
+TEST_CASE("over 500 runs of pins, hooks and teeth", "[.long]") {
+  int runs = 0;
+  int failed = 0;
+  for (int seed = 0; seed < 120; ++seed) check_passage(seed, runs, failed);
+  CHECK(runs >= 500);
+  CHECK(100 * failed <= runs);
 }
 
 }  // namespace corners

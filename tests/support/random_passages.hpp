@@ -66,6 +66,8 @@ struct Passage {
   int steps = 1;
   double friction = 0;
   bool clears = false;
+  /// The contact may be shorter than a facet, so its force depends on whose nodes carry it.
+  bool coarse = false;
 };
 
 /// The outline of a pin's nose, from its full radius at `along` = 0 to its end at 1.
@@ -150,6 +152,7 @@ inline Passage pin_passage(Random& random, bool solid) {
   passage.order = solid ? 1 : random.integer(1, 2);
   passage.steps = std::array{1, 4, 12, 30}[random.integer(0, solid ? 2 : 3)];
   passage.clears = play > 0;
+  passage.coarse = solid && nose.angle == 0;
   return passage;
 }
 

@@ -33,7 +33,7 @@ class InterfaceWarnings {
   void add_to(const Vector& u, Warnings& present, Warnings& lasting) const {
     if (!pairing_.has_met) present.add({"never_meet", never_meets(zone_), pairing_.zone});
     for (const Warning& warning : {partly_tied(), missed(u), buried()}) present.add(warning);
-    for (const Warning& warning : {deep_overlap(), turned()}) lasting.add(warning);
+    for (const Warning& warning : {deep_overlap(), turned(), rough_facets()}) lasting.add(warning);
   }
 
  private:
@@ -104,6 +104,32 @@ class InterfaceWarnings {
             pairing_.zone};
     }
     return {};
+  }
+
+  /// Flat facets in 3D only suggest a curved surface. Where the bodies yield by less than the error
+  /// of that guess, it decides the force.
+  Warning rough_facets() const {
+    if (mesh_.dimension() == 2 || mesh_.order() > 1 || zone_.contact.tied) return {};
+    const Surfaces& surfaces = pairing_.surfaces();
+    double doubtful = 0;
+    Point place = Point::Zero();
+    for (const int k : load_.loaded) {
+      const Coupling& coupling = pairing_.couplings[k];
+      const auto [own, other] = pairing_.sheets(coupling);
+      const Tile& opposite = surfaces.tiles[surfaces.tile_of[coupling.facet]];
+      const bool guessed =
+          opposite.turn > 0 && !(surfaces.sheets[own].exact && surfaces.sheets[other].exact);
+      const double yield = load_.peak * coupling.spacing / load_.modulus;
+      if (!guessed || replaced_distance(pairing_, coupling) || yield > coupling.blur) continue;
+      doubtful += load_.results[k].weight * std::abs(load_.results[k].pressure);
+      place = coupling.place;
+    }
+    if (!(doubtful > load_.force / 2)) return {};
+    return {"rough_facets",
+            text("on ", name_, ", the flat facets near ", describe(place),
+                 " miss the curved surfaces by more than the bodies yield, so the force may be "
+                 "false; take a mesh of order 2, or refine"),
+            pairing_.zone};
   }
 
   /// Curved surfaces that touch have one normal. If theirs differ throughout, one body has turned

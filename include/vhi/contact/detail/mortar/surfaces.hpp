@@ -33,7 +33,8 @@ class Surfaces {
     int piece = 0;
     bool on = false;
     bool against = false;
-    bool held = true;  ///< Its normal displacement is prescribed everywhere.
+    bool held = true;    ///< Its normal displacement is prescribed everywhere.
+    bool exact = false;  ///< It has taken its true shape.
     int tiles = 0;
     double area = 0;
     double log_modulus = 0;  ///< Means over its facets.
@@ -93,6 +94,7 @@ class Surfaces {
   /// and the closest point for any point nearby.
   void reshape(int sheet, FunctionRef<Point(const Point&)> normal,
                FunctionRef<Point(const Point&)> closest) {
+    sheets[sheet].exact = true;
     for (NodeSide& side : sides) {
       if (side.sheet != sheet) continue;
       side.place = closest(side.place);
