@@ -21,7 +21,7 @@ struct Face {
   bool edge = false;                  ///< It only touches an edge or a tip of the obstacle.
   bool provisional = false;           ///< It is a guess, on which no result may rest.
   bool imposed = true;                ///< If not, it only measures the distance.
-  bool shielded = false;              ///< So it does if a corner of the obstacle acts in its place.
+  bool shielded = false;              ///< A corner of the obstacle acts in its place.
   double force = 0;                   ///< In the last solve.
 
   double penetration(const Point& x) const { return normal.dot(x - point); }

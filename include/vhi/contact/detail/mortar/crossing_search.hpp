@@ -7,6 +7,7 @@
 #include <set>
 #include <vector>
 
+#include "vhi/contact/detail/geometry/arc.hpp"
 #include "vhi/contact/detail/mortar/path.hpp"
 #include "vhi/contact/detail/mortar/point_condition.hpp"
 
@@ -80,16 +81,6 @@ class CrossingSearch {
   struct Crossing {
     std::array<double, 2> along;  ///< From 0 to 1 on each.
     double height;                ///< Negative if they have passed each other.
-  };
-
-  /// A parabola through the ends and the middle of an edge.
-  struct Arc {
-    std::array<Point, 3> x;
-
-    Point at(double s) const { return x[0] + s * slope(s / 2); }
-    Point slope(double s) const {
-      return (4 * s - 3) * x[0] + (4 - 8 * s) * x[1] + (4 * s - 1) * x[2];
-    }
   };
 
   int node_of(const Ridge& ridge, int end) const { return surfaces_.sides[ridge.sides[end]].node; }

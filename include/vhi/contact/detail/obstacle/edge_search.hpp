@@ -1,30 +1,13 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
 
+#include "vhi/contact/detail/geometry/arc.hpp"
 #include "vhi/contact/detail/obstacle/level_set.hpp"
 
 namespace vhi::detail {
-
-/// An edge of the body, as the parabola through its points at s = 0, 1/2 and 1.
-struct Arc {
-  std::array<Point, 3> points;
-
-  Point at(double s) const {
-    return (1 - s) * (1 - 2 * s) * points[0] + 4 * s * (1 - s) * points[1] +
-           s * (2 * s - 1) * points[2];
-  }
-
-  Point direction(double s) const {
-    const Point slope = at(s + 0.5) - at(s - 0.5);
-    return slope / slope.norm();
-  }
-
-  double length() const { return (points[2] - points[0]).norm(); }
-};
 
 /// Finds the point of an obstacle that reaches furthest towards an edge of the body.
 class EdgeSearch {

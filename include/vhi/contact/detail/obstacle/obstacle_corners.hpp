@@ -130,8 +130,8 @@ class ObstacleCorners {
     Arc moved{};
     for (int k = 0; k < 3; ++k) {
       const TracePoint trace = trace_on(wings[0], k / 2.0);
-      rest.points[k] = trace.position;
-      moved.points[k] = displaced(trace);
+      rest.x[k] = trace.position;
+      moved.x[k] = displaced(trace);
     }
     Point outward = Point::Zero();
     for (const Wing& wing : wings) outward += geometry_.mesh.facet_normal(wing.facet);
@@ -141,7 +141,7 @@ class ObstacleCorners {
     if (!tip || std::abs(tip->along - 0.5) > 0.5 + at_end) return std::nullopt;
 
     const double s = std::clamp(tip->along, 0.0, 1.0);
-    const Point along = rest.direction(s);
+    const Point along = rest.slope(s) / rest.slope(s).norm();
     Point ridge = direction_of_edge(search, cross(outward, along), rest.length());
     ridge /= ridge.norm();
     Point normal = cross(along, ridge);
