@@ -126,7 +126,7 @@ struct ContactPoint {
 
 /// Why a zone's greatest pressure is no value to design with.
 enum class PeakNote : std::uint8_t {
-  none,
+  none,  ///< No such reason was found.
   /// It lies on a sharp edge, where the true pressure is infinite. It grows as the mesh is refined.
   singular,
   unresolved,  ///< The pressure falls steeply within one facet of either surface.
@@ -145,9 +145,9 @@ struct ZoneResult {
   /// With `against`: how deep the meshed surfaces lie in each other at the start, where no
   /// clearance replaces that.
   double overlap = 0;
-  Point moment = Point::Zero();      ///< Of its force, about the origin. Zero in axisymmetry.
-  Point peak_place = Point::Zero();  ///< Where `max_pressure` acts, before the displacement.
-  PeakNote peak_note = PeakNote::none;
+  Point moment = Point::Zero();         ///< Of its force, about the origin. Zero in axisymmetry.
+  Point peak_place = Point::Zero();     ///< Where `max_pressure` acts, before the displacement.
+  PeakNote peak_note = PeakNote::none;  ///< Whether that pressure is singular or unresolved.
 };
 
 }  // namespace vhi

@@ -18,8 +18,8 @@ class EdgeSearch {
   };
 
   /// It looks along `outward`, from the displaced edge.
-  EdgeSearch(const LevelSet& obstacle, const Arc& edge, const Point& outward)
-      : obstacle_(obstacle), edge_(edge), outward_(outward), length_(edge.length()) {}
+  EdgeSearch(const LevelSet& obstacle, const Arc& edge, Point outward)
+      : obstacle_(obstacle), edge_(edge), outward_(std::move(outward)), length_(edge.length()) {}
 
   /// From the edge moved by `shift`, and continued a little beyond its ends. The best of some
   /// samples is improved by golden sections.
