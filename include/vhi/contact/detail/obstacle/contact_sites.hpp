@@ -203,11 +203,13 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
       at.point.weight,   at.point.value(result.u, geometry.dimension)};
   out.penetration =
       out.displacement.dot(at.normal) + touch.faces[at.face].penetration(out.position);
-  if (touch.is_corner()) {  // it may have slid a little from the point that bears its force
+  if (touch.is_corner()) {          // it may have slid a little from the point that bears its force
+    constexpr double little = 0.1;  // of the edge
     const Face& face = touch.faces[0];
-    const Point slid = face.point - out.position - out.displacement;
-    out.position +=
-        slid - slid.dot(face.normal) * face.normal - slid.dot(face.axes[0]) * face.axes[0];
+    Point slid = face.point - out.position - out.displacement;
+    for (const Point& direction : {face.normal, face.axes[0]})
+      slid -= slid.dot(direction) * direction;
+    if (slid.norm() <= little * at.point.spacing) out.position += slid;
   }
   out.slip = out.displacement - touch.origin;
   out.slip -= out.slip.dot(at.normal) * at.normal;

@@ -97,7 +97,7 @@ class StepIteration {
     const bool snapped =
         std::ranges::count(last_.loaded, 1) > 0 && step_.interfaces && step_.interfaces->snapped();
     result.jumped = now_.jumped = now_.jumped || result.jumped || snapped;
-    take_forces(step_.contact, own, result, step_.geometry);
+    if (result.converged()) take_forces(step_.contact, own, result, step_.geometry);
     now_.final =
         now_.tolerance <= options_.tolerance && !geometry.provisional() && !(now_.tether > 0);
     now_.idle = log_.size() == before;
