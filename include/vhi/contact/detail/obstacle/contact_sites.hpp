@@ -201,11 +201,10 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
       at.zone,           at.point.size == 1 || touch.is_corner() ? at.point.nodes[0] : -1,
       at.point.position, at.normal,
       at.point.weight,   at.point.value(result.u, geometry.dimension)};
-  out.penetration =
-      out.displacement.dot(at.normal) + touch.faces[at.face].penetration(out.position);
+  const Face& face = touch.faces[at.face];
+  out.penetration = out.displacement.dot(face.normal) + face.penetration(out.position);
   if (touch.is_corner()) {          // it may have slid a little from the point that bears its force
     constexpr double little = 0.1;  // of the edge
-    const Face& face = touch.faces[0];
     Point slid = face.point - out.position - out.displacement;
     for (const Point& direction : {face.normal, face.axes[0]})
       slid -= slid.dot(direction) * direction;
