@@ -196,15 +196,20 @@ class BlockIntegrator {
     });
     const Meeting meeting = search_.meet(view_, overlap, overlap.outline.nearest(seen));
     const Tile& other = search_.tile(overlap.other);
-    Patch patch(space, other.facet);
-    const std::vector<double>& values = shapes(patch, overlap, meeting, 1);
-    Point theirs = Point::Zero();
-    for (int i = 0; i < count(values); ++i)
-      theirs += values[i] * surfaces_.sides[other.sides[i]].normal;
-    theirs /= theirs.norm();
-    // A node's normal is a mean over its facets, and would tilt a straight one beside a fillet.
+    const auto normal_at = [&](const Tile& tile, int which) {
+      Patch patch(space, tile.facet);
+      const std::vector<double>& values = shapes(patch, overlap, meeting, which);
+      Point sum = Point::Zero();
+      for (int i = 0; i < count(values); ++i)
+        sum += values[i] * surfaces_.sides[tile.sides[i]].normal;
+      return Point(sum / sum.norm());
+    };
+    const Point theirs = normal_at(other, 1);
+    // In 3D the nodes' mean normals would tilt a cylinder along its axis, beside a fillet.
     const auto slope_of = [&](const Tile& tile, int which) {
-      return smooth_normal(tile, overlap.panels[which]->chart, meeting.at[which]);
+      return space.mesh().dimension() == 2
+                 ? normal_at(tile, which)
+                 : smooth_normal(tile, overlap.panels[which]->chart, meeting.at[which]);
     };
     const double rise =
         (slope_of(other, 1) + slope_of(tile_, 0)).dot(tile_.places[k] - meeting.place) /

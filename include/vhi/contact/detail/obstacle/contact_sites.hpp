@@ -203,7 +203,8 @@ inline ContactPoint contact_result(const ContactSite& at, const ContactGeometry&
       at.point.weight,   at.point.value(result.u, geometry.dimension)};
   const Face& face = touch.faces[at.face];
   out.penetration = out.displacement.dot(face.normal) + face.penetration(out.position);
-  if (touch.is_corner()) {          // it may have slid a little from the point that bears its force
+  // A corner may have slid a little from the point that bears its force.
+  if (touch.is_corner()) {
     constexpr double little = 0.1;  // of the edge
     Point slid = face.point - out.position - out.displacement;
     for (const Point& direction : {face.normal, face.axes[0]})
