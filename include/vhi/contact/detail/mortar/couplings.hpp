@@ -203,7 +203,7 @@ class CouplingAssembler {
 
   /// A node that stands in for others takes the mean of their distances. Some weigh negatively,
   /// which must not make the surfaces closer than they are anywhere. And one that lies further off
-  /// than a small rotation could close, as on a nose, must not keep them apart.
+  /// than a small rotation could close, as on a nose, must not keep them apart where they are near.
   static double gap_along(const Point& normal, const Sums& sums) {
     constexpr double far = 0.1;  // of a facet
     const double own = normal.dot(sums.own_way);
@@ -214,7 +214,8 @@ class CouplingAssembler {
       greatest = std::max(greatest, normal.dot(way));
     }
     const double mean = std::max(least, normal.dot(sums.way) / sums.weight);
-    return greatest > own + far * sums.spacing / sums.spread ? std::min(mean, own) : mean;
+    const double spacing = sums.spacing / sums.spread;
+    return own < spacing && greatest > own + far * spacing ? std::min(mean, own) : mean;
   }
 
   /// A mean over facets would continue a surface beyond its end. That is harmless only if the two
